@@ -1,0 +1,1 @@
+"""What every other package stands on: bases, scores, alignments, errors, kernels, threads."""

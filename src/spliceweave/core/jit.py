@@ -1,0 +1,105 @@
+"""The decorators that compile kernels, and a cache that is safe to edit under and to share.
+
+numba's own cache misses edits to a callee in another file, ignores the bounds-check flag and
+writes without a lock. Ours keeps one folder per module, named by a digest of the module, all it
+imports, the CPU and the flags. A process compiles under that folder's lock, so of many jobs that
+start on a cold cache one compiles and the others wait and load.
+"""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from filelock import FileLock
+from llvmlite import binding
+from numba.core import caching
+from numba.core.compiler_lock import global_compiler_lock
+from platformdirs import user_cache_path
+
+from spliceweave.core.digest import source_digest
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_FLAGS = ("NUMBA_BOUNDSCHECK", "NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "SPLICEWEAVE_SIMD")
+
+
+@cache
+def _cache_root() -> Path:
+    build = (
+        sys.implementation.cache_tag,
+        numba.__version__,
+        binding.get_host_cpu_name(),
+        binding.get_host_cpu_features().flatten(),
+        *map(os.environ.get, _FLAGS),
+    )
+    home = Path(os.environ.get("SPLICEWEAVE_CACHE") or user_cache_path("spliceweave"))
+    root = home / hashlib.sha256(repr(build).encode()).hexdigest()[:16]
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:  # A read-only home costs a compilation per process, not the run.
+        return Path(tempfile.mkdtemp(prefix="spliceweave-"))
+    return root
+
+
+@cache
+def _folder_lock(source: str) -> FileLock:
+    path = Path(source)
+    folder = _cache_root() / f"{path.parent.name}.{path.stem}-{source_digest(path)}"
+    folder.mkdir(exist_ok=True)
+    return FileLock(folder / "lock")
+
+
+class _Locator(caching.UserProvidedCacheLocator):
+    def get_cache_path(self) -> str:
+        return os.path.dirname(_folder_lock(self._py_file).lock_file)
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], source: str) -> "_Locator":
+        return cls(function, source)
+
+
+class _CacheImpl(caching.CompileResultCacheImpl):
+    _locator_classes = (_Locator,)
+
+
+class _Cache(caching.FunctionCache):
+    _impl_class = _CacheImpl
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on first use, cache it on disk, and run it without the GIL."""
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    dispatcher._cache = _Cache(function)
+    compile_or_load = dispatcher.compile
+
+    def compile_locked(signature: object) -> object:
+        # Always numba's lock first, or two threads could each hold what the other needs.
+        with global_compiler_lock, _folder_lock(function.__code__.co_filename):
+            return compile_or_load(signature)
+
+    dispatcher.compile = compile_locked
+    return cast(Function, dispatcher)
+
+
+def inner(function: Function) -> Function:
+    """Compile a step that only kernels call and that allocates no array.
+
+    It compiles faster than a kernel and pays no reference counts on its arguments.
+    """
+    compile_ = numba.njit(
+        error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
+    )
+    dispatcher = compile_(function)
+    dispatcher._compile_for_args = _refuse_call
+    return cast(Function, dispatcher)
+
+
+def _refuse_call(*_: object) -> None:
+    raise TypeError("an @inner function can be called only from a kernel")

@@ -1,0 +1,56 @@
+"""Many named sequences in one flat array."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from spliceweave.core.bases import Codes, encode
+
+
+def offsets_of(lengths: ArrayLike) -> NDArray[np.int64]:
+    """Return where items of these lengths start when laid end to end, and where the last ends."""
+    return np.concatenate(([0], np.cumsum(np.asarray(lengths, np.int64))))
+
+
+@dataclass(frozen=True, eq=False)
+class Sequences:
+    """A genome or a set of transcripts. Sequence `i` is `codes[offsets[i]:offsets[i + 1]]`.
+
+    `codes` may be memory-mapped. Names are opaque text.
+    """
+
+    names: Sequence[str]
+    codes: Codes
+    offsets: NDArray[np.int64]
+
+    @classmethod
+    def from_pairs(cls, pairs: Iterable[tuple[str, str | Codes]]) -> Self:
+        """Collect `(name, letters or codes)` pairs."""
+        names, parts = [], []
+        for name, sequence in pairs:
+            names.append(name)
+            parts.append(encode(sequence) if isinstance(sequence, str) else sequence)
+        codes = np.concatenate([np.empty(0, np.uint8), *parts])
+        return cls(names, codes, offsets_of([len(part) for part in parts]))
+
+    @property
+    def lengths(self) -> NDArray[np.int64]:
+        """The length of each sequence."""
+        return np.diff(self.offsets)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __getitem__(self, number: int) -> Codes:
+        return self.codes[self.offsets[number] : self.offsets[number + 1]]
+
+    def items(self) -> Iterator[tuple[str, Codes]]:
+        """Yield each name with its codes."""
+        return ((name, self[number]) for number, name in enumerate(self.names))
+
+    def take(self, numbers: Iterable[int]) -> Self:
+        """Copy out the sequences with these numbers, in that order."""
+        return self.from_pairs((self.names[number], self[number]) for number in numbers)

@@ -1,0 +1,1 @@
+"""ROC curves, accuracy against truth, and simulators that supply the truth."""

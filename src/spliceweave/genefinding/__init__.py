@@ -1,0 +1,1 @@
+"""Finding a gene in two homologous sequences."""

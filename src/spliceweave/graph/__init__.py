@@ -1,0 +1,1 @@
+"""Sequence graphs, and how transcripts are clustered and woven into them."""

@@ -1,0 +1,1 @@
+"""Ancestral sequences whose bases are probabilities."""

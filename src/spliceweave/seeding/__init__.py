@@ -1,0 +1,1 @@
+"""Spaced seeds, the seed index, gap-free extension and chaining."""

@@ -1,0 +1,1 @@
+"""Spliced alignment of graphs and transcripts to a genome."""

@@ -1,0 +1,105 @@
+"""Where the transcripts of a run ended up, as one table."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.alignment import DELETION, INTRON, MATCH, OP_BITS, OP_MASK, Cigar
+from spliceweave.core.sequences import offsets_of
+
+
+class Status(IntEnum):
+    """Whether a transcript is placed, and if not, why."""
+
+    PLACED = 0
+    EMPTY = 1  # No usable base: empty, all N, or nothing but a tail.
+    TOO_SHORT = 2  # Shorter than a seed.
+    NO_SEEDS = 3  # Nothing in the genome resembles it.
+    REPEAT = 4  # Its seeds are all too frequent to follow.
+    LOW_SCORE = 5  # Its best alignment could be chance.
+    DECOY_WINS = 6  # It aligns as well backwards.
+    ABOVE_FDR = 7  # Its q-value exceeds the false discovery rate that was asked for.
+
+
+# Every transcript has exactly one row that is not supplementary.
+RECORD = np.dtype(
+    [
+        ("transcript", np.int64),  # Its place in the input.
+        ("cluster", np.int64),  # The number of its graph, or -1 without one.
+        ("status", np.uint8),
+        ("supplementary", np.bool_),  # A further part of a chimera.
+        ("alone", np.bool_),  # Found without the graph.
+        ("contig", np.int32),  # -1 where nothing aligned. Rejected rows keep their best hit.
+        ("start", np.int64),
+        ("end", np.int64),
+        ("reverse", np.bool_),  # The transcript's reverse complement is what aligns.
+        ("strand", np.int8),  # Of the gene on the genome: 1, -1, or 0 where nothing tells.
+        ("score", np.int32),
+        ("runner_up", np.int32),  # The best score at another locus, or 0.
+        ("decoy", np.int32),  # The best score of the transcript read backwards, or 0.
+        ("q_value", np.float32),
+        ("mapq", np.uint8),
+        ("matches", np.int32),
+        ("edits", np.int32),  # SAM's NM: mismatched, inserted and deleted bases.
+        ("steps", np.int32),  # The length of its CIGAR.
+    ],
+    align=True,
+)
+
+INTRON_RECORD = np.dtype([("row", np.int64), ("start", np.int64), ("end", np.int64)])
+
+
+@dataclass(frozen=True, eq=False)
+class Placements:
+    """One `RECORD` per alignment, and their CIGARs end to end.
+
+    A CIGAR runs along the genome's forward strand, and its clips make it span the whole
+    transcript, trimmed tails included.
+    """
+
+    records: NDArray[np.void]
+    cigars: Cigar
+
+    @classmethod
+    def concatenate(cls, parts: Iterable[Self]) -> Self:
+        """Join tables."""
+        parts = list(parts)
+        return cls(
+            np.concatenate([np.empty(0, RECORD), *(p.records for p in parts)], dtype=RECORD),
+            np.concatenate([np.empty(0, np.uint32), *(p.cigars for p in parts)]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.records)
+
+    @property
+    def placed(self) -> NDArray[np.bool_]:
+        """Which rows count as alignments."""
+        return np.equal(self.records["status"], Status.PLACED)
+
+    def cigar_offsets(self) -> NDArray[np.int64]:
+        """Return the offsets at which each row's CIGAR starts, and the last one ends."""
+        return offsets_of(self.records["steps"])
+
+    def take(self, rows: NDArray[np.int64] | NDArray[np.bool_]) -> Self:
+        """Select or reorder rows."""
+        records = self.records[rows]
+        offsets = offsets_of(records["steps"])
+        shifts = np.repeat(self.cigar_offsets()[:-1][rows] - offsets[:-1], records["steps"])
+        return type(self)(records, self.cigars[shifts + np.arange(offsets[-1])])
+
+    def introns(self) -> NDArray[np.void]:
+        """Return an `INTRON_RECORD` for each intron of each row, in order."""
+        operations, lengths = self.cigars & OP_MASK, self.cigars >> OP_BITS
+        walked = offsets_of(lengths * np.isin(operations, (MATCH, DELETION, INTRON)))
+        steps = np.flatnonzero(operations == INTRON)
+        offsets = self.cigar_offsets()
+        found = np.empty(len(steps), INTRON_RECORD)
+        found["row"] = rows = np.searchsorted(offsets, steps, side="right") - 1
+        found["start"] = self.records["start"][rows] + walked[steps] - walked[offsets[rows]]
+        found["end"] = found["start"] + lengths[steps]
+        return found
