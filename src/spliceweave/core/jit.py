@@ -73,9 +73,19 @@ class _Cache(caching.FunctionCache):
     _impl_class = _CacheImpl
 
 
+def _compile(function: Callable[..., Any], **options: bool) -> Any:
+    dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    template = dispatcher.get_call_template
+    # Left alone, numba compiles a function again for each constant that a caller passes.
+    dispatcher.get_call_template = lambda args, named: template(
+        tuple(map(numba.types.unliteral, args)), named
+    )
+    return dispatcher
+
+
 def kernel(function: Function) -> Function:
     """Compile a function on first use, cache it on disk, and run it without the GIL."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    dispatcher = _compile(function, nogil=True)
     dispatcher._cache = _Cache(function)
     compile_or_load = dispatcher.compile
 
@@ -89,14 +99,11 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Compile a step that only kernels call and that allocates no array.
+    """Compile a step that only kernels call and that neither allocates nor returns an array.
 
     It compiles faster than a kernel and pays no reference counts on its arguments.
     """
-    compile_ = numba.njit(
-        error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
-    )
-    dispatcher = compile_(function)
+    dispatcher = _compile(function, no_cpython_wrapper=True, _nrt=False)
     dispatcher._compile_for_args = _refuse_call
     return cast(Function, dispatcher)
 
