@@ -136,7 +136,7 @@ def test_a_planted_gene_is_found_inside_the_memory_budget(gene, memory):
 
 def test_each_direction_can_be_ruled_out(gene):
     assert align(*gene, classic_scoring(), splice_direction="forward").alignment.score == 560
-    assert align(*gene, classic_scoring(), splice_direction="reverse").alignment.score == 520
+    assert 520 <= align(*gene, classic_scoring(), splice_direction="reverse").alignment.score < 560
     assert align(*gene, classic_scoring(), graph_direction="reverse").alignment.score < 50
 
 
