@@ -44,7 +44,7 @@ def gff3_line(
     score: float | None = None,
     phase: int | None = None,
 ) -> str:
-    """Return one feature. `start` counts from 0, `strand` is 1, -1 or 0, and all text is escaped."""
+    """Return one feature, with its text escaped. `start` counts from 0; `strand` is 1, -1 or 0."""
     fields = (
         seqid(contig),
         SOURCE,

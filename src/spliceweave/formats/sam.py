@@ -72,9 +72,8 @@ def sam_line(
         aligned = reverse_complement(query[length - end : length - start])
     else:
         aligned = query[start:end]
-    if hard_clip:
-        shown = aligned
-    else:
+    shown = aligned
+    if not hard_clip:
         shown = reverse_complement(query) if alignment.reverse else query
     before, after = (f"{n}{'H' if hard_clip else 'S'}" if n else "" for n in (start, length - end))
     tags = {"NM": _edits(alignment, aligned, target), "AS": round(alignment.score), **(tags or {})}
