@@ -1,0 +1,286 @@
+"""The search for high-scoring segment pairs (HSPs): look seed words up, and extend their hits.
+
+Each step is a likely cache miss, so each runs over a block of items and prefetches for the next:
+words, then the buckets that are not empty, then their hits.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.bases import Codes, reverse_complement
+from spliceweave.core.jit import inner, kernel
+from spliceweave.core.sequences import Sequences
+from spliceweave.core.simd import prefetch
+from spliceweave.seeding.extension import HspSettings, Strand, extend_hit, new_diagonal_table
+from spliceweave.seeding.index import Positions, SeedIndex, bucket_of
+from spliceweave.seeding.pattern import NO_WORD, Packing, fill_words, word_at
+
+# `query_start` counts along the strand that aligns. `target_start` is an offset in `target.codes`.
+HSP = np.dtype(
+    [
+        ("query", np.int64),
+        ("reverse", np.bool_),
+        ("query_start", np.int64),
+        ("target_start", np.int64),
+        ("length", np.int64),
+        ("score", np.int64),
+    ],
+    align=True,
+)
+Hsps = NDArray[np.void]
+Integers = NDArray[np.int64]
+
+_WORDS = 2048
+_HITS = 1024
+_AHEAD = 24
+
+
+class HspSearch(NamedTuple):
+    """The HSPs, sorted by their fields in order, and each query's count of too frequent words."""
+
+    hsps: Hsps
+    skipped: Integers
+
+
+class _Lookup(NamedTuple):
+    """An index for kernels, with room for one block of buckets and one of hits.
+
+    A bucket is (its next entry in `positions`, its end, the number of its word).
+    A hit is (target position, query position).
+    """
+
+    packing: Packing
+    starts: Positions
+    positions: Positions
+    bits: int
+    overweight: bool
+    buckets: Integers
+    hits: Integers
+
+
+def find_hsps(
+    index: SeedIndex,
+    target: Sequences,
+    queries: Sequences,
+    table: NDArray[np.int32],
+    settings: HspSettings,
+    strands: tuple[bool, ...] = (False, True),
+) -> HspSearch:
+    """Find the HSPs of many queries. Those of one query do not depend on the others.
+
+    Args:
+        index: The index of `target`.
+        target: The indexed sequences. No HSP crosses from one to the next.
+        queries: The sequences to search with.
+        table: `table[target code, query code]`, as from `Scoring.table`.
+        settings: How to seed and extend.
+        strands: The values of `reverse` to search.
+    """
+    found, skipped = [np.empty(0, HSP)], np.zeros(len(queries), np.int64)
+    starts, ends, total = queries.offsets[:-1], queries.offsets[1:], len(queries.codes)
+    for reverse in strands:
+        codes = reverse_complement(queries.codes) if reverse else queries.codes
+        low, high = (total - ends, total - starts) if reverse else (starts, ends)
+        spans = np.column_stack((low, high, low, high))
+        search = search_spans(index, target, codes, spans, table, settings)
+        search.hsps["reverse"] = reverse
+        found.append(search.hsps)
+        skipped += search.skipped
+    return HspSearch(sorted_hsps(np.concatenate(found)), skipped)
+
+
+def search_spans(
+    index: SeedIndex,
+    target: Sequences,
+    codes: Codes,
+    spans: Integers,
+    table: NDArray[np.int32],
+    settings: HspSettings,
+) -> HspSearch:
+    """Search parts of single strands, and leave the HSPs unsorted, with the span as their query.
+
+    A span is (start of its strand in `codes`, end of the strand, first word to look up, end of
+    those words). Extensions may leave the span, so threads can share one long strand.
+    """
+    skipped = np.zeros(len(spans), np.int64)
+    strand = Strand(target.codes, target.offsets, codes, table, new_diagonal_table(), 0)
+    flips = index.seed.flips(settings.transitions)
+    rows = _search_spans(_lookup(index), strand, _typed(settings), spans, flips, skipped)
+    return HspSearch(_as_hsps(rows), skipped)
+
+
+def search_words(
+    index: SeedIndex,
+    target: Sequences,
+    query: Codes,
+    batches: Iterable[tuple[Integers, Integers]],
+    table: NDArray[np.int32],
+    settings: HspSettings,
+) -> HspSearch:
+    """Search one strand, in any alphabet, with words that the caller chooses.
+
+    A batch is (query positions, words): see `Seed.base_bits`. Positions may repeat but never
+    decrease. Entropy and the match filter read the query as DNA: turn them off if it is not.
+    """
+    strand = Strand(target.codes, target.offsets, query, table, new_diagonal_table(), 0)
+    lookup, settings = _lookup(index), _typed(settings)
+    rows, count, skipped = np.empty((_HITS, 5), np.int64), 0, 0
+    for places, words in batches:
+        rows, count, frequent = _search_words(lookup, strand, settings, places, words, rows, count)
+        skipped += frequent
+    rows[:count, 4] = 0
+    return HspSearch(_as_hsps(rows[:count]), np.array([skipped]))
+
+
+def sorted_hsps(hsps: Hsps) -> Hsps:
+    """Sort HSPs by their fields in order, and drop repeated ones."""
+    keys = [hsps[name] for name in ("length", "target_start", "query_start", "reverse", "query")]
+    order = np.lexsort(keys)
+    fresh = np.ones(len(hsps), bool)
+    fresh[1:] = np.logical_or.reduce([key[order[1:]] != key[order[:-1]] for key in keys])
+    return hsps[order[fresh]]
+
+
+def _typed(settings: HspSettings) -> HspSettings:
+    """Give each field the type of its default, or numba would compile once for each mixture."""
+    return HspSettings._make(type(a)(b) for a, b in zip(HspSettings(), settings, strict=True))
+
+
+def _lookup(index: SeedIndex) -> _Lookup:
+    return _Lookup(
+        index.seed.packing(index.unmask),
+        index.starts,
+        index.positions,
+        index.bits,
+        index.bits < index.seed.bits,
+        np.zeros((_WORDS + _AHEAD, 3), np.int64),
+        np.zeros((_HITS + _AHEAD, 2), np.int64),
+    )
+
+
+def _as_hsps(rows: Integers) -> Hsps:
+    hsps = np.zeros(len(rows), HSP)
+    for column, name in enumerate(("query_start", "target_start", "length", "score", "query")):
+        hsps[name] = rows[:, column]
+    return hsps
+
+
+@kernel
+def _search_spans(
+    lookup: _Lookup,
+    whole: Strand,
+    settings: HspSettings,
+    spans: Integers,
+    flips: Integers,
+    skipped: Integers,
+) -> Integers:
+    block, step = max(1, _WORDS // len(flips)), settings.query_step
+    exact = np.empty(block, np.int64)
+    places, words = np.empty(block * len(flips), np.int64), np.empty(block * len(flips), np.int64)
+    rows, count, clock = np.empty((_HITS, 5), np.int64), np.int64(0), np.int64(0)
+    for span in range(len(spans)):
+        low, high, first_row = spans[span, 0], spans[span, 1], count
+        query = whole.query[low:high]
+        strand = Strand(whole.target, whole.offsets, query, whole.table, whole.diagonals, clock)
+        clock += len(query) + 1
+        stop = min(spans[span, 3], high - lookup.packing.length + 1) - low
+        for start in range((spans[span, 2] - low + step - 1) // step * step, stop, block * step):
+            size, filled = min(block, (stop - start + step - 1) // step), 0
+            fill_words(lookup.packing, query, start, step, size, exact)
+            for number in range(size):
+                if exact[number] != NO_WORD:
+                    for flip in flips:
+                        places[filled], words[filled] = start + number * step, exact[number] ^ flip
+                        filled += 1
+            rows, count, frequent = _search_words(
+                lookup, strand, settings, places[:filled], words[:filled], rows, count
+            )
+            skipped[span] += frequent
+        for row in range(first_row, count):
+            rows[row, 4] = span
+    return rows[:count]
+
+
+@kernel
+def _search_words(
+    lookup: _Lookup,
+    strand: Strand,
+    settings: HspSettings,
+    places: Integers,
+    words: Integers,
+    rows: Integers,
+    count: int,
+) -> tuple[Integers, int, int]:
+    """Append HSPs to `rows[:count]`. Return the rows, their count and the words skipped."""
+    skipped = 0
+    for first in range(0, len(words), _WORDS):
+        buckets, frequent = _find_buckets(lookup, words, first, settings.max_occurrences)
+        skipped += frequent
+        bucket = np.int64(0)
+        while bucket < buckets:
+            if count + _HITS > len(rows):
+                rows = _doubled(rows)
+            bucket, hits = _list_hits(lookup, strand.target, places, words, bucket, buckets)
+            count = _extend_hits(lookup, strand, settings, hits, rows, count)
+    return rows, count, skipped
+
+
+@kernel
+def _doubled(rows: Integers) -> Integers:
+    grown = np.empty((2 * len(rows), 5), np.int64)
+    for row in range(len(rows)):
+        for column in range(5):
+            grown[row, column] = rows[row, column]
+    return grown
+
+
+@inner
+def _find_buckets(lookup: _Lookup, words: Integers, first: int, limit: int) -> tuple[int, int]:
+    """List the buckets of one block of words. Count them, and those left out as too full."""
+    starts, buckets = lookup.starts, lookup.buckets
+    stop, limit = min(len(words), first + _WORDS), limit if limit else 1 << 62
+    count = frequent = 0
+    for number in range(first, stop):
+        prefetch(starts, bucket_of(words[min(number + 2 * _AHEAD, stop - 1)], lookup.bits))
+        bucket = bucket_of(words[number], lookup.bits)
+        low, high = np.int64(starts[bucket]), np.int64(starts[bucket + 1])
+        buckets[count, 0], buckets[count, 1], buckets[count, 2] = low, high, number
+        count += (high > low) & (high - low <= limit)
+        frequent += high - low > limit
+    return count, frequent
+
+
+@inner
+def _list_hits(
+    lookup: _Lookup, target: Codes, places: Integers, words: Integers, first: int, stop: int
+) -> tuple[int, int]:
+    """Move hits from the buckets to the block of hits. Return the next bucket and the hits."""
+    buckets, hits, count = lookup.buckets, lookup.hits, 0
+    for bucket in range(first, stop):
+        prefetch(lookup.positions, buckets[bucket + _AHEAD, 0])
+        number = buckets[bucket, 2]
+        for entry in range(buckets[bucket, 0], buckets[bucket, 1]):
+            if count == _HITS:
+                buckets[bucket, 0] = entry
+                return bucket, count
+            position = np.int64(lookup.positions[entry])
+            hits[count, 0], hits[count, 1] = position, places[number]
+            if not lookup.overweight or word_at(lookup.packing, target, position) == words[number]:
+                count += 1
+    return stop, count
+
+
+@inner
+def _extend_hits(
+    lookup: _Lookup, strand: Strand, settings: HspSettings, hits: int, rows: Integers, count: int
+) -> int:
+    for hit in range(hits):
+        prefetch(strand.target, lookup.hits[hit + _AHEAD // 3, 0] - 16)
+        prefetch(strand.target, lookup.hits[hit + _AHEAD // 3, 0] + 47)
+        target_at, query_at = lookup.hits[hit, 0], lookup.hits[hit, 1]
+        length = lookup.packing.length
+        count += extend_hit(strand, settings, length, target_at, query_at, rows[count])
+    return count
