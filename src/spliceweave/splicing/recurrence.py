@@ -14,7 +14,7 @@ with one running maximum per kind of jump, which makes it exact. Vectors run alo
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from spliceweave.core import simd
 from spliceweave.core.bases import Codes
@@ -24,6 +24,7 @@ from spliceweave.splicing.model import END, IMPOSSIBLE, START, Model
 
 # The planes of a row. `inserted` has one for each price of gap.
 BEST, INSERTED = 0, 1
+_CACHE_LINE = 64
 _MERGED = -1  # The slot in which several rows above are combined.
 
 
@@ -66,6 +67,13 @@ class Table(NamedTuple):
     first: End
     last: End
     cells: NDArray[Any]
+
+
+def aligned_zeros(count: int, dtype: DTypeLike) -> NDArray[Any]:
+    """Allocate at the start of a cache line, so that no aligned vector straddles two."""
+    size = count * np.dtype(dtype).itemsize
+    raw = np.zeros(size + _CACHE_LINE, np.uint8)
+    return raw[-raw.ctypes.data % _CACHE_LINE :][:size].view(dtype)
 
 
 def cell_count(slots: int, lead: int, width: int, model: Model, lanes: int) -> int:

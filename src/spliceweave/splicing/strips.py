@@ -16,7 +16,7 @@ from spliceweave.core.jit import kernel
 from spliceweave.core.simd import lane_count
 from spliceweave.splicing.columns import NEVER, UNUSED, Columns, End, fill_tracks, track_count
 from spliceweave.splicing.model import IMPOSSIBLE, Model, Strand
-from spliceweave.splicing.recurrence import Border, Rows, Table, cell_count, fill
+from spliceweave.splicing.recurrence import Border, Rows, Table, aligned_zeros, cell_count, fill
 from spliceweave.splicing.traceback import (
     CURSOR_FIELDS,
     DONE,
@@ -146,11 +146,11 @@ class StripSearch:
 
     def _new_table(self, rows: Rows) -> Table:
         lead, width = self._lead, self._width
-        tracks = np.zeros(track_count(self._model) * (lead + width), self._dtype)
+        tracks = aligned_zeros(track_count(self._model) * (lead + width), self._dtype)
         no_junctions = np.empty((0, 3), np.int64)
         columns = Columns(np.empty(lead + width, np.int32), tracks, no_junctions, lead, width, 0)
         cells = cell_count(int(rows.slots.max()) + 1, lead, width, self._model, self._lanes)
-        return Table(rows, columns, self._model, *self._ends, np.zeros(cells, self._dtype))
+        return Table(rows, columns, self._model, *self._ends, aligned_zeros(cells, self._dtype))
 
 
 def _sharing_slots(rows: Rows) -> Rows:
