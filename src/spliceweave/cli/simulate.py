@@ -1,0 +1,79 @@
+"""`spliceweave simulate`: test data with its truth."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from spliceweave.cli.options import FILE
+from spliceweave.evaluation.sampling import Recipe, simulate_transcripts
+from spliceweave.formats.annotations import write_bed12
+from spliceweave.formats.output import open_output
+from spliceweave.formats.sequences import read_sequences, write_fasta
+
+
+class _Share(click.FloatRange):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if math.isnan(share := super().convert(value, param, ctx)):
+            self.fail(f"{value} is not a number.", param, ctx)
+        return share
+
+
+outdir_option = click.option(
+    "-o",
+    "--outdir",
+    type=click.Path(path_type=Path, file_okay=False),
+    required=True,
+    help="The folder to write to.",
+)
+seed_option = click.option(
+    "--seed", type=click.IntRange(min=0), default=0, help="The same seed gives the same files."
+)
+
+
+def _ingredient(name: str, kind: click.ParamType, text: str) -> Callable[[Any], Any]:
+    default = getattr(Recipe, name.replace("-", "_"))
+    return click.option(f"--{name}", type=kind, default=default, help=text)
+
+
+@click.group(context_settings={"show_default": True})
+def command() -> None:
+    """Make test data, with its truth."""
+
+
+@command.command("transcripts")
+@outdir_option
+@seed_option
+@_ingredient("genes", click.IntRange(min=1), "Genes to plant.")
+@_ingredient("transcripts", click.IntRange(min=1), "Transcripts to read from them.")
+@_ingredient("length", click.IntRange(min=0), "Their mean length; 0 gives whole isoforms.")
+@_ingredient("errors", _Share(0, 0.5), "Reading errors per base.")
+@_ingredient("divergence", _Share(0, 0.75), "The share of bases that differ in their species.")
+@_ingredient("homeless", _Share(0, 1), "The share from genes that the genome lacks.")
+@_ingredient("tails", _Share(0, 1), "The share of 3' ends with a poly-A tail.")
+@_ingredient("reversed", _Share(0, 1), "The share given as the reverse complement.")
+@_ingredient("gc", _Share(0, 1), "The G+C share of exons and of a random genome.")
+@_ingredient("intron-length", click.IntRange(min=40), "The median of the longer introns.")
+@_ingredient("genome-size", click.IntRange(min=0), "Bases; 0 is twice what the genes span.")
+@click.option("--background", type=FILE, help="Plant in a copy of this genome, not a random one.")
+def _transcripts(outdir: Path, seed: int, background: Path | None, **recipe: Any) -> None:
+    """Plant genes in a genome, and read ESTs or contigs from them.
+
+    Writes genome.fa, transcripts.fa, truth.bed (the exons of each transcript that has a home) and
+    isoforms.bed (the whole isoforms).
+    """
+    if background and recipe["genome_size"]:
+        raise click.UsageError("Give --background or --genome-size, not both.")
+    if background and background.resolve() == (outdir / "genome.fa").resolve():
+        raise click.UsageError("genome.fa would replace the background. Give another --outdir.")
+    genome = read_sequences(background) if background else None
+    made = simulate_transcripts(Recipe(**recipe), seed, genome)
+    outdir.mkdir(parents=True, exist_ok=True)
+    for name, sequences in (("genome.fa", made.genome), ("transcripts.fa", made.transcripts)):
+        with open_output(outdir / name) as file:
+            write_fasta(file, sequences)
+    for name, isoforms in (("truth.bed", made.truth), ("isoforms.bed", made.isoforms)):
+        with open_output(outdir / name) as file:
+            write_bed12(file, isoforms)
