@@ -123,9 +123,13 @@ def plant_genes(
         _write_gene(rng, sense, gene, gc)
         region[:] = sense if strand == 1 else reverse_complement(sense)
         for index, chain in enumerate(gene.chains, 1):
-            spans = ((start + a, start + b) if strand == 1 else (end - b, end - a) for a, b in chain)
+            spans = (
+                (start + a, start + b) if strand == 1 else (end - b, end - a) for a, b in chain
+            )
             exons = tuple(sorted(spans))
-            isoforms.append(Isoform(f"{name}.{index}", genome.names[contig], strand, exons, (), name))
+            isoforms.append(
+                Isoform(f"{name}.{index}", genome.names[contig], strand, exons, (), name)
+            )
     return isoforms
 
 

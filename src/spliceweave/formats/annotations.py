@@ -1,10 +1,11 @@
-"""Reading annotations: BED, GFF3 and GTF, told apart by content."""
+"""Reading annotations (BED, GFF3 and GTF, told apart by content), and writing BED12."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
+from typing import TextIO
 from urllib.parse import unquote
 
 from spliceweave.core.annotation import Isoform, Junction, Span
@@ -48,6 +49,16 @@ def read_junctions(path: str | Path) -> list[Junction]:
         read = ((_bed_isoform(line, fields, path), len(fields)) for line, fields in rows)
         found = [(each, each.exons if n < _BED12_COLUMNS else each.introns) for each, n in read]
     return sorted({Junction(i.contig, *span, i.strand) for i, spans in found for span in spans})
+
+
+def write_bed12(file: TextIO, isoforms: Iterable[Isoform]) -> None:
+    """Write each isoform as a line of BED12, with all of it drawn thin unless it codes."""
+    for each in isoforms:
+        thick = (each.coding[0][0], each.coding[-1][1]) if each.coding else (each.start,) * 2
+        sizes = ",".join(str(end - start) for start, end in each.exons)
+        shifts = ",".join(str(start - each.start) for start, _ in each.exons)
+        place = each.contig, each.start, each.end, each.name, 0, ".+-"[each.strand]
+        print(*place, *thick, 0, len(each.exons), sizes, shifts, sep="\t", file=file)
 
 
 def _open(path: str | Path) -> tuple[bool, Iterator[_Fields]]:
