@@ -1,0 +1,84 @@
+"""Trees in Newick format."""
+
+import io
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spliceweave.core.errors import SpliceweaveError
+from spliceweave.formats.text import read_text
+from spliceweave.quantum.tree import Tree
+
+_EXAMPLE = "A tree looks like ((human:0.1,mouse:0.3):0.2,opossum:0.4);"
+_QUOTED_OR_COMMENT = r"'[^']*'|\[[^\]]*\]"
+_NUMBER = r"[-+]?\d*\.?\d+(?:[eE][-+]?\d+)?"
+
+
+def read_tree(path: str | Path) -> Tree:
+    """Read one tree. Its outermost node is the root, and a missing branch length is 0."""
+    from Bio import Phylo
+    from Bio.Phylo.NewickIO import NewickError
+
+    text = read_text(path)
+    _check_labels(text, path)
+    try:
+        trees = list(Phylo.parse(io.StringIO(text), "newick"))
+    except (NewickError, ValueError) as error:
+        raise SpliceweaveError(f"this is no Newick tree ({error})", _EXAMPLE, path) from None
+    if len(trees) != 1:
+        raise SpliceweaveError(f"expected one tree, but found {len(trees)}", _EXAMPLE, path)
+    tree = _flattened(trees[0].root)
+    if "" in tree.species:
+        raise SpliceweaveError("a leaf has no name", _EXAMPLE, path)
+    if len(tree.species) < 2:
+        raise SpliceweaveError("expected a tree with at least two leaves", _EXAMPLE, path)
+    name, count = Counter(tree.species).most_common(1)[0]
+    if count > 1:
+        raise SpliceweaveError(f"{count} leaves are named {name}", "Keep one of them.", path)
+    return tree
+
+
+def _check_labels(text: str, path: str | Path) -> None:
+    """Refuse what Biopython would misread: spaces in a name, a bad length, a decimal comma."""
+    bare = re.sub(_QUOTED_OR_COMMENT, lambda m: "x" * m[0].startswith("'"), text)
+    if comma := re.search(r":\s*\d+,\d+(?=[,);])", bare):
+        raise SpliceweaveError(f"'{comma[0]}' has a decimal comma", "Use a point.", path)
+    if not bare.lstrip().startswith("("):
+        raise SpliceweaveError("a Newick tree starts with '('", _EXAMPLE, path)
+    for label in re.split(r"[(),;]", bare):
+        if not re.fullmatch(rf"\s*[^\s:]*\s*(: ?{_NUMBER}\s*)?", label):
+            raise SpliceweaveError(
+                f"expected NAME or NAME:LENGTH, but found '{label.strip()[:60]}'",
+                "Put a name with spaces in single quotes.",
+                path,
+            )
+
+
+def _flattened(root: Any) -> Tree:
+    order, parents, waiting = [], {}, [root]
+    while waiting:
+        order.append(clade := waiting.pop())
+        parents.update((child, clade) for child in clade.clades)
+        waiting += clade.clades
+    nodes = sorted(order[::-1], key=lambda clade: bool(clade.clades))
+    numbers = {clade: number for number, clade in enumerate(nodes)}
+    return Tree(
+        tuple(clade.name or "" for clade in nodes if not clade.clades),
+        tuple(numbers[parents[clade]] for clade in nodes[:-1]),
+        np.array([clade.branch_length or 0.0 for clade in nodes[:-1]]),
+    )
+
+
+def tree_text(tree: Tree) -> str:
+    """Write a tree on one line."""
+    labels = [
+        name if re.fullmatch(r"[\w.-]+", name) else "'" + name.replace("'", "''") + "'"
+        for name in tree.species
+    ]
+    for node in range(len(labels), tree.root + 1):
+        below = (f"{labels[child]}:{tree.lengths[child]:.5f}" for child in tree.children(node))
+        labels.append(f"({','.join(below)})")
+    return labels[-1] + ";"
