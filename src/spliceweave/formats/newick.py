@@ -63,7 +63,8 @@ def _flattened(root: Any) -> Tree:
         order.append(clade := waiting.pop())
         parents.update((child, clade) for child in clade.clades)
         waiting += clade.clades
-    nodes = sorted(order[::-1], key=lambda clade: bool(clade.clades))
+    order.reverse()  # Now children come before their parents, and the sort keeps them so.
+    nodes = sorted(order, key=lambda clade: bool(clade.clades))
     numbers = {clade: number for number, clade in enumerate(nodes)}
     return Tree(
         tuple(clade.name or "" for clade in nodes if not clade.clades),
