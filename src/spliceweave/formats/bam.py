@@ -1,0 +1,100 @@
+"""A run's alignments as a sorted, indexed BAM file."""
+
+import errno
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pysam
+
+from spliceweave.core.alignment import cigar_text
+from spliceweave.core.bases import decode, reverse_complement
+from spliceweave.core.sequences import Sequences
+from spliceweave.formats import sam
+from spliceweave.formats.output import whole_or_nothing
+from spliceweave.splicing.placements import Placements
+
+LONGEST_FOR_BAI = 1 << 29
+
+_BATCH = 20_000
+_FIELDS = ["transcript", "supplementary", "contig", "start", "reverse", "strand"]
+_FIELDS += ["mapq", "edits", "score", "q_value", "steps"]
+
+
+def write_bam(
+    path: str | Path,
+    placements: Placements,
+    transcripts: Sequences,
+    genome: Sequences,
+    threads: int = 1,
+) -> None:
+    """Write the file, and beside it a `.bai` index, or a `.csi` where a contig is too long."""
+    header = pysam.AlignmentHeader.from_text(
+        sam.sam_header(genome.names, genome.lengths.tolist(), order="coordinate")
+    )
+    kind = "csi" if genome.lengths.max() >= LONGEST_FOR_BAI else "bai"
+    with whole_or_nothing(path) as scratch:
+        # Level 4 is twice as fast as the default, and the file is a few percent larger.
+        options = {"header": header, "threads": threads, "format_options": [b"level=4"]}
+        with pysam.AlignmentFile(str(scratch), "wb", **options) as file:  # type: ignore[arg-type]
+            for line in sam_records(placements, transcripts, genome):
+                file.write(pysam.AlignedSegment.fromstring(line, header))
+        for stale in ("bai", "csi"):
+            Path(f"{path}.{stale}").unlink(missing_ok=True)
+        with whole_or_nothing(f"{path}.{kind}") as index:
+            try:
+                pysam.index(f"--{kind}", f"-@{threads - 1}", str(scratch), str(index))
+            except pysam.SamtoolsError as error:
+                raise OSError(errno.EIO, f"cannot write the index: {error.value}") from error
+
+
+def sam_records(placements: Placements, transcripts: Sequences, genome: Sequences) -> Iterator[str]:
+    """Yield SAM records without line ends, sorted by position and then by place in the input."""
+    records = placements.records
+    contigs = [sam.reference_name(name) for name in genome.names]
+    placed = np.flatnonzero(placements.placed)
+    keys = [records[key][placed] for key in ("supplementary", "transcript", "start", "contig")]
+    rows = placed[np.lexsort(keys)]
+    parts = _chimeric_parts(placements, contigs)
+    offsets = placements.cigar_offsets()
+    for batch in np.split(rows, range(_BATCH, len(rows), _BATCH)):
+        values = zip(batch.tolist(), records[_FIELDS][batch].tolist(), strict=True)
+        for row, (number, further, contig, start, reverse, strand, *rest) in values:
+            mapq, edits, score, q_value, steps = rest
+            cigar = cigar_text(placements.cigars[offsets[row] : offsets[row] + steps])
+            bases = reverse_complement(transcripts[number]) if reverse else transcripts[number]
+            line = (
+                f"{sam.query_name(transcripts.names[number])}\t"
+                f"{sam.REVERSE * reverse | sam.SUPPLEMENTARY * further}\t{contigs[contig]}\t"
+                f"{start + 1}\t{mapq}\t{cigar}\t*\t0\t0\t{decode(bases)}\t*\t"
+                f"NM:i:{edits}\tAS:i:{score}\tqv:f:{q_value:.3g}"
+            )
+            for key, sign in sam.strand_tags(strand, reverse).items():
+                line += f"\t{key}:A:{sign}"
+            if number in parts:
+                line += "\tSA:Z:" + "".join(text for other, text in parts[number] if other != row)
+            yield line
+    unplaced = records["transcript"][~placements.placed & ~records["supplementary"]]
+    for number in np.sort(unplaced):
+        yield sam.unmapped_line(transcripts.names[number], transcripts[number]).rstrip("\n")
+
+
+def _chimeric_parts(placements: Placements, contigs: list[str]) -> dict[int, list[tuple[int, str]]]:
+    """Return each chimera's rows with their entries for the SA tag, the primary first."""
+    records, offsets = placements.records, placements.cigar_offsets()
+    chimeras = records["transcript"][records["supplementary"] & placements.placed]
+    rows = np.flatnonzero(np.isin(records["transcript"], chimeras) & placements.placed)
+    parts = defaultdict(list)
+    for row in rows[np.argsort(records["supplementary"][rows], kind="stable")].tolist():
+        record = records[row]
+        entry = (
+            contigs[record["contig"]],
+            record["start"] + 1,
+            "-" if record["reverse"] else "+",
+            cigar_text(placements.cigars[offsets[row] : offsets[row + 1]]),
+            record["mapq"],
+            record["edits"],
+        )
+        parts[int(record["transcript"])].append((row, ",".join(map(str, entry)) + ";"))
+    return parts

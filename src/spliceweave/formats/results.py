@@ -1,0 +1,165 @@
+"""A run's text outputs: genes as GFF3, junctions as BED, and a row for each transcript."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Self, TextIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.alignment import CLIP, OP_BITS, OP_MASK
+from spliceweave.core.bases import decode, reverse_complement
+from spliceweave.core.sequences import Sequences, offsets_of
+from spliceweave.formats import gff3
+from spliceweave.formats.names import cell, percent_encode
+from spliceweave.splicing.genes import exons_of, group_genes
+from spliceweave.splicing.placements import Placements, Status
+
+REASONS = {
+    Status.EMPTY: "no usable bases",
+    Status.TOO_SHORT: "too short to seed",
+    Status.NO_SEEDS: "no match in the genome",
+    Status.REPEAT: "only repeats match",
+    Status.LOW_SCORE: "score too low",
+    Status.DECOY_WINS: "no better than its decoy",
+    Status.ABOVE_FDR: "q-value above the false discovery rate",
+}
+SUMMARY_COLUMNS = (
+    *("transcript", "length", "status", "reason", "cluster", "gene", "contig", "start", "end"),
+    *("strand", "exons", "identity", "coverage", "score", "mapq", "q_value", "parts"),
+)
+
+_STRAND_WORDS = {1: "plus", -1: "minus", 0: "unknown"}  # A bare sign would open a formula.
+_UNSAFE_IN_BED = re.compile(r'^[=+@#"-]|[\x00-\x1f\x7f]|%(?=[0-9A-F]{2})')
+_BATCH = 20_000
+
+
+class GeneModels(NamedTuple):
+    """The placed rows of a run, with what the text outputs say of each.
+
+    Attributes:
+        placed: The rows.
+        genes: Each row's gene, from 0.
+        strands: That gene's strand.
+        exons: As `exons_of` gives them.
+        exon_offsets: Where each row's exons start in `exons`.
+        clips: The transcript's unaligned bases on the genome's left and right.
+    """
+
+    placed: Placements
+    genes: NDArray[np.int64]
+    strands: NDArray[np.int8]
+    exons: NDArray[np.void]
+    exon_offsets: NDArray[np.int64]
+    clips: NDArray[np.int64]
+
+    @classmethod
+    def of(cls, placements: Placements) -> Self:
+        """Group a run's placed transcripts."""
+        placed = placements.take(placements.placed)
+        exons, offsets = exons_of(placed), placed.cigar_offsets()
+        outer = placed.cigars[np.stack([offsets[:-1], offsets[1:] - 1])].astype(np.int64)
+        clips = (outer >> OP_BITS) * (outer & OP_MASK == CLIP)
+        counts = np.bincount(exons["row"], minlength=len(placed))
+        return cls(placed, *group_genes(placed), exons, offsets_of(counts), clips)
+
+    @property
+    def identities(self) -> NDArray[np.float64]:
+        """The percentage of each row's columns that match."""
+        records = self.placed.records
+        return 100.0 * records["matches"] / np.maximum(records["matches"] + records["edits"], 1)
+
+
+def _rows(order: NDArray[np.int64], *columns: NDArray[Any]) -> Iterator[tuple[Any, ...]]:
+    """Yield rows of Python values, which format faster, without converting all at once."""
+    for start in range(0, len(order), _BATCH):
+        batch = order[start : start + _BATCH]
+        yield from zip(*(column[batch].tolist() for column in columns), strict=True)
+
+
+def write_genes(
+    file: TextIO, models: GeneModels, transcripts: Sequences, genome: Sequences
+) -> None:
+    """Write GFF3 with a gene for each locus and an mRNA for each alignment."""
+    records, offsets = models.placed.records, models.exon_offsets
+    used = np.unique(records["contig"]).tolist()
+    file.write(gff3.gff3_header([genome.names[n] for n in used], genome.lengths[used].tolist()))
+    order = np.lexsort((records["transcript"], records["start"], models.genes))
+    gene_ends = np.zeros(len(records), np.int64)
+    np.maximum.at(gene_ends, models.genes, records["end"])
+    columns = [records[key] for key in ("transcript", "contig", "start", "end", "score", "q_value")]
+    columns += [models.genes, models.strands, models.identities, offsets[:-1], offsets[1:]]
+    spans = np.stack([models.exons["start"] + 1, models.exons["end"]], axis=1)
+    last_gene, count = -1, 0
+    for number, contig, start, end, score, q_value, gene, strand, *rest in _rows(order, *columns):
+        identity, first_exon, exon_stop = rest
+        if gene != last_gene:
+            name, gene_id, last_gene, count = genome.names[contig], f"gene{gene + 1}", gene, 0
+            file.write("###\n" if gene else "")
+            file.write(gff3.gff3_line(name, "gene", start, gene_ends[gene], strand, {"ID": gene_id}))
+            head, sign = f"{gff3.seqid(name)}\t{gff3.SOURCE}", gff3.STRAND_SIGNS[strand]
+        count += 1
+        file.write(
+            f"{head}\tmRNA\t{start + 1}\t{end}\t{score}\t{sign}\t.\tID={gene_id}.{count};"
+            f"Parent={gene_id};Name={gff3.escape(transcripts.names[number])};"
+            f"identity={identity:.1f};q_value={q_value:.3g}\n"
+        )
+        for left, right in spans[first_exon:exon_stop].tolist():
+            file.write(f"{head}\texon\t{left}\t{right}\t.\t{sign}\t.\tParent={gene_id}.{count}\n")
+
+
+def write_junctions(file: TextIO, models: GeneModels, genome: Sequences) -> None:
+    """Write BED6 with a line for each intron: its motif as the name, its support as the score."""
+    introns = models.placed.introns()
+    contigs, strands = (models.placed.records[key][introns["row"]] for key in ("contig", "strand"))
+    keys = np.stack([contigs, introns["start"], introns["end"], strands])
+    keys = keys[:, np.lexsort(keys[::-1])]
+    firsts = np.flatnonzero(np.diff(keys, prepend=-1).any(axis=0))
+    supports = np.diff(firsts, append=len(introns)).tolist()
+    for (contig, start, end, strand), support in zip(_rows(firsts, *keys), supports, strict=True):
+        ends = genome[contig][[start, start + 1, end - 2, end - 1]]
+        motif = decode(reverse_complement(ends) if strand < 0 else ends).upper()
+        file.write(
+            f"{percent_encode(genome.names[contig], _UNSAFE_IN_BED)}\t{start}\t{end}\t"
+            f"{motif[:2]}-{motif[2:]}\t{support}\t{gff3.STRAND_SIGNS[strand]}\n"
+        )
+
+
+def write_summary(
+    file: TextIO,
+    placements: Placements,
+    models: GeneModels,
+    transcripts: Sequences,
+    genome: Sequences,
+) -> None:
+    """Write a row for each transcript, in the order of the input."""
+    file.write("\t".join(SUMMARY_COLUMNS) + "\n")
+    primary = placements.records[~placements.records["supplementary"]]
+    placed, lengths = models.placed.records, transcripts.lengths
+    order = np.argsort(placed["transcript"], kind="stable")
+    parts = np.bincount(placed["transcript"], minlength=len(transcripts))
+    alignments = _rows(
+        order[~placed["supplementary"][order]],
+        models.genes + 1,
+        *(placed[key] for key in ("contig", "start", "end", "strand", "score", "mapq", "q_value")),
+        np.diff(models.exon_offsets),
+        models.identities,
+        100 * (1 - models.clips.sum(axis=0) / lengths[placed["transcript"]]),
+        parts[placed["transcript"]],
+    )
+    contigs = [cell(name) for name in genome.names]
+    columns = [primary[key] for key in ("transcript", "status", "cluster")]
+    for number, status, cluster in _rows(np.argsort(primary["transcript"]), *columns):
+        head = f"{cell(transcripts.names[number])}\t{lengths[number]}"
+        graph = cluster + 1 if cluster >= 0 else ""
+        if status != Status.PLACED:
+            blanks = "\t" * (len(SUMMARY_COLUMNS) - 5)
+            file.write(f"{head}\tunplaced\t{REASONS[status]}\t{graph}{blanks}\n")
+            continue
+        gene, contig, start, end, strand, score, mapq, q_value, *rest = next(alignments)
+        exons, identity, coverage, count = rest
+        file.write(
+            f"{head}\tplaced\t\t{graph}\tgene{gene}\t{contigs[contig]}\t{start + 1}\t{end}\t"
+            f"{_STRAND_WORDS[strand]}\t{exons}\t{identity:.1f}\t{coverage:.1f}\t{score}\t{mapq}\t"
+            f"{q_value:.3g}\t{count}\n"
+        )
