@@ -1,0 +1,79 @@
+"""What a user chooses, and the seeds and thresholds that follow from it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from spliceweave.core.annotation import Junction
+from spliceweave.core.errors import SpliceweaveError
+from spliceweave.core.sequences import Sequences
+from spliceweave.seeding.extension import HspSettings
+from spliceweave.seeding.index import SeedIndex, build_index
+from spliceweave.seeding.pattern import Seed
+
+LONGEST_INTRON = 2_000_000  # Beyond this, a window's scores could leave 32 bits.
+
+_LARGE_GENOME = 200_000_000
+_MOST_INDEXED_WORDS = 1_000_000_000
+_TYPICAL_EXON = 100
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to search.
+
+    Attributes:
+        sensitivity: From 0, the fastest, to 1, the most thorough.
+        min_intron: A shorter gap in the transcript is a deletion.
+        max_intron: Exons further apart are not joined.
+        use_graph: If false, each transcript is aligned alone.
+        divergence: The share of aligned bases that differ, measured or assumed.
+        known_junctions: Introns to prefer.
+    """
+
+    sensitivity: float = 0.5
+    min_intron: int = 30
+    max_intron: int = 200_000
+    use_graph: bool = True
+    divergence: float = 0.15
+    known_junctions: Sequence[Junction] = ()
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.sensitivity <= 1:
+            raise SpliceweaveError(f"sensitivity is {self.sensitivity}", "Choose from 0 to 1.")
+        if not 4 <= self.min_intron <= self.max_intron <= LONGEST_INTRON:
+            raise SpliceweaveError(
+                f"introns are to be {self.min_intron:,} to {self.max_intron:,} bases long",
+                f"Choose min_intron and max_intron in that order, from 4 to {LONGEST_INTRON:,}.",
+            )
+
+    @property
+    def effort(self) -> float:
+        """A factor on every budget: 1 at the default sensitivity, from 1/4 to 4."""
+        return float(16 ** (self.sensitivity - 0.5))
+
+
+def index_genome(genome: Sequences, sensitivity: float = 0.5) -> SeedIndex:
+    """Index a genome for transcripts. Lower case seeds too, since exons are often masked."""
+    size = len(genome.codes)
+    seed = Seed.parse("12of19" if size < _LARGE_GENOME else "14of22")
+    step = math.ceil(size / _MOST_INDEXED_WORDS) + (sensitivity < 0.25)
+    return build_index(genome, seed, max(step, 1), unmask=True, word_bits=seed.bits)
+
+
+def seeding_for(settings: Settings, index: SeedIndex, bit: float) -> HspSettings:
+    """Look up as few words as still give a typical exon several hits at this divergence."""
+    wanted = 10 * settings.effort
+    weight, identity = index.seed.bits / 2, 1 - settings.divergence
+    hits = _TYPICAL_EXON * identity**weight / index.step
+    query_step = max(1, int(hits / wanted))
+    while math.gcd(query_step, index.step) > 1:  # Or some diagonals would never be looked at.
+        query_step -= 1
+    by_chance = len(index.positions) / 2**index.seed.bits
+    return HspSettings(
+        x_drop=round(16 * bit),
+        threshold=round(22 * bit),
+        transitions=int(hits < wanted / 5),
+        max_occurrences=round(8 * by_chance + 64 * settings.effort),
+        query_step=query_step,
+    )
