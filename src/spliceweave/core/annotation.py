@@ -1,9 +1,21 @@
 """Genes as annotation files give them. Positions count from 0, and an end is past the last base."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
 Span = tuple[int, int]
+
+
+def merge_spans(spans: Iterable[Span]) -> tuple[Span, ...]:
+    """Sort spans, and join those that touch or overlap."""
+    merged: list[Span] = []
+    for start, end in sorted(spans):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(end, merged[-1][1])
+        else:
+            merged.append((start, end))
+    return tuple(merged)
 
 
 class Junction(NamedTuple):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TextIO
 from urllib.parse import unquote
 
-from spliceweave.core.annotation import Isoform, Junction, Span
+from spliceweave.core.annotation import Isoform, Junction, Span, merge_spans
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.text import read_lines
 
@@ -104,16 +104,6 @@ def _span(start: int, end: int, path: str | Path, line: int) -> Span:
     return start, end
 
 
-def _merged(spans: Iterable[Span]) -> tuple[Span, ...]:
-    merged: list[Span] = []
-    for start, end in sorted(spans):
-        if merged and start <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(end, merged[-1][1])
-        else:
-            merged.append((start, end))
-    return tuple(merged)
-
-
 def _bed_isoform(line: int, fields: list[str], path: str | Path) -> Isoform:
     if len(fields) < 3:
         remedy = "Give at least a contig, a start and an end, parted by tabs."
@@ -131,7 +121,7 @@ def _bed_isoform(line: int, fields: list[str], path: str | Path) -> Isoform:
         if not 0 < count == len(sizes) == len(shifts) or max(stop for _, stop in blocks) > end:
             remedy = "Give a size and a start for each block, counted from the feature's start."
             raise SpliceweaveError("the blocks do not fit the feature", remedy, path, line)
-        exons = _merged(_span(*block, path, line) for block in blocks)
+        exons = merge_spans(_span(*block, path, line) for block in blocks)
         clipped = ((max(left, first), min(right, last)) for left, right in exons)
         coding = tuple(span for span in clipped if span[0] < span[1])
     name = fields[3] if len(fields) > 3 else f"{fields[0]}:{start}-{end}"
@@ -178,6 +168,6 @@ def _gff_isoforms(rows: Iterable[_Fields], path: str | Path) -> list[Isoform]:
     if len(set(used.values())) < len(used):
         used = {own: own for own in used}
     return [
-        Isoform(used[key[0]], *key[1:], _merged(spans), _merged(coding[key]), genes.get(key[0], ""))
+        Isoform(used[key[0]], *key[1:], merge_spans(spans), merge_spans(coding[key]), genes.get(key[0], ""))
         for key, spans in exons.items()
     ]
