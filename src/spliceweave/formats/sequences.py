@@ -1,5 +1,6 @@
 """The one reader of sequence files, whose format is told by content, and a FASTA writer."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from pathlib import Path
@@ -38,16 +39,25 @@ def read_sequences(path: str | Path, keep_case: bool = True) -> Sequences:
 
 
 def stream_sequences(
-    path: str | Path, write: Callable[[bytes], object], keep_case: bool = True
+    path: str | Path,
+    write: Callable[[bytes], object],
+    keep_case: bool = True,
+    limit: tuple[float, str] = (math.inf, ""),
 ) -> tuple[list[str], NDArray[np.int64]]:
-    """Hand the codes to `write` piece by piece, and return the names and offsets of `Sequences`."""
+    """Hand the codes to `write` piece by piece, and return the names and offsets of `Sequences`.
+
+    `limit` is the length at which to give up on a sequence, and the remedy to offer then.
+    """
     starts: dict[str, int] = {}
-    size = 0
+    record, size, stop = parsers.Header("", None), 0, math.inf
     with open_bytes(path) as file:
         for piece in _parse(file, path):
             if isinstance(piece, bytes):
                 write(piece if keep_case else piece.translate(_UPPER_CASE))
                 size += len(piece)
+                if size > stop:
+                    problem = f"{record.name!r} is longer than {limit[0]:,} bases"
+                    raise SpliceweaveError(problem, limit[1], path, record.line)
             elif piece.name in starts:
                 raise SpliceweaveError(
                     f"records {list(starts).index(piece.name) + 1} and {len(starts) + 1} are both "
@@ -57,7 +67,7 @@ def stream_sequences(
                     piece.line,
                 )
             else:
-                starts[piece.name] = size
+                record, starts[piece.name], stop = piece, size, size + limit[0]
     if not starts:
         raise SpliceweaveError("the file holds no sequence", f"Give {_FORMATS}.", path)
     return list(starts), np.array([*starts.values(), size], np.int64)

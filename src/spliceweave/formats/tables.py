@@ -1,6 +1,7 @@
 """Tables as people type them and spreadsheets save them. Every cell stays text."""
 
 import csv
+import difflib
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -96,6 +97,11 @@ def _find_header(
             if twice := [name for name in header if name and header.count(name) > 1]:
                 problem = f"the column {twice[0]} occurs twice"
                 raise SpliceweaveError(problem, "Remove one.", path, number)
+            absent = sorted(set(known.values()) - set(header))
+            for text in (text for text, name in zip(cells, header, strict=True) if not name):
+                if meant := difflib.get_close_matches(_column_name(text), absent, 1, 0.8):
+                    remedy = f"Did you mean {meant[0]}? If not, rename it."
+                    raise SpliceweaveError(f"unknown column {text!r}", remedy, path, number)
             return number, delimiter, header
     return None
 

@@ -1,0 +1,24 @@
+"""Cut the example out of the AUGUSTUS tutorial. Needs Debian's augustus-doc."""
+
+import gzip
+import io
+from pathlib import Path
+
+from spliceweave.formats.sequences import read_sequences, write_fasta
+
+TUTORIAL = Path("/usr/share/doc/augustus/tutorial")
+START, END = 7_825_000, 7_925_000
+
+
+def save(name, records):
+    text = io.StringIO()
+    write_fasta(text, records)
+    Path(__file__).with_name(name).write_bytes(gzip.compress(text.getvalue().encode(), mtime=0))
+
+
+hits = [line.split("\t") for line in (TUTORIAL / "results/est.f.psl").read_text().splitlines()]
+inside = {hit[9] for hit in hits if START <= int(hit[15]) and int(hit[16]) <= END}
+ests = read_sequences(TUTORIAL / "data/est.chr2R.7M-8M.fa", keep_case=False)
+genome = read_sequences(TUTORIAL / "data/chr2R.fa", keep_case=False)
+save("ests.fa.gz", [(name, codes) for name, codes in ests.items() if name in inside])
+save("genome.fa.gz", [(f"chr2R_{START + 1}_{END}", genome[0][START:END])])

@@ -1,0 +1,144 @@
+"""`spliceweave run`: the whole workflow."""
+
+import filecmp
+import os
+import re
+import shutil
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from spliceweave.cli.options import FILE
+from spliceweave.core.errors import SpliceweaveError
+from spliceweave.formats.output import whole_or_nothing
+from spliceweave.pipeline.bundle import BUNDLE
+from spliceweave.pipeline.config import Config, checked, complete, locate, read_config
+from spliceweave.pipeline.launch import launch
+from spliceweave.pipeline.samples import folder_name, load_samples
+
+_SAMPLE_OPTIONS = ("sample", "transcripts", "genome", "clusters", "truth")
+_SUFFIXES = re.compile(r"(\.(f\w{0,4}|gb\w*|embl|2bit|txt|seq))?(\.(b?gz|bz2|xz|zst))?$", re.I)
+
+
+def _setting(context: click.Context, option: click.Parameter, value: Any) -> Any:
+    try:
+        return value if value is None else checked(option.name, value)[1]
+    except SpliceweaveError as error:
+        raise click.BadParameter(str(error)) from None
+
+
+@click.command(context_settings={"ignore_unknown_options": True})
+@click.option("--transcripts", type=FILE, help="ESTs or contigs. - is standard input.")
+@click.option("--genome", type=FILE, help="The genome.")
+@click.option("--sample", help="The sample's name.  [default: that of the transcripts' file]")
+@click.option("--clusters", type=FILE, help="A table of transcripts and their clusters.")
+@click.option("--truth", type=FILE, help="The true exons (BED12, GFF3, GTF), to measure accuracy.")
+@click.option("--samples", type=FILE, help="A sample sheet, instead of the options above.")
+@click.option("--outdir", type=FILE, help="Where the results go.  [default: results]")
+@click.option("-c", "--cores", metavar="N", help="Cores to use.  [default: all]")
+@click.option("--scores", type=FILE, help="Use this score file instead of learning scores.")
+@click.option("--known-junctions", type=FILE, help="Introns to favour (BED, GFF3, GTF).")
+@click.option("--sensitivity", metavar="0..1", callback=_setting, help="Slower, and finds more.")
+@click.option("--fdr", metavar="0..1", callback=_setting, help="The false discovery rate.")
+@click.option("--configfile", "--configfiles", type=FILE, multiple=True, help="Settings, in YAML.")
+@click.option("--profile", help="slurm, cluster, or a Snakemake profile of your own.")
+@click.argument("extra", nargs=-1, type=click.UNPROCESSED, metavar="[SNAKEMAKE OPTIONS]")
+def command(
+    configfile: Sequence[Path],
+    cores: str | None,
+    profile: str | None,
+    extra: Sequence[str],
+    **options: Any,
+) -> None:
+    """Align transcripts to a genome: the whole workflow.
+
+    Results go to OUTDIR/SAMPLE. Run the same command again to finish an interrupted run.
+
+    Any setting can follow --config as KEY=VALUE. Unknown options go to Snakemake: -n shows what
+    would run.
+    """
+    if cores is not None and not re.fullmatch(r"all|0*[1-9][0-9]{0,5}", cores):
+        raise click.BadParameter("give a number from 1, or all", param_hint="--cores")
+    given = {key: value for key, value in options.items() if value is not None}
+    sample = {key: given.pop(key) for key in _SAMPLE_OPTIONS if key in given}
+    settings, arguments = _take_settings(extra)
+    config = {key: value for path in configfile for key, value in read_config(path).items()}
+    config |= settings | given
+    outdir = Path(config.get("outdir", "results"))
+    if sample or not config.get("samples"):
+        config["samples"] = [_single_sample(sample, "samples" in given, outdir)]
+    config = complete(config)
+    config["samples"] = [each._asdict() for each in load_samples(config).values()]
+    terse = not arguments and not profile
+    if profile:
+        arguments = [f"--profile={_find_profile(profile)}", *arguments]
+    if cores or not profile:
+        arguments = [f"--cores={cores or _usable_cores()}", *arguments]
+    status = launch(config, outdir, arguments, terse)
+    if terse and not status:
+        click.echo(f"The results are in {outdir}", err=True)
+    sys.exit(status)
+
+
+def _take_settings(extra: Sequence[str]) -> tuple[Config, list[str]]:
+    """Part `--config KEY=VALUE ...` from the options for Snakemake."""
+    settings, arguments, taking = {}, [], False
+    for word in extra:
+        if word in ("--config", "-C"):
+            taking = True
+        elif word.startswith("--config=") or (taking and not word.startswith("-")):
+            key, equals, value = word.removeprefix("--config=").partition("=")
+            if not equals:
+                raise click.UsageError(f"--config takes KEY=VALUE, not {key!r}.")
+            settings.update([checked(key, value)])
+        else:
+            taking = False
+            arguments.append(word)
+    return settings, arguments
+
+
+def _single_sample(options: dict[str, Any], has_sheet: bool, outdir: Path) -> dict[str, Any]:
+    if has_sheet or not {"transcripts", "genome"} <= options.keys():
+        raise click.UsageError("Give either --transcripts and --genome, or --samples.")
+    files = {key: path for key, path in options.items() if key != "sample"}
+    if sum(str(path) == "-" for path in files.values()) > 1:
+        raise click.UsageError("Only one input can come from standard input.")
+    streams = [key for key, path in files.items() if _is_stream(path)]
+    stem = "" if "transcripts" in streams else _SUFFIXES.sub("", files["transcripts"].name, count=1)
+    name = options.get("sample", folder_name(stem) or "sample")
+    located = {key: locate(str(files[key]), key, Path()) for key in files if key not in streams}
+    kept = {key: _keep(files[key], outdir / "_inputs" / f"{folder_name(name)}.{key}") for key in streams}
+    return {"sample": name, **located, **kept}
+
+
+def _is_stream(path: Path) -> bool:
+    return str(path) in ("-", "/dev/stdin") or path.is_fifo()
+
+
+def _keep(stream: Path, copy: Path) -> Path:
+    """Copy what can be read only once. An equal copy is left alone, so that nothing reruns."""
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    with whole_or_nothing(copy) as scratch:
+        with click.open_file(stream, "rb") as source, open(scratch, "wb") as target:
+            shutil.copyfileobj(source, target)
+        if copy.exists() and filecmp.cmp(scratch, copy, shallow=False):
+            shutil.copystat(copy, scratch)
+    return copy
+
+
+def _find_profile(name: str) -> str | Path:
+    """Prefer a profile of the user's own to the bundled one of the same name."""
+    from platformdirs import site_config_path, user_config_path
+
+    places = (Path(), user_config_path("snakemake"), site_config_path("snakemake"))
+    for place in (*places, BUNDLE / "profiles", BUNDLE):
+        if (place / name).exists():
+            return (place / name).resolve()
+    return name
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

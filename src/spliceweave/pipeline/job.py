@@ -1,0 +1,68 @@
+"""The frame around every script: its log, its progress and its error boundary."""
+
+import gc
+import os
+import sys
+import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO
+
+from spliceweave.core.errors import SpliceweaveError
+
+# Opens the last line of a log, where the fault is one that the user can mend.
+ERROR_PREFIX = "Error: "
+
+_SECONDS_BETWEEN_REPORTS = 10
+
+
+class Job:
+    """What a script can tell the user. Each line goes to the log and to the terminal."""
+
+    def __init__(self, title: str, log: TextIO, terminal: TextIO) -> None:
+        self._title, self._log, self._terminal = title, log, terminal
+        self._last_report = time.monotonic()
+
+    def say(self, text: str) -> None:
+        """Tell the user one thing."""
+        print(text, file=self._log, flush=True)
+        print(f"{self._title}: {text}", file=self._terminal, flush=True)
+
+    def progress(self, done: int, total: int) -> None:
+        """Report how far the work is, every few seconds."""
+        if time.monotonic() - self._last_report >= _SECONDS_BETWEEN_REPORTS:
+            self._last_report = time.monotonic()
+            self.say(f"{done / max(total, 1):.0%} done")
+
+
+@contextmanager
+def running(snakemake: Any) -> Iterator[Job]:
+    """Run a script's body. Bad input ends it with a message, and a bug with a traceback."""
+    gc.freeze()  # The collector would walk all that was imported, again and again.
+    terminal = os.fdopen(os.dup(2), "w", errors="backslashreplace")
+    place = getattr(snakemake.wildcards, "sample", "genome")
+    if hasattr(snakemake.wildcards, "shard"):
+        place += f", shard {snakemake.wildcards.shard}"
+    try:
+        with open(snakemake.log[0], "w", encoding="utf-8", errors="backslashreplace") as log:
+            os.dup2(log.fileno(), 2)
+            yield Job(place, log, terminal)
+    except SpliceweaveError as error:
+        _fail(f"{ERROR_PREFIX}{error}", terminal)
+    except OSError as error:
+        remedy = "Check the free space and the permissions, then run the same command again."
+        problem = os.strerror(error.errno) if error.errno else str(error)
+        _fail(f"{ERROR_PREFIX}{SpliceweaveError(problem, remedy, error.filename)}", terminal)
+    except MemoryError:
+        _fail(f"{ERROR_PREFIX}{snakemake.rule} ran out of memory. Give it more.", terminal)
+    except Exception:
+        _fail(traceback.format_exc(), terminal)
+    gc.freeze()  # That halves the time that Python takes to end.
+
+
+def _fail(message: str, terminal: TextIO) -> None:
+    print(message, file=terminal, flush=True)
+    with suppress(OSError):  # The disk may be full.
+        os.write(2, f"{message}\n".encode(errors="backslashreplace"))
+    sys.exit(1)

@@ -1,0 +1,96 @@
+"""Running the bundled workflow inside this process, with less of Snakemake's chatter."""
+
+import hashlib
+import json
+import logging
+import sys
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from spliceweave.formats.output import open_output
+from spliceweave.pipeline.bundle import BUNDLE
+from spliceweave.pipeline.config import Config
+from spliceweave.pipeline.job import ERROR_PREFIX
+
+_READING_RULES = ("prepare_transcripts", "prepare_genome", "check_inputs")
+
+
+def launch(config: Config, outdir: Path, arguments: Sequence[str], terse: bool) -> int:
+    """Run the workflow in `outdir`, and return the exit status.
+
+    Args:
+        config: A complete config, with full paths.
+        outdir: Where the results go, and Snakemake's own records.
+        arguments: For Snakemake.
+        terse: Whether to show one line for each job instead of Snakemake's log.
+    """
+    from snakemake import cli
+    from snakemake.logging import logger
+
+    # Cluster jobs read this file when they start, so another config gets another name.
+    text = json.dumps({**config, "outdir": "."}, ensure_ascii=True)
+    saved = outdir.resolve() / ".snakemake" / f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.json"
+    saved.parent.mkdir(parents=True, exist_ok=True)
+    with open_output(saved) as file:
+        file.write(text)
+    ours = [f"--snakefile={BUNDLE / 'Snakefile'}", f"--directory={outdir.resolve()}"]
+    # These stand in for profiles/default, which Snakemake would announce and parse twice for.
+    ours += [f"--configfile={saved}", "--workflow-profile=none", "--scheduler=greedy"]
+    ours += ["--nolock", "--rerun-incomplete"]
+    view = _View(terse, verbose="--verbose" in arguments)
+    logger.addFilter(view)
+    try:
+        cli.main([*ours, *arguments])
+    except SystemExit as end:
+        return int(end.code or 0)
+    finally:
+        logger.removeFilter(view)
+        # The scheduler leaves timers behind, which would hold the process for a second.
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):
+                thread.cancel()
+    return 0
+
+
+class _View(logging.Filter):
+    """Drops what Snakemake adds to a job's own error message, and if `terse`, its routine log."""
+
+    def __init__(self, terse: bool, verbose: bool) -> None:
+        super().__init__()
+        self._terse, self._verbose = terse, verbose
+        self._stopping = False
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        event, text = str(getattr(record, "event", "")), str(record.msg)
+        if self._verbose:
+            return True
+        if self._stopping or ("CalledProcessError" in text and ".snakemake/scripts" in text):
+            return False
+        if event == "job_error" and self._terse:
+            self._explain(record)
+            return False
+        if event == "job_info" and self._terse:
+            print(getattr(record, "rule_msg", None) or text, file=sys.stderr, flush=True)
+        return not self._terse or record.levelno > logging.INFO or "Nothing to be done" in text
+
+    def _explain(self, record: logging.LogRecord) -> None:
+        rule, logs = record.__dict__["rule_name"], record.__dict__["log"]
+        said = ""
+        with suppress(OSError, IndexError):
+            said = Path(logs[0]).read_text(encoding="utf-8")
+        if ERROR_PREFIX not in said:
+            print(f"The step {rule} failed. Its log is {Path(*logs[:1]).resolve()}", file=sys.stderr)
+        elif rule in _READING_RULES:
+            self._stopping = True
+            _end_own_jobs()
+
+
+def _end_own_jobs() -> None:
+    """Spare the user the wait for an index that a bad input has made useless."""
+    import psutil
+
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            child.terminate()

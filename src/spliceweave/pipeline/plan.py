@@ -1,0 +1,58 @@
+"""What the rules are told before any job starts. Nothing here reads a whole input."""
+
+import hashlib
+import math
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from spliceweave.core.digest import source_digest
+from spliceweave.pipeline.bundle import BUNDLE
+
+_SHARD_BYTES = 100_000_000
+_COMPRESSION_RATIO = 3.5
+_SMALL_FILE = 1_000_000  # Snakemake itself tells files up to this size by their content.
+
+
+def script_digest(name: str) -> str:
+    """Digest a script with the library code that it uses. As a param, it reruns a stale rule."""
+    return source_digest(BUNDLE / "workflow" / "scripts" / f"{name}.py")
+
+
+def file_stamp(path: str | None) -> str | None:
+    """Stand for a file's content. As a param, it catches a file replaced by an older one."""
+    if path is None:
+        return None
+    status = os.stat(path)
+    if status.st_size > _SMALL_FILE:
+        return f"{status.st_size} bytes at {status.st_mtime_ns}"
+    return hashlib.sha256(Path(path).read_bytes()).hexdigest()
+
+
+def shard_count(setting: int | str, transcripts: str) -> int:
+    """Return the shards of a sample. `auto` looks at the input alone, so new cores rerun nothing."""
+    if isinstance(setting, int):
+        return setting
+    with open(transcripts, "rb") as file:
+        is_text = all(byte >= ord("\t") for byte in file.read(256))
+    size = os.path.getsize(transcripts) * (1 if is_text else _COMPRESSION_RATIO)
+    return max(1, math.ceil(size / _SHARD_BYTES))
+
+
+def memory(base: int, per_mb: float = 0, per_thread: int = 0) -> Callable[..., int]:
+    """Return a `mem_mb` that follows a job's input and threads, and doubles with each attempt."""
+
+    def megabytes(wildcards: Any, input: Any, threads: int, attempt: int) -> int:
+        return int((base + per_mb * input.size_mb + per_thread * threads) * 2 ** (attempt - 1))
+
+    return megabytes
+
+
+def runtime(base: int, per_gb: float = 0) -> Callable[..., int]:
+    """Return a `runtime`, in minutes, that follows a job's input and doubles with each attempt."""
+
+    def minutes(wildcards: Any, input: Any, attempt: int) -> int:
+        return int((base + per_gb * input.size_mb / 1000) * 2 ** (attempt - 1))
+
+    return minutes

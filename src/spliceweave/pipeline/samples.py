@@ -1,0 +1,78 @@
+"""The samples of a run, from a sheet or from the config."""
+
+import hashlib
+import re
+import unicodedata
+from pathlib import Path
+from typing import NamedTuple
+
+from spliceweave.core.errors import SpliceweaveError
+from spliceweave.formats.tables import read_table
+from spliceweave.pipeline.bundle import BUNDLE
+from spliceweave.pipeline.config import Config, locate_files, schema
+
+_ALIASES = {
+    **dict.fromkeys(("samples", "sample_name", "sample_id"), "sample"),
+    **{"transcript": "transcripts", "cluster": "clusters", "junctions": "known_junctions"},
+}
+_LONGEST_NAME = 100
+
+
+class Sample(NamedTuple):
+    """A sample's name, and the full paths of its files."""
+
+    sample: str
+    transcripts: str
+    genome: str
+    clusters: str | None = None
+    truth: str | None = None
+    scores: str | None = None
+    known_junctions: str | None = None
+
+    @property
+    def genome_key(self) -> str:
+        """The name of the genome's folder, which samples with the same genome file share."""
+        return hashlib.sha256(self.genome.encode(errors="surrogateescape")).hexdigest()[:12]
+
+
+def folder_name(name: str) -> str:
+    """Return a sample's folder: its name, with `_` for whatever a shell or a path could misread."""
+    name = re.sub(r"[^\w.+-]+", "_", unicodedata.normalize("NFC", name))
+    return name.strip("._+-") and name.lstrip("._+-")[:_LONGEST_NAME]
+
+
+def load_samples(config: Config) -> dict[str, Sample]:
+    """Return the samples by their folders. `config` is what `complete` returns."""
+    sheet = config["samples"]
+    if sheet is None:
+        own = Path("config", "samples.tsv")
+        sheet = own if own.is_file() else BUNDLE / own
+    rows: list[tuple[int | None, dict[str, str]]]
+    if isinstance(sheet, list):
+        rows, sheet = [(None, cells) for cells in sheet], None
+    else:
+        required = schema("samples")["required"]
+        optional = [name for name in schema("samples")["properties"] if name not in required]
+        rows = list(read_table(sheet, required, optional, _ALIASES))
+    shared = {key: config[key] for key in ("scores", "known_junctions")}
+    samples: dict[str, Sample] = {}
+    taken: dict[str, str] = {}
+    for line, cells in rows:
+        try:
+            located = locate_files(cells, Path(sheet or "").parent)
+            sample = Sample(**shared | located)
+            samples[_claim_folder(sample.sample, taken)] = sample
+        except SpliceweaveError as error:
+            raise SpliceweaveError(error.problem, error.remedy, sheet, line) from None
+    return samples
+
+
+def _claim_folder(name: str, taken: dict[str, str]) -> str:
+    folder = folder_name(name)
+    if not folder:
+        raise SpliceweaveError(f"the sample name {name!r} has no letter or digit", "Rename it.")
+    if folder.casefold() in taken:  # Some file systems ignore case.
+        problem = f"the samples {taken[folder.casefold()]!r} and {name!r} would share a folder"
+        raise SpliceweaveError(problem, "Give each sample a name of its own.")
+    taken[folder.casefold()] = name
+    return folder

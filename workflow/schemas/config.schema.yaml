@@ -1,0 +1,78 @@
+$schema: "https://json-schema.org/draft/2020-12/schema"
+description: The settings of a run.
+type: object
+additionalProperties: false
+properties:
+  samples:
+    description: >-
+      The sample sheet, or a list of samples with the sheet's columns as keys. By default
+      config/samples.tsv, and without that the embedded example.
+    type: ["null", string, array]
+    format: file
+    minItems: 1
+    items: {type: object}
+    default: null
+  outdir:
+    description: The folder for the results.
+    type: string
+    pattern: "^[^{}]+$"
+    default: results
+  sensitivity:
+    description: Higher values use weaker seeds and lower thresholds, which is slower and finds more.
+    type: number
+    minimum: 0
+    maximum: 1
+    default: 0.5
+  fdr:
+    description: The false discovery rate. A transcript with a higher q-value is left unplaced.
+    type: number
+    minimum: 0
+    maximum: 1
+    default: 0.01
+  min_intron:
+    description: The shortest intron, in bases. A shorter gap is a deletion.
+    type: integer
+    minimum: 4
+    maximum: 1000
+    default: 30
+  max_intron:
+    description: The longest intron, in bases.
+    type: integer
+    minimum: 4
+    maximum: 10000000
+    default: 200000
+  use_graph:
+    description: Whether to align splice graphs. If false, each transcript is aligned alone.
+    type: boolean
+    default: true
+  learn_scores:
+    description: Whether to learn scores from the data. If false, the defaults are used.
+    type: boolean
+    default: true
+  hill_climb:
+    description: Whether to improve the learned scores further by hill climbing, which is slow.
+    type: boolean
+    default: false
+  scores:
+    description: A scores.txt or a LASTZ score file, to use instead of learning.
+    type: ["null", string]
+    format: file
+    default: null
+  known_junctions:
+    description: Introns to favour, as BED, or an annotation in BED12, GFF3 or GTF.
+    type: ["null", string]
+    format: file
+    default: null
+  shards:
+    description: The jobs that a sample is split into. auto gives one for each 100 Mb of transcripts.
+    type: [integer, string]
+    minimum: 1
+    maximum: 10000
+    pattern: "^auto$"
+    default: auto
+  threads:
+    description: The most threads for one job.
+    type: integer
+    minimum: 1
+    maximum: 1024
+    default: 32
