@@ -88,6 +88,7 @@ def test_faults_are_named(read, text, message):
 @pytest.mark.skipif(not shutil.which("lastz"), reason="needs lastz")
 def test_lastz_accepts_the_file(tmp_path):
     write_scores(tmp_path / "scores", ScoreFile(rich_scores(), 0.2), ["A note"])
-    command = ["lastz", f"--scores={tmp_path / 'scores'}", "--help=defaults"]
-    result = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert "419" in result.stdout + result.stderr
+    (tmp_path / "a.fa").write_text(">a\nACGT\n")
+    command = ["lastz", "a.fa", "a.fa", "--scores=scores"]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert "O = 419" in result.stdout

@@ -96,7 +96,9 @@ def write_genes(
         if gene != last_gene:
             name, gene_id, last_gene, count = genome.names[contig], f"gene{gene + 1}", gene, 0
             file.write("###\n" if gene else "")
-            file.write(gff3.gff3_line(name, "gene", start, gene_ends[gene], strand, {"ID": gene_id}))
+            file.write(
+                gff3.gff3_line(name, "gene", start, gene_ends[gene], strand, {"ID": gene_id})
+            )
             head, sign = f"{gff3.seqid(name)}\t{gff3.SOURCE}", gff3.STRAND_SIGNS[strand]
         count += 1
         file.write(

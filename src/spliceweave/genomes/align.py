@@ -1,0 +1,240 @@
+"""Genome against genome (Harris 2007): seed, extend to HSPs, chain, extend with gaps, interpolate.
+
+Work is cut by the sequences alone, so the result is the same on any number of threads.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.alignment import Alignment
+from spliceweave.core.bases import CODE_COUNT, MASKED, Codes, N, reverse_complement
+from spliceweave.core.errors import SpliceweaveError
+from spliceweave.core.scoring import Scoring
+from spliceweave.core.sequences import Sequences
+from spliceweave.core.threads import Progress, map_in_order, no_progress
+from spliceweave.genomes.gapped import Extender, as_alignments
+from spliceweave.genomes.interpolation import interpolate
+from spliceweave.genomes.selection import best_chain, limit_depth
+from spliceweave.genomes.settings import STRANDS, GenomeSettings
+from spliceweave.genomes.significance import Statistics, estimate_statistics, ungapped_lambda
+from spliceweave.genomes.walls import LONGEST_SEQUENCE
+from spliceweave.seeding.hsps import Hsps, search_spans, sorted_hsps
+from spliceweave.seeding.index import SeedIndex, build_index
+
+_SPAN = 1 << 18  # The query bases that one job seeds.
+_BATCH = 1 << 23  # Short queries are taken together, up to so many bases.
+_SAMPLE = 1 << 20
+
+
+class QueryStrand(NamedTuple):
+    """The number of a query, and whether its reverse complement is meant."""
+
+    query: int
+    reverse: bool
+
+
+@dataclass
+class Skipped:
+    """What was left out as repetitive: look-ups of frequent words, and HSPs beyond the depth."""
+
+    words: int = 0
+    hsps: int = 0
+
+    def __str__(self) -> str:
+        return (
+            f"Skipped as repeats: {self.words:,} look-ups of frequent seed words (--maxwordcount) "
+            f"and {self.hsps:,} HSPs under many better ones (--maxdepth)."
+        )
+
+
+class GenomeAligner:
+    """Aligns query sequences to a target. `skipped` adds up what all its searches left out."""
+
+    def __init__(
+        self,
+        target: Sequences,
+        queries: Sequences,
+        scoring: Scoring | None = None,
+        settings: GenomeSettings | None = None,
+        index: SeedIndex | None = None,
+    ) -> None:
+        """Check the scores, and index the target unless `index` already does."""
+        self.target, self.queries = target, queries
+        self.scoring = scoring or Scoring.hoxd70()
+        self.settings = settings = settings or GenomeSettings()
+        self.skipped = Skipped()
+        if max(target.lengths.max(initial=0), queries.lengths.max(initial=0)) > LONGEST_SEQUENCE:
+            raise SpliceweaveError("a sequence has 2³² bases or more", "Split it.")
+        self._scores = settings.for_gaps(self.scoring)
+        ungapped_lambda(np.rint(self.scoring.matrix), np.outer(*self._shares))
+        self.index = index or build_index(
+            target, settings.seed, settings.step, settings.unmask, settings.word_bits
+        )
+        load = len(self.index.positions) / len(self.index.starts)
+        self._hsp_settings = settings.for_hsps(self.scoring, load)
+        self._hsp_table = settings.hsp_table(self.scoring)
+
+    @cached_property
+    def statistics(self) -> Statistics:
+        """The constants behind the E-values."""
+        gaps = (self._scores.open, self._scores.extend) if self.settings.gapped else None
+        return estimate_statistics(np.rint(self.scoring.matrix), gaps, *self._shares)
+
+    def log10_evalue(self, alignment: Alignment) -> float:
+        """Give log₁₀ of how many as good its query would have with the whole target by chance."""
+        searched = len(self.queries[alignment.query]) * len(STRANDS[self.settings.strand])
+        return self.statistics.log10_evalue(alignment.score, len(self.target.codes), searched)
+
+    def strands(self) -> list[QueryStrand]:
+        """List the strands to search, in the order of the output."""
+        sides = STRANDS[self.settings.strand]
+        return [QueryStrand(query, side) for query in range(len(self.queries)) for side in sides]
+
+    def alignments(
+        self,
+        threads: int = 1,
+        progress: Progress = no_progress,
+        strands: Iterable[QueryStrand] | None = None,
+    ) -> Iterator[Alignment]:
+        """Yield the alignments of all or some strands: by strand, then along the target."""
+        strands = self.strands() if strands is None else list(strands)
+        lengths = self.queries.lengths[[strand.query for strand in strands]]
+        done, total, limit = 0, int(lengths.sum()), self.settings.max_evalue
+
+        def advance(bases: int) -> None:
+            nonlocal done
+            done += bases
+            progress(done, total)
+
+        for numbers in _runs(lengths, _BATCH):
+            batch = [strands[number] for number in numbers]
+            codes = self._codes_of(batch)
+            pairs = (
+                (batch[number], codes[number], part)
+                for number, hsps in self._find_hsps(codes, threads, advance)
+                for part in self._by_target(hsps)
+            )
+            for found in map_in_order(lambda pair: self._align_pair(*pair), pairs, threads):
+                for alignment in found:
+                    if limit is None or self.log10_evalue(alignment) <= np.log10(limit):
+                        yield alignment
+
+    @cached_property
+    def _shares(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        return _base_shares(self.target.codes), _base_shares(self.queries.codes)
+
+    def _codes_of(self, batch: list[QueryStrand]) -> Sequences:
+        """Lay strands end to end. A long one is not copied, or only once if it is reversed."""
+        parts = [_other_strand(self.queries[q]) if back else self.queries[q] for q, back in batch]
+        if len(parts) == 1:
+            return Sequences([""], parts[0], np.array([0, len(parts[0])]))
+        return Sequences.from_pairs(("", part) for part in parts)
+
+    def _find_hsps(
+        self, strands: Sequences, threads: int, advance: Callable[[int], None]
+    ) -> Iterator[tuple[int, Hsps]]:
+        """Yield the number and the HSPs of each strand that has some."""
+        bounds = strands.offsets.tolist()
+        spans = np.array(
+            [
+                (low, high, start, min(start + _SPAN, high), number)
+                for number, (low, high) in enumerate(pairwise(bounds))
+                for start in range(low, high, _SPAN)
+            ]
+        ).reshape(-1, 5)
+
+        def search(job: NDArray[np.int64]) -> tuple[NDArray[np.int64], list[Hsps], Skipped]:
+            problem = (strands.codes, job[:, :4].copy(), self._hsp_table, self._hsp_settings)
+            hsps, frequent = search_spans(self.index, self.target, *problem)
+            parts = np.split(hsps, np.searchsorted(hsps["query"], np.arange(1, len(job))))
+            kept = [limit_depth(part, self.settings.max_depth) for part in parts]
+            return job, kept, Skipped(int(frequent.sum()), len(hsps) - sum(map(len, kept)))
+
+        def by_span() -> Iterator[tuple[int, Hsps]]:
+            jobs = (spans[numbers] for numbers in _runs(spans[:, 3] - spans[:, 2], _SPAN))
+            for job, parts, skipped in map_in_order(search, jobs, threads):
+                self.skipped.words += skipped.words
+                self.skipped.hsps += skipped.hsps
+                advance(int((job[:, 3] - job[:, 2]).sum()))
+                yield from zip(job[:, 4].tolist(), parts, strict=True)
+
+        for number, parts in groupby(by_span(), lambda item: item[0]):
+            hsps = np.concatenate([part for _, part in parts])
+            if len(hsps):
+                hsps["query"] = 0
+                yield number, sorted_hsps(hsps)
+
+    def _by_target(self, hsps: Hsps) -> list[Hsps]:
+        hsps = hsps[np.argsort(hsps["target_start"], kind="stable")]
+        targets = np.searchsorted(self.target.offsets, hsps["target_start"], "right")
+        return np.split(hsps, np.flatnonzero(np.diff(targets)) + 1)
+
+    def _align_pair(self, strand: QueryStrand, query: Codes, hsps: Hsps) -> list[Alignment]:
+        """Run the stages after seeding on the HSPs of one strand and one target sequence."""
+        settings = self.settings
+        number = int(np.searchsorted(self.target.offsets, hsps["target_start"][0], "right")) - 1
+        hsps["target_start"] -= self.target.offsets[number]
+        if settings.chain is not None:
+            hsps = best_chain(hsps, settings.chain)
+        if settings.gapped:
+            extender = Extender(self.target[number], query, self._scores)
+            threshold = settings.gapped_threshold
+            found = extender.extend(
+                hsps, settings.hsp_threshold if threshold is None else threshold
+            )
+            if settings.inner is not None:
+                inner = self._hsp_settings._replace(threshold=settings.inner)
+                found += interpolate(extender, found, self._hsp_table, inner, settings.unmask)
+        else:
+            found = as_alignments(hsps, self.target[number], query, self._scores)
+        found.sort(key=lambda each: (each.target_start, each.query_start))
+        return [
+            replace(a, reverse=strand.reverse, target=number, query=strand.query) for a in found
+        ]
+
+
+def align_genomes(
+    target: Sequences,
+    queries: Sequences,
+    scoring: Scoring | None = None,
+    settings: GenomeSettings | None = None,
+    threads: int = 1,
+) -> list[Alignment]:
+    """Return the local alignments of two genomes, by default as LASTZ would find them."""
+    return list(GenomeAligner(target, queries, scoring, settings).alignments(threads))
+
+
+def _runs(sizes: NDArray[np.int64], limit: int) -> Iterator[list[int]]:
+    """Group consecutive items into runs no larger than `limit`, unless one item is."""
+    run: list[int] = []
+    total = 0
+    for number, size in enumerate(sizes.tolist()):
+        if run and total + size > limit:
+            yield run
+            run, total = [], 0
+        run.append(number)
+        total += size
+    if run:
+        yield run
+
+
+def _other_strand(codes: Codes) -> Codes:
+    """Reverse and complement piece by piece, so that a chromosome is never held three times."""
+    other = np.empty(len(codes), np.uint8)
+    for start in range(0, len(codes), _BATCH):
+        piece = reverse_complement(codes[start : start + _BATCH])
+        other[len(codes) - start - len(piece) : len(codes) - start] = piece
+    return other
+
+
+def _base_shares(codes: Codes) -> NDArray[np.float64]:
+    """Estimate the shares of the four bases on both strands. Short input counts as near even."""
+    counts = np.bincount(codes[:: len(codes) // _SAMPLE + 1], minlength=CODE_COUNT)
+    bases = counts[:N] + counts[MASKED : MASKED + N] + 250
+    return (bases + bases[::-1]) / (2 * bases.sum())

@@ -1,0 +1,179 @@
+"""From HSPs to gapped alignments: an anchor in each, extended both ways, the best HSP first."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.alignment import (
+    DELETION,
+    INSERTION,
+    MATCH,
+    OP_BITS,
+    OP_MASK,
+    Alignment,
+    Cigar,
+    pack_cigar,
+)
+from spliceweave.core.bases import Codes
+from spliceweave.core.jit import inner, kernel
+from spliceweave.genomes.walls import Walls, is_blocked, no_walls, with_wall
+from spliceweave.genomes.ydrop import Band, GappedScores, Ray, fill_band, new_band, trace_band
+from spliceweave.seeding.hsps import Hsps
+
+# The part of the two sequences to stay in: (target start, target end, query start, query end).
+Box = tuple[int, int, int, int]
+
+ANCHOR_WINDOW = 31
+_LONGEST_STEP = (1 << 32 - OP_BITS) - 1
+_FOUND, _DONE, _NO_ROOM = range(3)
+
+
+class Extender:
+    """Extends HSPs between one target sequence and one query strand, around its earlier results.
+
+    When the band's memory is full, the first seven eighths of the best path so far are settled, and
+    the extension goes on from there. So memory does not limit the length of an alignment.
+    """
+
+    def __init__(self, target: Codes, query: Codes, scores: GappedScores, cells: int = 0) -> None:
+        self.target, self.query, self.scores = target, query, scores
+        self._walls = no_walls(min(len(target), len(query)))
+        # A typical row is one longest gap wide, and an eighth of the rows span several such gaps.
+        typical = min(48 * (scores.y_drop // scores.extend + 32) ** 2, 1 << 26)
+        self._band = new_band(scores, cells or typical)
+
+    def extend(self, hsps: Hsps, threshold: int, box: Box | None = None) -> list[Alignment]:
+        """Return the alignments that reach the threshold. HSP positions count along `target`."""
+        box = box or (0, len(self.target), 0, len(self.query))
+        order = np.lexsort((hsps["query_start"], hsps["target_start"], -hsps["score"]))
+        columns = [hsps[name][order] for name in ("target_start", "query_start", "length")]
+        segments, number, found = np.column_stack(columns), 0, []
+        while number < len(segments):
+            problem = (self.scores, self.target, self.query, self._walls, box)
+            status, number, score, t, q, cigar = _next_alignment(
+                self._band, *problem, segments, number, threshold
+            )
+            if status == _NO_ROOM:
+                self._band = new_band(self.scores, 2 * len(self._band.cells))
+            elif status == _FOUND:
+                found.append(Alignment(score, t, q, cigar.copy()))
+                self._walls = with_wall(self._walls, found[-1])
+        return found
+
+
+def as_alignments(hsps: Hsps, target: Codes, query: Codes, scores: GappedScores) -> list[Alignment]:
+    """Turn HSPs into alignments as they are, but with lower case scored like upper case."""
+    found = []
+    for t, q, length in hsps[["target_start", "query_start", "length"]].tolist():
+        cigar = pack_cigar([(MATCH, length)])
+        found.append(Alignment(_rescore(scores, target, query, t, q, cigar), t, q, cigar))
+    return found
+
+
+@kernel
+def _next_alignment(
+    band: Band,
+    scores: GappedScores,
+    target: Codes,
+    query: Codes,
+    walls: Walls,
+    box: Box,
+    segments: NDArray[np.int64],
+    first: int,
+    threshold: int,
+) -> tuple[int, int, int, int, int, Cigar]:
+    """Return (status, the segment to go on with, score, target start, query start, CIGAR)."""
+    cigar, steps = np.empty(256, np.uint32), np.empty(3 * len(band.rows), np.uint32)
+    for number in range(first, len(segments)):
+        t, q = segments[number, 0], segments[number, 1]
+        offset = _anchor_offset(scores.table, target, query, t, q, segments[number, 2])
+        anchor = (t + offset, q + offset)
+        if is_blocked(walls, anchor[0], anchor[1]):
+            continue
+        count, start = np.int64(0), anchor
+        for side in range(2):
+            direction, (t, q), unfinished = 2 * side - 1, anchor, True
+            while unfinished:
+                ray = Ray(t, q, direction, abs(box[side] - t), abs(box[2 + side] - q))
+                row, peak, filled = fill_band(band, scores, target, query, walls, ray)
+                if 2 * row < filled:
+                    return _NO_ROOM, number, 0, 0, 0, cigar
+                traced = trace_band(band, scores, target, query, ray, row, peak, steps)
+                while count + traced >= len(cigar):
+                    cigar = _doubled(cigar)
+                unfinished = filled > 0
+                last_row = row - row // 8 if unfinished else row + 1
+                count, rows, columns = _append(cigar, count, steps, traced, last_row)
+                t, q = t + direction * rows, q + direction * columns
+            if side == 0:
+                start = (t, q)
+                for low in range(count // 2):
+                    cigar[low], cigar[count - 1 - low] = cigar[count - 1 - low], cigar[low]
+        score = _rescore(scores, target, query, start[0], start[1], cigar[:count])
+        if count and score >= threshold:
+            return _FOUND, number + 1, score, start[0], start[1], cigar[:count]
+    return _DONE, len(segments), 0, 0, 0, cigar
+
+
+@kernel
+def _doubled(cigar: Cigar) -> Cigar:
+    grown = np.empty(2 * len(cigar), np.uint32)
+    for number in range(len(cigar)):
+        grown[number] = cigar[number]
+    return grown
+
+
+@inner
+def _anchor_offset(
+    table: NDArray[np.int32], target: Codes, query: Codes, t: int, q: int, length: int
+) -> int:
+    """Give the middle of an HSP's best window."""
+    best, offset, score = -(1 << 60), length // 2, 0
+    for end in range(length):
+        score += table[target[t + end], query[q + end]]
+        start = end + 1 - ANCHOR_WINDOW
+        if start >= 0:
+            if score > best:
+                best, offset = score, start + ANCHOR_WINDOW // 2
+            score -= table[target[t + start], query[q + start]]
+    return offset
+
+
+@inner
+def _append(
+    cigar: Cigar, count: int, steps: Cigar, traced: int, last_row: int
+) -> tuple[int, int, int]:
+    """Append traced steps, last first, up to a row. Return the count, the rows and the columns."""
+    rows = columns = 0
+    for number in range(traced - 1, -1, -1):
+        operation, length = steps[number] & OP_MASK, np.int64(steps[number] >> OP_BITS)
+        if rows >= last_row:
+            break
+        if operation == MATCH:
+            length = min(length, last_row - rows)
+        rows += length * (operation != INSERTION)
+        columns += length * (operation != DELETION)
+        joins = count > 0 and cigar[count - 1] & OP_MASK == operation
+        if joins and (cigar[count - 1] >> OP_BITS) + length <= _LONGEST_STEP:
+            cigar[count - 1] += length << OP_BITS
+        else:
+            cigar[count] = length << OP_BITS | operation
+            count += 1
+    return count, rows, columns
+
+
+@kernel
+def _rescore(
+    scores: GappedScores, target: Codes, query: Codes, t: int, q: int, cigar: Cigar
+) -> int:
+    """Score the joined path afresh, since two gaps that meet at a joint are one."""
+    score = 0
+    for step in cigar:
+        operation, length = step & OP_MASK, np.int64(step >> OP_BITS)
+        if operation == MATCH:
+            for column in range(length):
+                score += scores.table[target[np.uint64(t + column)], query[np.uint64(q + column)]]
+        else:
+            score -= scores.open + length * scores.extend
+        t += length * (operation != INSERTION)
+        q += length * (operation != DELETION)
+    return score
