@@ -168,6 +168,12 @@ def _gff_isoforms(rows: Iterable[_Fields], path: str | Path) -> list[Isoform]:
     if len(set(used.values())) < len(used):
         used = {own: own for own in used}
     return [
-        Isoform(used[key[0]], *key[1:], merge_spans(spans), merge_spans(coding[key]), genes.get(key[0], ""))
+        Isoform(
+            used[key[0]],
+            *key[1:],
+            merge_spans(spans),
+            merge_spans(coding[key]),
+            genes.get(key[0], ""),
+        )
         for key, spans in exons.items()
     ]

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from spliceweave.core.scoring import GapCost, IntronScoring, LengthPiece, MotifCosts, Scoring
 from spliceweave.splicing.model import one_bit
 
-
 # Spliced scores are log odds in bits until they are scaled for use. These priors are round
 # figures that hold across animals, plants and fungi.
 MOTIF_SHARES = np.array([0.99, 0.008, 0.001, 0.001])  # GT-AG, GC-AG, AT-AC, any other.

@@ -1,0 +1,154 @@
+"""The spliced aligner: the stages in order, from graphs to one table of placements."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.scoring import Scoring
+from spliceweave.core.sequences import Sequences, offsets_of
+from spliceweave.core.threads import Progress, map_in_order, no_progress
+from spliceweave.graph.graph import Graph
+from spliceweave.graph.tails import Tails
+from spliceweave.seeding.index import SeedIndex
+from spliceweave.splicing.bundles import Bundle, bundle_each, bundle_graph
+from spliceweave.splicing.candidates import Candidates
+from spliceweave.splicing.defaults import for_splicing
+from spliceweave.splicing.loci import ChainFinder, chance_bits, group_loci
+from spliceweave.splicing.model import one_bit
+from spliceweave.splicing.placements import RECORD, Placements, Status
+from spliceweave.splicing.placing import Placer
+from spliceweave.splicing.settings import Settings
+
+_BATCH = 32  # Graphs for one call of the seed search, and one task of a thread.
+_UNALIGNED = 24  # So many bases left over may belong to another gene.
+_ALONE_BITS = 4  # By how much a transcript alone must beat its alignment through the graph.
+_FURTHER_PART_BITS = 24  # Above chance, for the second part of a chimera.
+_BEYOND_DECOYS_BITS = 200
+
+
+def align_graphs(
+    graphs: Sequence[Graph],
+    transcripts: Sequences,
+    tails: Tails,
+    genome: Sequences,
+    index: SeedIndex,
+    scoring: Scoring,
+    settings: Settings,
+    threads: int = 1,
+    progress: Progress = no_progress,
+) -> Placements:
+    """Align every transcript that has a path in these graphs.
+
+    A transcript's rows depend on its own graph alone. Their `cluster` is that graph's place in
+    `graphs`, and their `q_value` is left for `evaluation.decoys`, which needs the whole run.
+    """
+    aligner = _Aligner(transcripts, tails, genome, index, for_splicing(scoring), settings)
+
+    def align_batch(first: int) -> Placements:
+        return aligner.align([graphs[n] for n in range(first, len(graphs))[:_BATCH]], first)
+
+    parts = []
+    for part in map_in_order(align_batch, range(0, len(graphs), _BATCH), threads):
+        parts.append(part)
+        progress(min(len(parts) * _BATCH, len(graphs)), len(graphs))
+    return Placements.concatenate(parts)
+
+
+class _Aligner:
+    def __init__(
+        self,
+        transcripts: Sequences,
+        tails: Tails,
+        genome: Sequences,
+        index: SeedIndex,
+        scoring: Scoring,
+        settings: Settings,
+    ) -> None:
+        self._transcripts, self._tails, self._genome = transcripts, tails, genome
+        self._settings, self._bit, self._seed_length = settings, one_bit(scoring), len(index.seed)
+        self._finder = ChainFinder(genome, index, scoring, settings)
+        self._placer = Placer(genome, scoring, settings)
+        self._further = self._bit * (float(self._chance(np.array(1000))) + _FURTHER_PART_BITS)
+
+    def align(self, graphs: list[Graph], first_cluster: int) -> Placements:
+        """Align through the graphs, then alone what they serve poorly, and then the decoys."""
+        sizes = [len(graph.paths) for graph in graphs]
+        numbers = np.concatenate([graph.paths.numbers for graph in graphs])
+        order = np.argsort(numbers)
+        numbers = numbers[order]
+        clusters = np.repeat(np.arange(len(graphs)), sizes)[order]
+
+        woven = [g for g in graphs if len(g.paths) > 1] if self._settings.use_graph else []
+        by_graph, _ = self._search([bundle_graph(g, self._transcripts, self._tails) for g in woven])
+        lone = np.setdiff1d(numbers, self._well_served(by_graph.choose(self._bit, np.inf)))
+        alone, skipped = self._search(bundle_each(lone, self._transcripts, self._tails))
+        alone.placements.records["alone"] = True
+        alone.claims["rank"] -= round(_ALONE_BITS * self._bit)
+        found = (
+            Candidates.concatenate((by_graph, alone)).choose(self._bit, self._further).placements
+        )
+
+        missing = ~np.isin(lone, found.records["transcript"])
+        result = Placements.concatenate((found, self._unplaced(lone[missing], skipped[missing])))
+        self._judge(result.records)
+        places = np.searchsorted(numbers, result.records["transcript"])
+        result.records["cluster"] = first_cluster + clusters[places]
+        return result.take(np.argsort(places, kind="stable"))
+
+    def _search(self, bundles: list[Bundle]) -> tuple[Candidates, NDArray[np.int64]]:
+        """Return the bundles' hits at all their loci, and each one's count of skipped seeds."""
+        lengths = np.concatenate([[], *(np.diff(bundle.cover.offsets) for bundle in bundles)])
+        codes = [np.empty(0, np.uint8), *(bundle.codes[bundle.cover.bases] for bundle in bundles)]
+        walks = Sequences([""] * len(lengths), np.concatenate(codes), offsets_of(lengths))
+        chains, skipped = self._finder.chains(walks)
+        firsts = offsets_of([len(bundle.cover.offsets) - 1 for bundle in bundles]).tolist()
+
+        def at_each_locus() -> Iterator[Candidates]:
+            for bundle, first, end in zip(bundles, firsts, firsts[1:], strict=False):
+                own = [
+                    [c._replace(walk=c.walk - first) for c in walk] for walk in chains[first:end]
+                ]
+                for locus in group_loci(own):
+                    hits, length = (
+                        self._placer.place(bundle, locus),
+                        len(self._genome[locus.contig]),
+                    )
+                    yield Candidates.at_locus(bundle, locus, length, *hits)
+
+        return Candidates.concatenate(at_each_locus()), skipped[firsts[:-1]]
+
+    def _well_served(self, best: Candidates) -> NDArray[np.int64]:
+        """Return the transcripts that align whole, and with about the expected edits."""
+        records = best.placements.records
+        aligned = best.claims["query_end"] - best.claims["query_start"]
+        expected = self._settings.divergence * aligned
+        whole = self._lengths(records["transcript"]) - aligned < _UNALIGNED
+        return records["transcript"][whole & (records["edits"] <= expected + 3 * expected**0.5 + 1)]
+
+    def _unplaced(self, numbers: NDArray[np.int64], skipped: NDArray[np.int64]) -> Placements:
+        records, lengths = np.zeros(len(numbers), RECORD), self._lengths(numbers)
+        records["transcript"], records["contig"] = numbers, -1
+        records["status"] = np.select(
+            [lengths < self._seed_length, skipped > 0],
+            [Status.TOO_SHORT, Status.REPEAT],
+            Status.NO_SEEDS,
+        )
+        return Placements(records, np.empty(0, np.uint32))
+
+    def _judge(self, records: NDArray[np.void]) -> None:
+        """Reject scores that chance reaches, and let decoys compete for those that it might."""
+        chance = self._bit * self._chance(self._lengths(records["transcript"]))
+        records["status"][(records["contig"] >= 0) & (records["score"] < chance)] = Status.LOW_SCORE
+        doubtful = ~records["supplementary"] & (records["score"] < _BEYOND_DECOYS_BITS * self._bit)
+        numbers = np.sort(records["transcript"][doubtful])
+        bundles = bundle_each(numbers, self._transcripts, self._tails, backwards=True)
+        decoys, best = self._search(bundles)[0].placements.records, np.zeros(len(numbers), np.int32)
+        np.maximum.at(best, np.searchsorted(numbers, decoys["transcript"]), decoys["score"])
+        records["decoy"][doubtful] = best[np.searchsorted(numbers, records["transcript"][doubtful])]
+
+    def _lengths(self, numbers: NDArray[np.int64]) -> NDArray[np.int64]:
+        return self._tails.end[numbers] - self._tails.start[numbers]
+
+    def _chance(self, lengths: NDArray[np.int64]) -> NDArray[np.float64]:
+        return chance_bits(len(self._genome.codes), lengths)

@@ -1,0 +1,124 @@
+"""Choosing each transcript's alignments from its hits at all loci."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.alignment import CLIP, OP_BITS, Cigar
+from spliceweave.core.jit import inner, kernel
+from spliceweave.splicing.bundles import Bundle
+from spliceweave.splicing.hits import UNKNOWN
+from spliceweave.splicing.loci import Locus
+from spliceweave.splicing.placements import RECORD, Placements
+
+# What choosing needs beside a `RECORD`. The query range counts along the transcript as given.
+CLAIM = np.dtype([("rank", "i8"), ("query_start", "i8"), ("query_end", "i8")])
+
+_PHRED_PER_BIT = 3
+_BEST_MAPQ = 60
+
+
+class Candidates(NamedTuple):
+    """Alignments, any number per transcript, with a `CLAIM` for each."""
+
+    placements: Placements
+    claims: NDArray[np.void]
+
+    @classmethod
+    def at_locus(
+        cls, bundle: Bundle, locus: Locus, length: int, hits: NDArray[np.void], cigars: Cigar
+    ) -> Self:
+        """Turn hits on one strand of a contig of this length into rows on its forward strand."""
+        where = (locus.contig, length, locus.reverse)
+        records, steps, claims = _rows(hits, cigars, bundle.members, bundle.queries.offsets, *where)
+        return cls(Placements(records, steps), claims)
+
+    @classmethod
+    def concatenate(cls, parts: Iterable[Self]) -> Self:
+        """Join candidates."""
+        parts = list(parts)
+        claims = np.concatenate([np.empty(0, CLAIM), *(part.claims for part in parts)])
+        return cls(Placements.concatenate(part.placements for part in parts), claims)
+
+    def choose(self, bit: float, least_further_score: float) -> Self:
+        """Keep each transcript's best row, and good rows for its other bases, with their MAPQ.
+
+        Among equal ranks the graph's alignment wins, and then the first in the genome.
+        """
+        records = self.placements.records
+        keys = [records[name] for name in ("reverse", "start", "contig", "alone")]
+        order = np.lexsort((*keys, -self.claims["rank"], records["transcript"]))
+        placements, claims = self.placements.take(order), self.claims[order]
+        chosen = _choose(placements.records, claims, float(bit), float(least_further_score))
+        return type(self)(placements.take(chosen), claims[chosen])
+
+
+@kernel
+def _rows(
+    hits: NDArray[np.void],
+    cigars: Cigar,
+    members: NDArray[np.void],
+    offsets: NDArray[np.int64],
+    contig: int,
+    length: int,
+    reverse: bool,
+) -> tuple[NDArray[np.void], Cigar, NDArray[np.void]]:
+    records, claims = np.zeros(len(hits), RECORD), np.empty(len(hits), CLAIM)
+    steps, count, used = np.empty(len(cigars) + 2 * len(hits), np.uint32), 0, 0
+    for number in range(len(hits)):
+        hit, member, record, claim = hits[number], members[number], records[count], claims[count]
+        if hit.steps == 0:
+            continue
+        whole = member.head + offsets[number + 1] - offsets[number] + member.tail
+        before, after = member.head + hit.query_start, whole - member.head - hit.query_end
+        claim.rank, claim.query_start = hit.rank, after if member.reverse else before
+        claim.query_end = claim.query_start + hit.query_end - hit.query_start
+        record.transcript, record.contig = member.transcript, contig
+        record.reverse = reverse != bool(member.reverse)
+        record.start = length - hit.end if reverse else hit.start
+        record.end = record.start + hit.end - hit.start
+        if hit.direction != UNKNOWN:
+            record.strand = -1 if bool(hit.direction) != reverse else 1
+        record.score, record.matches, record.edits = hit.score, hit.matches, hit.edits
+        for place in range(-1, hit.steps + 1):
+            at = hit.steps - 1 - place if reverse else place
+            clip = before if at < 0 else after
+            if 0 <= at < hit.steps:
+                steps[used + record.steps] = cigars[hit.first_step + at]
+                record.steps += 1
+            elif clip:
+                steps[used + record.steps] = clip << OP_BITS | CLIP
+                record.steps += 1
+        count, used = count + 1, used + record.steps
+    return records[:count], steps[:used], claims[:count]
+
+
+@inner
+def _same_bases(a: np.void, b: np.void) -> bool:
+    shared = min(a.query_end, b.query_end) - max(a.query_start, b.query_start)
+    return 2 * shared > min(a.query_end - a.query_start, b.query_end - b.query_start)
+
+
+@kernel
+def _choose(
+    records: NDArray[np.void], claims: NDArray[np.void], bit: float, least_further_score: float
+) -> NDArray[np.bool_]:
+    chosen, first = np.zeros(len(records), np.bool_), 0
+    for row in range(len(records)):
+        record = records[row]
+        if record.transcript != records[first].transcript:
+            first = row
+        free = True
+        for better in range(first, row):
+            winner = records[better]
+            if chosen[better] and _same_bases(claims[better], claims[row]):
+                free, lead = False, claims[better].rank - claims[row].rank
+                apart = record.end <= winner.start or winner.end <= record.start
+                if apart or record.contig != winner.contig:
+                    winner.runner_up = max(winner.runner_up, winner.score - lead)
+                    winner.mapq = min(winner.mapq, _PHRED_PER_BIT * lead / bit)
+        chosen[row] = row == first or (free and record.score >= least_further_score)
+        record.supplementary, record.runner_up, record.mapq = row != first, 0, _BEST_MAPQ
+    return chosen

@@ -1,0 +1,163 @@
+"""From a trace to a hit: trim it to its best part, and write its CIGAR and its figures."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.alignment import DELETION, INSERTION, INTRON, MATCH, OP_BITS, OP_MASK, Cigar
+from spliceweave.core.bases import N
+from spliceweave.core.jit import inner
+from spliceweave.splicing.anchors import Limits, Pair, match_score
+from spliceweave.splicing.model import ANYWHERE, Model, base_at, score_intron
+from spliceweave.splicing.traceback import SKIPPED
+from spliceweave.splicing.windows import CLIP_BITS
+
+# One query at one locus. Positions count along the strand that it aligns to.
+HIT = np.dtype(
+    [
+        ("start", "i8"),
+        ("end", "i8"),
+        ("query_start", "i8"),
+        ("query_end", "i8"),
+        ("direction", "i8"),  # SENSE, ANTISENSE or UNKNOWN.
+        ("score", "i8"),  # Under the scoring alone.
+        ("rank", "i8"),  # With known junctions at their own scores, which is what compares loci.
+        ("matches", "i8"),
+        ("edits", "i8"),
+        ("first_step", "i8"),
+        ("steps", "i8"),  # 0 if nothing aligned.
+    ]
+)
+UNKNOWN = -1
+
+_HOMOPOLYMER = 4  # After so many equal bases, one more is no evidence.
+_LONG_INSERTION = 12
+
+
+@inner
+def intron_scores(
+    pair: Pair, model: Model, junctions: NDArray[np.void], start: int, end: int
+) -> tuple[int, int, bool]:
+    """Return an intron's score, its rank, and whether it is known or has a splice motif."""
+    score, family = score_intron(model, pair.strand, start, end)
+    for junction in junctions:
+        if junction.start == start and junction.end == end and junction.score > score:
+            return score, junction.score, True
+    return score, score, family != ANYWHERE
+
+
+@inner
+def _gap_cost(model: Model, length: int) -> int:
+    short, long = model.insertions[0], model.insertions[-1]
+    return min(short[0] + short[1] * length, long[0] + long[1] * length) if length else 0
+
+
+@inner
+def _deletion_cost(model: Model, length: int) -> int:
+    return model.insertions[0, 0] + model.insertions[0, 1] * length
+
+
+@inner
+def _skipped_after(trace: NDArray[np.void], at: int) -> int:
+    """Count the genome bases between the moves of two neighbouring query bases."""
+    return trace[at + 1].position - (trace[at + 1].move == MATCH) - trace[at].position
+
+
+@inner
+def best_part(
+    pair: Pair, model: Model, junctions: NDArray[np.void], limits: Limits, trace: NDArray[np.void]
+) -> tuple[int, int]:
+    """Return the query range that ranks highest, which leaves out an anchor that was chance."""
+    query, clip = pair.query, CLIP_BITS * limits.bit
+    best = best_first = best_end = first = inserted = repeated = 0
+    score, aligning = 0, False
+    for at in range(len(query)):
+        repeated = repeated + 1 if at and query[at] == query[at - 1] else 0
+        if trace[at].move == SKIPPED:
+            aligning = False
+            continue
+        skipped = _skipped_after(trace, at - 1) if aligning else 0
+        if skipped:
+            if trace[at - 1].jump == INTRON:
+                start = trace[at - 1].position
+                score += intron_scores(pair, model, junctions, start, start + skipped)[1]
+            else:
+                score -= _deletion_cost(model, skipped)
+        if trace[at].move == INSERTION:
+            score -= _gap_cost(model, inserted + 1) - _gap_cost(model, inserted)
+            inserted += 1
+            continue
+        fresh = -clip if at else 0
+        if not aligning or score < fresh:
+            score, first, aligning = fresh, at, True
+        match, inserted = match_score(pair, model, at, trace[at].position - 1 - at), 0
+        score += min(match, 0) if repeated >= _HOMOPOLYMER else match
+        if score - clip * (at + 1 < len(query)) >= best:
+            best, best_first, best_end = score - clip * (at + 1 < len(query)), first, at + 1
+    return best_first, best_end
+
+
+@inner
+def write_hit(
+    pair: Pair,
+    model: Model,
+    junctions: NDArray[np.void],
+    trace: NDArray[np.void],
+    hit: np.void,
+    cigars: Cigar,
+) -> bool:
+    """Fill in a hit that has its query range and first step. Tell whether it is spliced."""
+    first, end = hit.query_start, hit.query_end
+    hit.start, hit.end = trace[first].position - 1, trace[end - 1].position
+    hit.score = hit.rank = hit.matches = hit.edits = hit.steps = 0
+    spliced, at = False, first
+    while at < end:
+        move, length = trace[at].move, 1
+        while at + length < end and trace[at + length].move == move:
+            if _skipped_after(trace, at + length - 1):
+                break
+            length += 1
+        if move == MATCH:
+            diagonal = trace[at].position - 1 - at
+            for base in range(at, at + length):
+                hit.score += match_score(pair, model, base, diagonal)
+                hit.matches += N != pair.query[base] == base_at(pair.strand, base + diagonal)
+        else:
+            hit.score -= _gap_cost(model, length)
+        _add_step(hit, cigars, move, length)
+        at += length
+        skipped = _skipped_after(trace, at - 1) if at < end else 0
+        if skipped:
+            jump, start = trace[at - 1].jump, trace[at - 1].position
+            if jump == INTRON:
+                score, rank, credible = intron_scores(
+                    pair, model, junctions, start, start + skipped
+                )
+                hit.score, hit.rank = hit.score + score, hit.rank + rank - score
+                if not credible and _beside_long_insertion(trace, at, first, end):
+                    jump = DELETION  # Unrelated bases on both sides are no evidence of splicing.
+            else:
+                hit.score -= _deletion_cost(model, skipped)
+            spliced |= jump == INTRON
+            hit.edits += skipped * (jump == DELETION)
+            _add_step(hit, cigars, jump, skipped)
+    hit.rank += hit.score
+    hit.edits += end - first - hit.matches
+    return spliced
+
+
+@inner
+def _beside_long_insertion(trace: NDArray[np.void], at: int, first: int, end: int) -> bool:
+    inserted = 0
+    for base in range(max(first, at - 2 * _LONG_INSERTION), min(end, at + 2 * _LONG_INSERTION)):
+        inserted += trace[base].move == INSERTION
+    return inserted >= _LONG_INSERTION
+
+
+@inner
+def _add_step(hit: np.void, cigars: Cigar, operation: int, length: int) -> None:
+    at = hit.first_step + hit.steps
+    if hit.steps and cigars[at - 1] & OP_MASK == operation:
+        cigars[at - 1] += length << OP_BITS
+    else:
+        cigars[at] = length << OP_BITS | operation
+        hit.steps += 1

@@ -1,0 +1,95 @@
+"""Pooling the introns that a locus's alignments agree on, so that each can lean on the others."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.alignment import INSERTION, INTRON, MATCH, OP_BITS, OP_MASK, Cigar
+from spliceweave.core.jit import inner, kernel
+from spliceweave.splicing.model import ANYWHERE, Model, Strand, score_intron
+
+JUNCTION = np.dtype(
+    [
+        ("start", "i8"),
+        ("end", "i8"),
+        ("score", "i8"),
+        ("support", "i8"),  # Alignments that cross it with enough bases on both sides.
+        ("unspliced", "i8"),  # Alignments that run on into it.
+    ]
+)
+NO_JUNCTIONS = np.empty(0, JUNCTION)
+
+_WITNESS = 8  # The bases that an alignment needs beyond a site to be evidence about it.
+TRUSTED = 3  # The support that an intron without a splice motif needs.
+_RETAINED = 0.1  # How often an intron is taken to be retained before any case is seen.
+
+
+@kernel
+def pool_junctions(
+    hits: NDArray[np.void],
+    cigars: Cigar,
+    known: NDArray[np.void],
+    direction: int,
+    model: Model,
+    strand: Strand,
+    bit: int,
+) -> NDArray[np.void]:
+    """Add the introns of one direction to those known, and score each by its support.
+
+    The score is the log odds of splicing here against running on unspliced, which scores 0.
+    """
+    pool, count = np.zeros(len(known) + len(cigars) // 2, JUNCTION), 0
+    for junction in known:
+        count = _add(pool, count, junction.start, junction.end, junction.support)
+    for hit in hits:
+        position, before = hit.start, 0
+        for step in cigars[hit.first_step : hit.first_step + hit.steps]:
+            operation, length = step & OP_MASK, np.int64(step >> OP_BITS)
+            if operation == INTRON and hit.direction == direction:
+                overhang = min(before, hit.query_end - hit.query_start - before)
+                count = _add(pool, count, position, position + length, overhang >= _WITNESS)
+            position += length * (operation != INSERTION)
+            before += length * (operation in (MATCH, INSERTION))
+    pool = pool[:count].copy()
+    _count_unspliced(pool, hits, cigars)
+    for junction in pool:
+        junction.score, family = score_intron(model, strand, junction.start, junction.end)
+        if junction.support >= (TRUSTED if family == ANYWHERE else 1):
+            rivals = 0
+            for other in pool:
+                rivals += other.support * (
+                    other.start == junction.start or other.end == junction.end
+                )
+            odds = junction.support / (junction.unspliced + _RETAINED * rivals)
+            junction.score = max(junction.score, int(bit * np.log2(odds)))
+    return pool
+
+
+@inner
+def _add(pool: NDArray[np.void], count: int, start: int, end: int, support: int) -> int:
+    at = 0
+    while at < count and (pool[at].start, pool[at].end) < (start, end):
+        at += 1
+    if at == count or (pool[at].start, pool[at].end) != (start, end):
+        for later in range(count, at, -1):
+            pool[later] = pool[later - 1]
+        pool[at].start, pool[at].end, pool[at].support = start, end, 0
+        count += 1
+    pool[at].support += support
+    return count
+
+
+@inner
+def _count_unspliced(pool: NDArray[np.void], hits: NDArray[np.void], cigars: Cigar) -> None:
+    for hit in hits:
+        first = position = hit.start
+        for number in range(hit.steps + 1):
+            step = cigars[hit.first_step + number] if number < hit.steps else np.uint32(INTRON)
+            operation, length = step & OP_MASK, np.int64(step >> OP_BITS)
+            if operation == INTRON:
+                low, high = first + _WITNESS, position - _WITNESS
+                for junction in pool:
+                    junction.unspliced += (
+                        low <= junction.start <= high or low <= junction.end <= high
+                    )
+                first = position + length
+            position += length * (operation != INSERTION)

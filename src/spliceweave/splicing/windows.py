@@ -1,0 +1,210 @@
+"""The recurrence in a window: between two anchors, or from one anchor to the query's end."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core import simd
+from spliceweave.core.jit import inner
+from spliceweave.splicing.anchors import LONGEST_GAP, Limits, Pair
+from spliceweave.splicing.columns import NEVER, UNUSED, Columns, End, fill_tracks, track_count
+from spliceweave.splicing.model import IMPOSSIBLE, Model
+from spliceweave.splicing.recurrence import Border, Rows, Table, aligned_zeros, cell_count, fill
+from spliceweave.splicing.traceback import (
+    CURSOR_FIELDS,
+    FINISHING,
+    ROW,
+    SCORE,
+    SKIPPED,
+    STATE,
+    trace_back,
+)
+
+OPEN = -1  # The side of a window that has no anchor.
+CLIP_BITS = 4  # One transcript end in 16 is taken to be vector, leader or noise.
+
+_MOST_ROWS = LONGEST_GAP + 2
+_MOST_JUNCTIONS = 48
+_WIDEST = 1 << 18
+_SLACK = 24  # Columns beyond the diagonal, for deletions.
+_SHORT_INTRON = 200
+_EXPLAINED = 3  # So few bases between two matches hide no exon.
+
+
+class Window(NamedTuple):
+    """Query bases `first` to `end`, which are to lie between two genome positions.
+
+    Attributes:
+        unexplained: How many of them no gap-free extension of the anchors reaches.
+    """
+
+    first: int
+    end: int
+    left: int
+    right: int
+    unexplained: int
+
+
+class Workspace(NamedTuple):
+    """One thread's memory for windows. Pages that no window needs are never touched."""
+
+    rows: Rows
+    border: Border
+    positions: NDArray[np.int32]
+    spans: NDArray[np.int64]
+    junctions: NDArray[np.int64]
+    tracks: NDArray[np.int32]
+    cells: NDArray[np.int32]
+    cursor: NDArray[np.int64]
+
+
+def new_workspace(model: Model, cells: int) -> Workspace:
+    """Make room for windows of up to `cells` cells, and for the narrowest of the most rows."""
+    lanes, numbers = simd.lane_count(np.int32), np.arange(_MOST_ROWS, dtype=np.int32)
+    offsets, nothing = np.concatenate((numbers[:1], numbers)), np.empty(0, np.int32)
+    width = max(4 * (_MOST_ROWS + _SLACK), 2 * cells // _MOST_ROWS)
+    return Workspace(
+        Rows(np.empty(0, np.uint8), offsets, numbers, np.zeros(_MOST_ROWS, np.bool_), numbers),
+        Border(nothing, nothing, np.empty((0, 0), np.int64)),
+        np.empty(_WIDEST + 2 * lanes, np.int32),
+        np.empty((2 * _MOST_JUNCTIONS + 2, 2), np.int64),
+        np.empty((_MOST_JUNCTIONS, 3), np.int64),
+        aligned_zeros(track_count(model) * (_WIDEST + 2 * lanes), np.int32),
+        aligned_zeros(cell_count(_MOST_ROWS, lanes, width, model, lanes), np.int32),
+        np.zeros(CURSOR_FIELDS + len(model.jumps), np.int64),
+    )
+
+
+@inner
+def align_window(
+    pair: Pair,
+    window: Window,
+    model: Model,
+    junctions: NDArray[np.void],
+    limits: Limits,
+    space: Workspace,
+    trace: NDArray[np.void],
+) -> int:
+    """Write the best alignment in the window to the query's trace, and return its score."""
+    count, listed = _choose_columns(pair, window, junctions, limits, space)
+    lead = simd.lanes(space.cells)
+    width = (count + lead - 1) // lead * lead
+    for at in range(lead):
+        space.positions[at] = space.positions[lead + count + at] = UNUSED
+    origin = np.int64(space.positions[lead])
+    columns = Columns(space.positions, space.tracks, space.junctions[:listed], lead, width, origin)
+    first, last = _end(window.left, limits), _end(window.right, limits)
+    fill_tracks(columns, model, pair.strand, first, last)
+
+    _, offsets, before, sinks, slots = space.rows
+    rows = Rows(pair.query[window.first : window.end], offsets, before, sinks, slots)
+    table = Table(rows, columns, model, first, last, space.cells)
+    score, row = fill(table, space.border)
+    space.cursor[ROW], space.cursor[STATE], space.cursor[SCORE] = row, FINISHING, score
+    for at in range(window.first, window.end):
+        trace[at].move = SKIPPED
+    if score > IMPOSSIBLE // 2:
+        trace_back(table, space.cursor, trace[window.first : window.end])
+    return score
+
+
+@inner
+def _end(position: int, limits: Limits) -> End:
+    if position == OPEN:
+        return End(CLIP_BITS * limits.bit, np.int64(0), np.int64(0), np.int64(0))
+    return End(np.int64(NEVER), position, np.int64(NEVER), np.int64(0))
+
+
+@inner
+def _choose_columns(
+    pair: Pair, window: Window, junctions: NDArray[np.void], limits: Limits, space: Workspace
+) -> tuple[int, int]:
+    """List the columns within reach of an anchor or beside a known junction, and the junctions.
+
+    Returns:
+        How many there are of each.
+    """
+    rows = window.end - window.first
+    near = rows + rows // 4 + _SLACK
+    reach = _reach(window, limits, near)
+    low, high = _bounds(window, junctions, near, reach, len(pair.strand.codes))
+    room = min(_WIDEST, len(space.cells) // (3 * (rows + 2)) - 4 * simd.lanes(space.cells))
+    spans = listed = 0
+    if window.left != OPEN:
+        spans, room = _add_span(space.spans, spans, low, min(low + reach, high)), room - reach - 1
+    if window.right != OPEN:
+        spans, room = _add_span(space.spans, spans, max(high - reach, low), high), room - reach - 1
+    for junction in junctions:
+        fits = listed < _MOST_JUNCTIONS and room >= 2 * (near + 1)
+        if fits and low <= junction.start and junction.end <= high:
+            spans = _add_span(space.spans, spans, max(junction.start - near, low), junction.start)
+            spans = _add_span(space.spans, spans, junction.end, min(junction.end + near, high))
+            row = space.junctions[listed]
+            row[0], row[1], row[2] = junction.start, junction.end, junction.score
+            listed, room = listed + 1, room - 2 * (near + 1)
+
+    positions = space.positions[simd.lanes(space.cells) :]
+    count, position = 0, low
+    for span in range(spans):
+        position = max(position, space.spans[span, 0])
+        while position <= space.spans[span, 1]:
+            positions[count] = position
+            count, position = count + 1, position + 1
+    for number in range(listed):
+        for side in range(2):
+            space.junctions[number, side] = _find(positions, count, space.junctions[number, side])
+    return count, listed
+
+
+@inner
+def _reach(window: Window, limits: Limits, near: int) -> int:
+    """Return how far from an anchor to search. A few bases could not prove a distant exon."""
+    closed = window.left != OPEN and window.right != OPEN
+    affordable = min(limits.cells // (window.end - window.first), _WIDEST // 2)
+    if closed:
+        wanted = affordable // 2 if limits.thorough or window.unexplained > _EXPLAINED else 0
+    else:
+        wanted = min(_SHORT_INTRON << min(window.unexplained, 20), limits.max_intron, affordable)
+    return max(wanted, near)
+
+
+@inner
+def _bounds(
+    window: Window, junctions: NDArray[np.void], near: int, reach: int, length: int
+) -> tuple[int, int]:
+    """Return the first and last position. An open side follows known junctions outward."""
+    low, high = window.left, window.right
+    if high == OPEN:
+        high = low + near
+        for junction in junctions:
+            if low <= junction.start <= high:
+                high = max(high, junction.end + near)
+        high = min(max(high, low + reach), length)
+    elif low == OPEN:
+        low = high - near
+        for number in range(len(junctions) - 1, -1, -1):
+            if low <= junctions[number].end <= high:
+                low = min(low, junctions[number].start - near)
+        low = max(min(low, high - reach), 0)
+    return low, high
+
+
+@inner
+def _add_span(spans: NDArray[np.int64], count: int, first: int, last: int) -> int:
+    """Insert a span of positions, keeping the spans in order of their first."""
+    at = count
+    while at and spans[at - 1, 0] > first:
+        spans[at, 0], spans[at, 1] = spans[at - 1, 0], spans[at - 1, 1]
+        at -= 1
+    spans[at, 0], spans[at, 1] = first, last
+    return count + 1
+
+
+@inner
+def _find(positions: NDArray[np.int32], count: int, position: int) -> int:
+    low, high = 0, count - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if positions[middle] < position else (low, middle)
+    return low
