@@ -59,6 +59,11 @@ def group_genes(placements: Placements) -> tuple[Numbers, NDArray[np.int8]]:
     return genes, strands
 
 
+def gene_name(number: int) -> str:
+    """Return the name that every output gives a gene of `group_genes`."""
+    return f"gene{number + 1}"
+
+
 def _merge(starts: Numbers, ends: Numbers) -> tuple[Numbers, Numbers, Numbers]:
     """Merge overlapping spans into blocks. Return their starts and ends, and each span's block."""
     order = np.argsort(starts, kind="stable")
