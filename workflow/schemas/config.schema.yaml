@@ -39,7 +39,7 @@ properties:
     description: The longest intron, in bases.
     type: integer
     minimum: 4
-    maximum: 10000000
+    maximum: 2000000
     default: 200000
   use_graph:
     description: Whether to align splice graphs. If false, each transcript is aligned alone.

@@ -110,7 +110,9 @@ def _single_sample(options: dict[str, Any], has_sheet: bool, outdir: Path) -> di
     stem = "" if "transcripts" in streams else _SUFFIXES.sub("", files["transcripts"].name, count=1)
     name = options.get("sample", folder_name(stem) or "sample")
     located = {key: locate(str(files[key]), key, Path()) for key in files if key not in streams}
-    kept = {key: _keep(files[key], outdir / "_inputs" / f"{folder_name(name)}.{key}") for key in streams}
+    kept = {
+        key: _keep(files[key], outdir / "_inputs" / f"{folder_name(name)}.{key}") for key in streams
+    }
     return {"sample": name, **located, **kept}
 
 

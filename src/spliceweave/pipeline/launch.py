@@ -14,7 +14,7 @@ from spliceweave.pipeline.bundle import BUNDLE
 from spliceweave.pipeline.config import Config
 from spliceweave.pipeline.job import ERROR_PREFIX
 
-_READING_RULES = ("prepare_transcripts", "prepare_genome", "check_inputs")
+_READING_RULES = ("prepare_transcripts", "prepare_genome", "check_inputs", "check_truth")
 
 
 def launch(config: Config, outdir: Path, arguments: Sequence[str], terse: bool) -> int:
@@ -31,7 +31,9 @@ def launch(config: Config, outdir: Path, arguments: Sequence[str], terse: bool) 
 
     # Cluster jobs read this file when they start, so another config gets another name.
     text = json.dumps({**config, "outdir": "."}, ensure_ascii=True)
-    saved = outdir.resolve() / ".snakemake" / f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.json"
+    saved = (
+        outdir.resolve() / ".snakemake" / f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.json"
+    )
     saved.parent.mkdir(parents=True, exist_ok=True)
     with open_output(saved) as file:
         file.write(text)
@@ -81,7 +83,9 @@ class _View(logging.Filter):
         with suppress(OSError, IndexError):
             said = Path(logs[0]).read_text(encoding="utf-8")
         if ERROR_PREFIX not in said:
-            print(f"The step {rule} failed. Its log is {Path(*logs[:1]).resolve()}", file=sys.stderr)
+            print(
+                f"The step {rule} failed. Its log is {Path(*logs[:1]).resolve()}", file=sys.stderr
+            )
         elif rule in _READING_RULES:
             self._stopping = True
             _end_own_jobs()

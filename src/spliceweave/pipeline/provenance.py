@@ -16,9 +16,7 @@ FORMAT_VERSION = 1
 _PACKAGES = ("snakemake", "numba", "llvmlite", "numpy", "scipy", "pysam", "biopython", "matplotlib")
 
 
-def provenance(
-    sample: str, config: Mapping[str, Any], inputs: Mapping[str, str]
-) -> dict[str, Any]:
+def provenance(sample: str, config: Mapping[str, Any], inputs: Mapping[str, str]) -> dict[str, Any]:
     """Return versions, settings and input checksums, ready for JSON."""
     library = sorted(Path(__file__).parents[1].glob("*/*.py"))
     return {

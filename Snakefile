@@ -1,0 +1,36 @@
+"""Align transcripts to a genome by way of splice graphs. config/README.md has the settings."""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/inputs.smk"
+include: "workflow/rules/graphs.smk"
+include: "workflow/rules/align.smk"
+include: "workflow/rules/outputs.smk"
+
+
+RESULTS = [
+    "alignments.bam",
+    "transcripts.gff3",
+    "junctions.bed",
+    "graphs.gfa",
+    "scores.txt",
+    "summary.tsv",
+    "provenance.json",
+]
+
+
+rule all:
+    default_target: True
+    input:
+        expand(map(result, RESULTS), sample=SAMPLES),
+        expand(rules.check_truth.output, sample=SAMPLES_WITH_TRUTH),
+    message:
+        "All steps are done"
+
+
+onstart:
+    claim_outdir()

@@ -1,0 +1,103 @@
+"""Shards: runs of consecutive clusters, each the work of one job, and their stored graphs.
+
+Shards in order hold the graphs in order, so no result depends on how many there are.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+from pathlib import Path
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.sequences import offsets_of
+from spliceweave.formats import store
+from spliceweave.graph.graph import Graph, Paths
+from spliceweave.splicing.placements import RECORD, Placements, Status
+
+_GRAPH_ARRAYS = ("codes", "node_starts", "edges")
+_PATH_ARRAYS = ("numbers", "reverse", "node_offsets", "nodes", "run_offsets", "runs")
+# A graph costs about as much as this many further bases of its members.
+_GRAPH_WORK = 3000
+
+
+def clusters_of_shard(
+    labels: NDArray[np.int64], lengths: NDArray[np.int64], shard: int, shards: int
+) -> range:
+    """Return the clusters of one shard, counted from 0, out of several with about equal work."""
+    work = np.bincount(labels + 1, weights=lengths)[1:] + _GRAPH_WORK
+    middles = np.cumsum(work) - work / 2
+    first, stop = np.searchsorted(middles, work.sum() * np.array([shard, shard + 1]) / shards)
+    return range(first, stop)
+
+
+@dataclass(frozen=True, eq=False)
+class PackedGraphs:
+    """Graphs with their arrays end to end. `first` is the cluster of the first."""
+
+    first: int
+    names: store.PackedNames
+    path_names: store.PackedNames
+    arrays: list[NDArray[Any]]
+    offsets: NDArray[np.int64]  # Row `g` is where graph `g` starts in each of `arrays`.
+
+    def graph(self, number: int) -> Graph:
+        """Return one graph, whose arrays stay in the file."""
+        starts, ends = self.offsets[number : number + 2].tolist()
+        parts = [array[a:b] for array, a, b in zip(self.arrays, starts, ends, strict=True)]
+        at = len(_GRAPH_ARRAYS)
+        paths = Paths(self.path_names[starts[at] : ends[at]], *parts[at:])
+        return Graph(self.names[number], *parts[:at], paths)  # type: ignore[call-arg]
+
+
+def save_graphs(path: str | Path, graphs: Sequence[Graph], first: int) -> None:
+    """Store the graphs of the clusters from `first` on."""
+    fields = [*_GRAPH_ARRAYS, *(f"paths.{name}" for name in _PATH_ARRAYS)]
+    columns = [list(map(attrgetter(field), graphs)) for field in fields]
+    packed = PackedGraphs(
+        first,
+        store.PackedNames.pack(graph.name for graph in graphs),
+        store.PackedNames.pack(name for graph in graphs for name in graph.paths.names),
+        [np.concatenate(column) for column in columns if column],
+        np.stack([offsets_of([len(array) for array in column]) for column in columns], axis=1),
+    )
+    store.save(path, packed)
+
+
+class StoredGraphs(Sequence[Graph]):
+    """The graphs of consecutive shards, each loaded when it is asked for."""
+
+    def __init__(self, paths: Iterable[str | Path]) -> None:
+        self._shards: list[PackedGraphs] = [store.load(path) for path in paths]
+        self._starts = offsets_of([len(shard.names) for shard in self._shards]).tolist()
+        self.first = self._shards[0].first
+
+    def __len__(self) -> int:
+        return int(self._starts[-1])
+
+    @overload
+    def __getitem__(self, number: int) -> Graph: ...
+    @overload
+    def __getitem__(self, number: slice) -> list[Graph]: ...
+    def __getitem__(self, number: int | slice) -> Graph | list[Graph]:
+        if isinstance(number, slice):
+            return [self[each] for each in range(len(self))[number]]
+        number = range(len(self))[number]
+        shard = bisect_right(self._starts, number) - 1
+        return self._shards[shard].graph(number - self._starts[shard])
+
+
+def gather(paths: Iterable[str | Path], transcript_count: int) -> Placements:
+    """Join the shards' placements in the order of the input, with a row for those in no graph."""
+    parts: list[Placements] = [store.load(path) for path in paths]
+    missing = np.ones(transcript_count, np.bool_)
+    for part in parts:
+        missing[part.records["transcript"]] = False
+    empty = np.zeros(missing.sum(), RECORD)
+    empty["transcript"], empty["status"] = np.flatnonzero(missing), Status.EMPTY
+    empty["cluster"] = empty["contig"] = -1
+    joined = Placements.concatenate([*parts, Placements(empty, np.empty(0, np.uint32))])
+    return joined.take(np.lexsort((joined.records["supplementary"], joined.records["transcript"])))

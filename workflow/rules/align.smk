@@ -1,0 +1,88 @@
+"""Learn the scores on a sample of the graphs, align every shard, and join the shards."""
+
+
+rule infer_scores:
+    input:
+        transcripts=result("work/transcripts.store"),
+        clusters=result("work/clusters.store"),
+        graphs=of_each_shard("work/graphs.{shard}.store"),
+        genome=of_genome("genome.store"),
+        index=of_genome("index.store"),
+        guides=result("work/guides.store"),
+    output:
+        scores=result("scores.txt"),
+        inference=result("work/inference.store"),
+    log:
+        result("logs/infer_scores.log"),
+    benchmark:
+        result("benchmarks/infer_scores.tsv")
+    conda:
+        ENVIRONMENT
+    threads: THREADS
+    resources:
+        mem_mb=memory(1500, per_mb=1, per_thread=200),
+        runtime=runtime(60, per_gb=10),
+    params:
+        search=SEARCH,
+        learn=SETTINGS["learn_scores"],
+        hill_climb=SETTINGS["hill_climb"],
+        code=script_digest("infer_scores"),
+    message:
+        "{wildcards.sample}: choosing the scores"
+    script:
+        "../scripts/infer_scores.py"
+
+
+rule align:
+    input:
+        transcripts=result("work/transcripts.store"),
+        clusters=result("work/clusters.store"),
+        graphs=result("work/graphs.{shard}.store"),
+        genome=of_genome("genome.store"),
+        index=of_genome("index.store"),
+        guides=result("work/guides.store"),
+        inference=result("work/inference.store"),
+    output:
+        placements=result("work/placements.{shard}.store"),
+    log:
+        result("logs/align.{shard}.log"),
+    benchmark:
+        result("benchmarks/align.{shard}.tsv")
+    conda:
+        ENVIRONMENT
+    threads: THREADS
+    resources:
+        mem_mb=memory(1500, per_mb=1, per_thread=200),
+        runtime=runtime(120, per_gb=30),
+    params:
+        search=SEARCH,
+        code=script_digest("align"),
+    message:
+        "{wildcards.sample}, shard {wildcards.shard}: aligning"
+    script:
+        "../scripts/align.py"
+
+
+rule gather:
+    input:
+        transcripts=result("work/transcripts.store"),
+        shards=of_each_shard("work/placements.{shard}.store"),
+    output:
+        placements=result("work/placements.store"),
+    log:
+        result("logs/gather.log"),
+    benchmark:
+        result("benchmarks/gather.tsv")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(500, per_mb=2),
+        runtime=runtime(10, per_gb=10),
+    params:
+        fdr=SETTINGS["fdr"],
+        code=script_digest("gather"),
+    message:
+        "{wildcards.sample}: estimating error rates"
+    script:
+        "../scripts/gather.py"

@@ -1,0 +1,83 @@
+"""The config and the samples, checked, and the functions that resolve a rule's paths."""
+
+from pathlib import Path
+
+from snakemake.exceptions import WorkflowError
+
+from spliceweave.core.errors import SpliceweaveError
+from spliceweave.pipeline import outdir
+from spliceweave.pipeline.config import complete, read_config
+from spliceweave.pipeline.plan import file_stamp, memory, runtime, script_digest, shard_count
+from spliceweave.pipeline.samples import load_samples
+
+ENVIRONMENT = "../../envs/spliceweave.yaml"
+CONFIG_FILE = Path("config", "config.yaml")
+
+try:
+    # `spliceweave run` and a workflow that uses this one as a module bring a whole config.
+    is_whole = isinstance(config.get("samples"), list) or workflow.modifier.skip_configfile
+    from_file = read_config(CONFIG_FILE) if CONFIG_FILE.exists() and not is_whole else {}
+    SETTINGS = complete({**from_file, **config})
+    SAMPLES = load_samples(SETTINGS)
+except SpliceweaveError as error:
+    raise WorkflowError(str(error)) from None
+
+SAMPLES_WITH_TRUTH = [name for name, sample in SAMPLES.items() if sample.truth]
+GENOMES = {sample.genome_key: sample.genome for sample in SAMPLES.values()}
+THREADS = SETTINGS["threads"]
+SEARCH = {key: SETTINGS[key] for key in ("sensitivity", "min_intron", "max_intron", "use_graph")}
+
+
+wildcard_constraints:
+    sample=r"[^\W_][\w.+-]*",
+    genome=r"[0-9a-f]{12}",
+    shard=r"\d+",
+
+
+def claim_outdir():
+    try:
+        outdir.claim(SETTINGS["outdir"])
+    except SpliceweaveError as error:
+        raise WorkflowError(str(error)) from None
+
+
+def result(name):
+    """The path of a file in a sample's folder."""
+    return str(Path(SETTINGS["outdir"], "{sample}", name))
+
+
+def genome_file(name):
+    """The path of a file in a genome's folder."""
+    return str(Path(SETTINGS["outdir"], "_genomes", "{genome}", name))
+
+
+def of_genome(name):
+    """An input: a file in the folder of the sample's genome."""
+    return lambda wildcards: genome_file(name).format(genome=SAMPLES[wildcards.sample].genome_key)
+
+
+def given(column):
+    """An input: the file in a column of the sample sheet, or none."""
+    return lambda wildcards: getattr(SAMPLES[wildcards.sample], column) or []
+
+
+def stamps(*columns):
+    """A param that changes with the files in these columns."""
+    return lambda wildcards: [file_stamp(getattr(SAMPLES[wildcards.sample], c)) for c in columns]
+
+
+def given_files(wildcards):
+    """All the files of a sample, by column."""
+    cells = SAMPLES[wildcards.sample]._asdict()
+    return {column: path for column, path in cells.items() if path and column != "sample"}
+
+
+def shards(wildcards):
+    return shard_count(SETTINGS["shards"], SAMPLES[wildcards.sample].transcripts)
+
+
+def of_each_shard(name):
+    """An input: one file from each of the sample's shards, which count from 1."""
+    return lambda wildcards: expand(
+        result(name), sample=wildcards.sample, shard=range(1, shards(wildcards) + 1)
+    )

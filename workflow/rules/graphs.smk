@@ -1,0 +1,51 @@
+"""From transcripts to splice graphs, without the genome."""
+
+
+rule cluster:
+    input:
+        transcripts=result("work/transcripts.store"),
+        table=given("clusters"),
+    output:
+        clusters=result("work/clusters.store"),
+    log:
+        result("logs/cluster.log"),
+    benchmark:
+        result("benchmarks/cluster.tsv")
+    conda:
+        ENVIRONMENT
+    threads: THREADS
+    resources:
+        mem_mb=memory(1000, per_mb=8, per_thread=50),
+        runtime=runtime(15, per_gb=60),
+    params:
+        stamp=stamps("clusters"),
+        code=script_digest("cluster"),
+    message:
+        "{wildcards.sample}: clustering"
+    script:
+        "../scripts/cluster.py"
+
+
+rule build_graphs:
+    input:
+        transcripts=result("work/transcripts.store"),
+        clusters=result("work/clusters.store"),
+    output:
+        graphs=result("work/graphs.{shard}.store"),
+    log:
+        result("logs/build_graphs.{shard}.log"),
+    benchmark:
+        result("benchmarks/build_graphs.{shard}.tsv")
+    conda:
+        ENVIRONMENT
+    threads: THREADS
+    resources:
+        mem_mb=memory(2000, per_thread=200),
+        runtime=runtime(30),
+    params:
+        shards=shards,
+        code=script_digest("build_graphs"),
+    message:
+        "{wildcards.sample}, shard {wildcards.shard}: building graphs"
+    script:
+        "../scripts/build_graphs.py"

@@ -1,0 +1,104 @@
+"""The files that a user takes away."""
+
+
+rule write_bam:
+    """The index is written too. It is no output, because its name depends on the genome."""
+    input:
+        transcripts=result("work/transcripts.store"),
+        genome=of_genome("genome.store"),
+        placements=result("work/placements.store"),
+    output:
+        bam=result("alignments.bam"),
+    log:
+        result("logs/write_bam.log"),
+    benchmark:
+        result("benchmarks/write_bam.tsv")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1000, per_mb=0.5),
+        runtime=runtime(10, per_gb=10),
+    params:
+        code=script_digest("write_bam"),
+    message:
+        "{wildcards.sample}: writing alignments.bam"
+    script:
+        "../scripts/write_bam.py"
+
+
+rule write_tables:
+    input:
+        transcripts=result("work/transcripts.store"),
+        genome=of_genome("genome.store"),
+        placements=result("work/placements.store"),
+    output:
+        genes=result("transcripts.gff3"),
+        junctions=result("junctions.bed"),
+        summary=result("summary.tsv"),
+    log:
+        result("logs/write_tables.log"),
+    benchmark:
+        result("benchmarks/write_tables.tsv")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1000, per_mb=1),
+        runtime=runtime(10, per_gb=10),
+    params:
+        code=script_digest("write_tables"),
+    message:
+        "{wildcards.sample}: writing genes, junctions and the summary"
+    script:
+        "../scripts/write_tables.py"
+
+
+rule write_graphs:
+    input:
+        graphs=of_each_shard("work/graphs.{shard}.store"),
+    output:
+        gfa=result("graphs.gfa"),
+    log:
+        result("logs/write_graphs.log"),
+    benchmark:
+        result("benchmarks/write_graphs.tsv")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1000, per_mb=1),
+        runtime=runtime(10, per_gb=30),
+    params:
+        code=script_digest("write_graphs"),
+    message:
+        "{wildcards.sample}: writing graphs.gfa"
+    script:
+        "../scripts/write_graphs.py"
+
+
+rule record_provenance:
+    input:
+        unpack(given_files),
+        placements=result("work/placements.store"),
+    output:
+        record=result("provenance.json"),
+    log:
+        result("logs/record_provenance.log"),
+    benchmark:
+        result("benchmarks/record_provenance.tsv")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(500),
+        runtime=runtime(10, per_gb=2),
+    params:
+        settings={key: value for key, value in SETTINGS.items() if key != "samples"},
+        files=given_files,
+        name=lambda wildcards: SAMPLES[wildcards.sample].sample,
+        code=script_digest("record_provenance"),
+    message:
+        "{wildcards.sample}: recording versions and checksums"
+    script:
+        "../scripts/record_provenance.py"

@@ -1,0 +1,14 @@
+"""Check a sample's inputs against its genome, and store the given scores and junctions."""
+
+from spliceweave.formats import store
+from spliceweave.pipeline.guides import read_guides
+from spliceweave.pipeline.inputs import refuse_swapped
+from spliceweave.pipeline.job import running
+
+with running(snakemake) as job:
+    genome = store.load(snakemake.input.genome)
+    refuse_swapped(store.load(snakemake.input.transcripts), genome)
+    guides = read_guides(snakemake.input.scores, snakemake.input.known_junctions, genome.sequences)
+    store.save(snakemake.output.guides, guides)
+    if snakemake.input.known_junctions:
+        job.say(f"{len(guides.junctions):,} known junctions lie on the genome")

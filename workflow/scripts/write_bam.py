@@ -1,0 +1,15 @@
+"""Write the alignments as sorted BAM, with its index."""
+
+from spliceweave.formats import store
+from spliceweave.formats.bam import write_bam
+from spliceweave.pipeline.inputs import load_sequences
+from spliceweave.pipeline.job import running
+
+with running(snakemake):
+    write_bam(
+        snakemake.output.bam,
+        store.load(snakemake.input.placements),
+        load_sequences(snakemake.input.transcripts),
+        load_sequences(snakemake.input.genome),
+        snakemake.threads,
+    )

@@ -1,0 +1,19 @@
+"""Write the genes, the junctions and a row for each transcript."""
+
+from spliceweave.formats import store
+from spliceweave.formats.output import open_output
+from spliceweave.formats.results import GeneModels, write_genes, write_junctions, write_summary
+from spliceweave.pipeline.inputs import load_sequences
+from spliceweave.pipeline.job import running
+
+with running(snakemake):
+    transcripts = load_sequences(snakemake.input.transcripts)
+    genome = load_sequences(snakemake.input.genome)
+    placements = store.load(snakemake.input.placements)
+    models = GeneModels.of(placements)
+    with open_output(snakemake.output.genes) as file:
+        write_genes(file, models, transcripts, genome)
+    with open_output(snakemake.output.junctions) as file:
+        write_junctions(file, models, genome)
+    with open_output(snakemake.output.summary) as file:
+        write_summary(file, placements, models, transcripts, genome)
