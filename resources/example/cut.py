@@ -17,7 +17,7 @@ def save(name, records):
 
 
 hits = [line.split("\t") for line in (TUTORIAL / "results/est.f.psl").read_text().splitlines()]
-inside = {hit[9] for hit in hits if START <= int(hit[15]) and int(hit[16]) <= END}
+inside = {hit[9] for hit in hits if int(hit[15]) >= START and int(hit[16]) <= END}
 ests = read_sequences(TUTORIAL / "data/est.chr2R.7M-8M.fa", keep_case=False)
 genome = read_sequences(TUTORIAL / "data/chr2R.fa", keep_case=False)
 save("ests.fa.gz", [(name, codes) for name, codes in ests.items() if name in inside])

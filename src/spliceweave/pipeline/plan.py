@@ -31,7 +31,7 @@ def file_stamp(path: str | None) -> str | None:
 
 
 def shard_count(setting: int | str, transcripts: str) -> int:
-    """Return the shards of a sample. `auto` looks at the input alone, so new cores rerun nothing."""
+    """Count a sample's shards. `auto` looks at the input alone, so more cores rerun nothing."""
     if isinstance(setting, int):
         return setting
     with open(transcripts, "rb") as file:
