@@ -13,23 +13,14 @@ from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.formats import gff3
 from spliceweave.formats.names import cell, percent_encode
 from spliceweave.splicing.genes import exons_of, group_genes
-from spliceweave.splicing.placements import Placements, Status
+from spliceweave.splicing.placements import REASONS, Placements, Status
 
-REASONS = {
-    Status.EMPTY: "no usable bases",
-    Status.TOO_SHORT: "too short to seed",
-    Status.NO_SEEDS: "no match in the genome",
-    Status.REPEAT: "only repeats match",
-    Status.LOW_SCORE: "score too low",
-    Status.DECOY_WINS: "no better than its decoy",
-    Status.ABOVE_FDR: "q-value above the false discovery rate",
-}
 SUMMARY_COLUMNS = (
     *("transcript", "length", "status", "reason", "cluster", "gene", "contig", "start", "end"),
     *("strand", "exons", "identity", "coverage", "score", "mapq", "q_value", "parts"),
 )
 
-_STRAND_WORDS = {1: "plus", -1: "minus", 0: "unknown"}  # A bare sign would open a formula.
+STRAND_WORDS = {1: "plus", -1: "minus", 0: "unknown"}  # A bare sign would open a formula.
 _UNSAFE_IN_BED = re.compile(r'^[=+@#"-]|[\x00-\x1f\x7f]|%(?=[0-9A-F]{2})')
 _BATCH = 20_000
 
@@ -162,6 +153,6 @@ def write_summary(
         exons, identity, coverage, count = rest
         file.write(
             f"{head}\tplaced\t\t{graph}\tgene{gene}\t{contigs[contig]}\t{start + 1}\t{end}\t"
-            f"{_STRAND_WORDS[strand]}\t{exons}\t{identity:.1f}\t{coverage:.1f}\t{score}\t{mapq}\t"
+            f"{STRAND_WORDS[strand]}\t{exons}\t{identity:.1f}\t{coverage:.1f}\t{score}\t{mapq}\t"
             f"{q_value:.3g}\t{count}\n"
         )

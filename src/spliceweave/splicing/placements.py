@@ -25,6 +25,16 @@ class Status(IntEnum):
     ABOVE_FDR = 7  # Its q-value exceeds the false discovery rate that was asked for.
 
 
+REASONS = {
+    Status.EMPTY: "no usable bases",
+    Status.TOO_SHORT: "too short to seed",
+    Status.NO_SEEDS: "no match in the genome",
+    Status.REPEAT: "only repeats match",
+    Status.LOW_SCORE: "score too low",
+    Status.DECOY_WINS: "no better than its decoy",
+    Status.ABOVE_FDR: "q-value above the false discovery rate",
+}
+
 # Every transcript has exactly one row that is not supplementary.
 RECORD = np.dtype(
     [
