@@ -58,6 +58,8 @@ class Graph:
         node_starts: Node `v` holds `codes[node_starts[v]:node_starts[v + 1]]`, never nothing.
         edges: Rows of `(from, to)` with `from < to`, sorted by `to` and then by `from`.
         paths: The sequences that the graph was made from.
+        segments: For a graph from a file, the name that each node has there.
+        flipped: With `segments`, whether each node is its segment's reverse complement.
     """
 
     name: str
@@ -65,6 +67,8 @@ class Graph:
     node_starts: Integers
     edges: Integers
     paths: Paths = field(default_factory=Paths)
+    segments: Sequence[str] = ()
+    flipped: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, np.bool_))
 
     @classmethod
     def from_nodes(
@@ -75,6 +79,22 @@ class Graph:
         ordered = np.array(sorted(set(edges), key=lambda edge: edge[::-1]), np.int32)
         return cls(name, np.concatenate(nodes), starts, ordered.reshape(-1, 2))
 
+    @classmethod
+    def of_sequence(
+        cls, name: str, codes: Codes, member: tuple[str, int, bool], start: int = 0
+    ) -> Self:
+        """Make a graph of one node, which one sequence walks.
+
+        Args:
+            member: The name, number and `reverse` of that sequence.
+            start: Where the node starts in it.
+        """
+        offsets = np.arange(2, dtype=np.int32)
+        runs = np.array([[start, 0, len(codes)]], np.int32)
+        numbers, reverse = np.array([member[1]], np.int64), np.array([member[2]])
+        paths = Paths([member[0]], numbers, reverse, offsets, offsets[:1], offsets, runs)
+        return cls(name, codes, offsets * len(codes), np.empty((0, 2), np.int32), paths)
+
     @property
     def node_count(self) -> int:
         """The number of nodes."""
@@ -83,6 +103,16 @@ class Graph:
     def node(self, number: int) -> Codes:
         """Return the bases of one node."""
         return self.codes[self.node_starts[number] : self.node_starts[number + 1]]
+
+    def spell(self, nodes: Integers) -> Codes:
+        """Return the bases along a walk."""
+        return np.concatenate([self.node(node) for node in nodes.tolist()])
+
+    def successors(self) -> tuple[Integers, Integers]:
+        """Return `(offsets, nodes)`: those after `v` are `nodes[offsets[v]:offsets[v + 1]]`."""
+        edges = self.edges[np.argsort(self.edges[:, 0], kind="stable")]
+        offsets = np.searchsorted(edges[:, 0], np.arange(self.node_count + 1))
+        return offsets.astype(np.int32), np.ascontiguousarray(edges[:, 1])
 
     def predecessors(self) -> tuple[Integers, Integers]:
         """Return `(offsets, nodes)`: those before `v` are `nodes[offsets[v]:offsets[v + 1]]`."""

@@ -1,0 +1,141 @@
+"""From single bases to a `Graph`: unbranched runs become one node, the thesis's supernode."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.bases import Codes
+from spliceweave.core.jit import kernel
+from spliceweave.graph.graph import Graph, Integers, Paths
+
+_NONE, _SEVERAL = 0, -1
+
+
+class Walks(NamedTuple):
+    """Sequences as walks over vertices of one base, which are numbered from 1.
+
+    Attributes:
+        offsets: Walk `i` is `steps[offsets[i]:offsets[i + 1]]`.
+        steps: Rows of `(base, vertex, length)`: consecutive vertices that match consecutive bases
+            of the sequence, or that it passes without matching if the base is -1.
+        shifts: What to add to each walk's bases, for a start that was trimmed.
+    """
+
+    offsets: NDArray[np.int64]
+    steps: Integers
+    shifts: NDArray[np.int64]
+
+
+def fuse(
+    name: str,
+    bases: Codes,
+    order: NDArray[np.int64],
+    walks: Walks,
+    members: tuple[Sequence[str], NDArray[np.int64], NDArray[np.bool_]],
+    whole_nodes: bool,
+) -> Graph:
+    """Make the graph of the vertices and edges that some walk uses.
+
+    Args:
+        bases: The base of each vertex.
+        order: The vertices in topological order.
+        members: The `names`, `numbers` and `reverse` of the paths.
+        whole_nodes: End a node wherever a walk starts or ends, so that its nodes spell it.
+    """
+    after, before, places, starts = np.zeros((4, len(bases) + 1), np.int32)
+    codes = np.empty(len(bases), np.uint8)
+    node_count = _number(bases, order, walks, whole_nodes, after, before, places, codes, starts)
+    starts = starts[: node_count + 1].copy()
+    node_of = np.repeat(np.arange(node_count, dtype=np.int32), np.diff(starts))
+
+    node_offsets, run_offsets = np.zeros((2, len(walks.offsets)), np.int32)
+    nodes, runs = np.empty(0, np.int32), np.empty((0, 3), np.int32)
+    _project(walks, places, node_of, node_offsets, nodes, run_offsets, runs)
+    nodes, runs = np.empty(node_offsets[-1], np.int32), np.empty((run_offsets[-1], 3), np.int32)
+    _project(walks, places, node_of, node_offsets, nodes, run_offsets, runs)
+
+    pairs = nodes[1:].astype(np.int64) * node_count + nodes[:-1]
+    targets, sources = np.divmod(np.unique(np.delete(pairs, node_offsets[1:-1] - 1)), node_count)
+    edges = np.stack((sources, targets), axis=1).astype(np.int32)
+    paths = Paths(*members, node_offsets, nodes, run_offsets, runs)
+    return Graph(name, codes[: starts[-1]].copy(), starts, edges, paths)
+
+
+@kernel
+def _number(
+    bases: Codes,
+    order: NDArray[np.int64],
+    walks: Walks,
+    whole_nodes: bool,
+    after: Integers,
+    before: Integers,
+    places: Integers,
+    codes: Codes,
+    starts: Integers,
+) -> int:
+    """Give each walked vertex its graph base in `places`, and return the number of nodes."""
+    steps = walks.steps
+    for walk in range(len(walks.shifts)):
+        last = _NONE
+        for step in range(walks.offsets[walk], walks.offsets[walk + 1]):
+            for vertex in range(steps[step, 1], steps[step, 1] + steps[step, 2]):
+                places[vertex] = 1
+                if last:
+                    after[last] = vertex if after[last] in (_NONE, vertex) else _SEVERAL
+                    before[vertex] = last if before[vertex] in (_NONE, last) else _SEVERAL
+                elif whole_nodes:
+                    before[vertex] = _SEVERAL
+                last = vertex
+        if whole_nodes:
+            after[last] = _SEVERAL
+    count = size = 0
+    for vertex in order:
+        if (before[vertex] > 0 and after[before[vertex]] == vertex) or not places[vertex]:
+            continue
+        while True:
+            places[vertex], codes[size] = size, bases[vertex]
+            size += 1
+            if after[vertex] <= 0 or before[after[vertex]] != vertex:
+                break
+            vertex = after[vertex]
+        count += 1
+        starts[count] = size
+    return count
+
+
+@kernel
+def _project(
+    walks: Walks,
+    places: Integers,
+    node_of: Integers,
+    node_offsets: Integers,
+    nodes: Integers,
+    run_offsets: Integers,
+    runs: Integers,
+) -> None:
+    """Turn walks into nodes and runs. With no room in `nodes`, only count them."""
+    steps, node_count, run_count = walks.steps, 0, 0
+    for walk in range(len(walks.shifts)):
+        node = next_at = next_place = -1
+        for step in range(walks.offsets[walk], walks.offsets[walk + 1]):
+            at, vertex, length = steps[step, 0], steps[step, 1], steps[step, 2]
+            for place in places[vertex : vertex + length]:
+                if node_of[place] != node:
+                    node, next_at = node_of[place], -1
+                    if len(nodes):
+                        nodes[node_count] = node
+                    node_count += 1
+                if at < 0:
+                    continue
+                if at != next_at or place != next_place:
+                    if len(nodes):
+                        runs[run_count, 0], runs[run_count, 1] = at + walks.shifts[walk], place
+                        runs[run_count, 2] = 0
+                    run_count += 1
+                if len(nodes):
+                    runs[run_count - 1, 2] += 1
+                at += 1
+                next_at, next_place = at, place + 1
+        node_offsets[walk + 1], run_offsets[walk + 1] = node_count, run_count

@@ -1,0 +1,121 @@
+"""From segments that links may enter on either strand, as in GFA, to an acyclic directed graph.
+
+A step is `2 * segment + (1 if reversed else 0)`, so `step ^ 1` is its other strand. A link from
+`a` to `b` is also a link from `b ^ 1` to `a ^ 1`.
+"""
+
+import heapq
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+Numbers = NDArray[np.int64]
+
+
+class CycleError(ValueError):
+    """The links lead from a segment back to itself."""
+
+    def __init__(self, segment: int) -> None:
+        super().__init__(segment)
+        self.segment = segment
+
+
+class _Neighbours:
+    """The steps that may follow each step."""
+
+    def __init__(self, count: int, links: Numbers) -> None:
+        both = np.concatenate((links, links[:, ::-1] ^ 1))
+        sources, targets = np.divmod(np.unique(both[:, 0] * 2 * count + both[:, 1]), 2 * count)
+        self.edges = np.stack((sources, targets), axis=1)
+        self.entries = np.bincount(targets, minlength=2 * count)
+        self._offsets = np.searchsorted(sources, np.arange(2 * count + 1)).data
+        self._targets = targets.data
+
+    def after(self, step: int) -> Iterable[int]:
+        return self._targets[self._offsets[step] : self._offsets[step + 1]]
+
+
+def unfold(count: int, links: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+    """Choose strands such that every walk, or else its reverse, runs forwards.
+
+    Most segments are needed on one strand only. One that is inverted between others is needed on
+    both.
+
+    Returns:
+        The chosen steps in topological order, the edges between their places in that order, and
+        for each segment a label of its connected component.
+
+    Raises:
+        CycleError: If some walk passes a segment twice in the same direction.
+    """
+    neighbours = _Neighbours(count, links)
+    order = _sort(neighbours)
+    components, flipped = _colour(count, links)
+    steps = np.arange(2 * count)
+    chosen = (steps & 1) == flipped[steps >> 1]
+    if (chosen[links[:, 0]] != chosen[links[:, 1]]).any():
+        # A walk runs from a source to the other strand of a source. Keep those that start at a
+        # chosen source, and those that do so in neither direction.
+        sources = neighbours.entries == 0
+        from_others = _reach(neighbours, order, sources & ~chosen)
+        chosen = _reach(neighbours, order, sources & chosen) | from_others & from_others[steps ^ 1]
+    order = order[chosen[order]]
+    places = np.empty(2 * count, np.int64)
+    places[order] = np.arange(len(order))
+    return order, places[neighbours.edges[chosen[neighbours.edges].all(axis=1)]], components
+
+
+def _sort(neighbours: _Neighbours) -> Numbers:
+    """Sort the steps of both strands topologically, as near to the order of the file as may be."""
+    waiting = neighbours.entries.copy().data
+    ready: list[int] = np.flatnonzero(neighbours.entries == 0).tolist()
+    order, done = np.empty(len(waiting), np.int64), 0
+    while ready:
+        order[done] = step = heapq.heappop(ready)
+        done += 1
+        for following in neighbours.after(step):
+            waiting[following] -= 1
+            if not waiting[following]:
+                heapq.heappush(ready, following)
+    if done == len(order):
+        return order
+    # Every step that is left has a predecessor that is left, so going back must close a cycle.
+    step, seen = int(np.flatnonzero(waiting)[0]), set()
+    while step not in seen:
+        seen.add(step)
+        step = next(other ^ 1 for other in neighbours.after(step ^ 1) if waiting[other ^ 1])
+    raise CycleError(step >> 1)
+
+
+def _colour(count: int, links: Numbers) -> tuple[Numbers, Numbers]:
+    """Return each segment's component, and whether it runs against that component's first."""
+    parents, flips = np.arange(count), np.zeros(count, np.int64)
+    parent, flip = parents.data, flips.data
+
+    def root(step: int) -> tuple[int, int]:
+        segment, flipped = step >> 1, step & 1
+        while (above := parent[segment]) != segment:
+            flip[segment] ^= flip[above]
+            parent[segment] = parent[above]
+            segment, flipped = parent[segment], flipped ^ flip[segment]
+        return segment, flipped
+
+    # Links that keep the strand go first, so that an inversion does not turn all that follows.
+    ordered = links[np.argsort((links[:, 0] ^ links[:, 1]) & 1, kind="stable")].T.copy()
+    for source, target in zip(ordered[0].data, ordered[1].data, strict=True):
+        (first, first_flip), (second, second_flip) = sorted((root(source), root(target)))
+        if first != second:
+            parent[second], flip[second] = first, first_flip ^ second_flip
+    while (parents[parents] != parents).any():
+        parents, flips = parents[parents], flips ^ flips[parents]
+    return parents, flips
+
+
+def _reach(neighbours: _Neighbours, order: Numbers, starts: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    reached = starts.copy()
+    for step in order.data:
+        if reached[step]:
+            for following in neighbours.after(step):
+                reached[following] = True
+    return reached
