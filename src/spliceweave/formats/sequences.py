@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO, TextIO
@@ -16,22 +17,25 @@ from spliceweave.formats import sequence_parsers as parsers
 from spliceweave.formats.text import open_bytes, text_blocks
 
 _FORMATS = "FASTA, FASTQ, GenBank, EMBL or 2bit"
-_TWO_BIT = (b"\x43\x27\x41\x1a", b"\x1a\x41\x27\x43")
+TWO_BIT = (b"\x43\x27\x41\x1a", b"\x1a\x41\x27\x43")
 _UPPER_CASE = bytes(code % MASKED for code in range(256))
 _LINE_WIDTH = 80
 
 
-def read_sequences(path: str | Path, keep_case: bool = True) -> Sequences:
+def read_sequences(
+    path: str | Path, keep_case: bool = True, file: BinaryIO | None = None
+) -> Sequences:
     """Read FASTA, FASTQ, GenBank, EMBL or 2bit, compressed or not. `-` is standard input.
 
     A name is the first word of its header. Lower case marks repeats, unless `keep_case` is off or
-    the whole file is in lower case. X becomes N, and a sequence may be empty.
+    the whole file is in lower case. X becomes N, and a sequence may be empty. If the caller has
+    opened `path` already, it passes that as `file`.
 
     Raises:
         SpliceweaveError: If there is no sequence, two share a name, or one is not DNA or RNA.
     """
     data = bytearray()
-    names, offsets = stream_sequences(path, data.extend, keep_case)
+    names, offsets = stream_sequences(path, data.extend, keep_case, file=file)
     codes = np.frombuffer(data, np.uint8)
     if len(codes) and codes.min() >= MASKED:
         codes -= MASKED
@@ -43,6 +47,7 @@ def stream_sequences(
     write: Callable[[bytes], object],
     keep_case: bool = True,
     limit: tuple[float, str] = (math.inf, ""),
+    file: BinaryIO | None = None,
 ) -> tuple[list[str], NDArray[np.int64]]:
     """Hand the codes to `write` piece by piece, and return the names and offsets of `Sequences`.
 
@@ -50,8 +55,8 @@ def stream_sequences(
     """
     starts: dict[str, int] = {}
     record, size, stop = parsers.Header("", None), 0, math.inf
-    with open_bytes(path) as file:
-        for piece in _parse(file, path):
+    with nullcontext(file) if file else open_bytes(path) as opened:
+        for piece in _parse(opened, path):
             if isinstance(piece, bytes):
                 write(piece if keep_case else piece.translate(_UPPER_CASE))
                 size += len(piece)
@@ -74,7 +79,7 @@ def stream_sequences(
 
 
 def _parse(file: BinaryIO, path: str | Path) -> Iterator[parsers.Piece]:
-    if file.peek(4)[:4] in _TWO_BIT:  # type: ignore[attr-defined]
+    if file.peek(4)[:4] in TWO_BIT:  # type: ignore[attr-defined]
         return parsers.two_bit(file, path)
     blocks = text_blocks(file, path)
     seen: list[bytes] = []
