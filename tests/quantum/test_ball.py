@@ -42,5 +42,5 @@ def test_the_threshold_gives_balls_of_the_size_asked_for(size):
     rng = np.random.default_rng(size)
     seed, table = Seed("110T1011"), rng.integers(-120, 100, (4, 40), np.int32)
     symbols = rng.integers(0, 40, 5000, np.uint8)
-    found = listed(seed, table, symbols, ball_threshold(seed, table, symbols, size))
+    found = listed(seed, table, symbols, ball_threshold(seed, table, np.bincount(symbols), size))
     assert len(found) / len(symbols) == pytest.approx(size, rel=0.15)

@@ -19,7 +19,7 @@ from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.core.threads import Progress, map_in_order, no_progress
 from spliceweave.genomes.gapped import Extender, as_alignments
-from spliceweave.genomes.interpolation import interpolate
+from spliceweave.genomes.interpolation import Search, interpolate
 from spliceweave.genomes.selection import best_chain, limit_depth
 from spliceweave.genomes.settings import STRANDS, GenomeSettings
 from spliceweave.genomes.significance import Statistics, estimate_statistics, ungapped_lambda
@@ -117,7 +117,7 @@ class GenomeAligner:
             codes = self._codes_of(batch)
             pairs = (
                 (batch[number], codes[number], part)
-                for number, hsps in self._find_hsps(codes, threads, advance)
+                for number, hsps in self._find_hsps(batch, codes, threads, advance)
                 for part in self._by_target(hsps)
             )
             for found in map_in_order(lambda pair: self._align_pair(*pair), pairs, threads):
@@ -127,20 +127,34 @@ class GenomeAligner:
 
     @cached_property
     def _shares(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        return _base_shares(self.target.codes), _base_shares(self.queries.codes)
+        return base_shares(self.target.codes), base_shares(self.queries.codes)
+
+    def _strand(self, query: int, reverse: bool) -> Codes:
+        """Return the codes that are scored."""
+        return _other_strand(self.queries[query]) if reverse else self.queries[query]
+
+    def _searcher(self, batch: list[QueryStrand], codes: Codes) -> Search:
+        """Return the search for HSPs of these strands, which lie end to end in `codes`."""
+        return lambda index, target, spans, settings: search_spans(
+            index, target, codes, spans, self._hsp_table, settings
+        )
 
     def _codes_of(self, batch: list[QueryStrand]) -> Sequences:
         """Lay strands end to end. A long one is not copied, or only once if it is reversed."""
-        parts = [_other_strand(self.queries[q]) if back else self.queries[q] for q, back in batch]
+        parts = [self._strand(*strand) for strand in batch]
         if len(parts) == 1:
             return Sequences([""], parts[0], np.array([0, len(parts[0])]))
         return Sequences.from_pairs(("", part) for part in parts)
 
     def _find_hsps(
-        self, strands: Sequences, threads: int, advance: Callable[[int], None]
+        self,
+        batch: list[QueryStrand],
+        strands: Sequences,
+        threads: int,
+        advance: Callable[[int], None],
     ) -> Iterator[tuple[int, Hsps]]:
         """Yield the number and the HSPs of each strand that has some."""
-        bounds = strands.offsets.tolist()
+        bounds, searcher = strands.offsets.tolist(), self._searcher(batch, strands.codes)
         spans = np.array(
             [
                 (low, high, start, min(start + _SPAN, high), number)
@@ -150,8 +164,9 @@ class GenomeAligner:
         ).reshape(-1, 5)
 
         def search(job: NDArray[np.int64]) -> tuple[NDArray[np.int64], list[Hsps], Skipped]:
-            problem = (strands.codes, job[:, :4].copy(), self._hsp_table, self._hsp_settings)
-            hsps, frequent = search_spans(self.index, self.target, *problem)
+            hsps, frequent = searcher(
+                self.index, self.target, job[:, :4].copy(), self._hsp_settings
+            )
             parts = np.split(hsps, np.searchsorted(hsps["query"], np.arange(1, len(job))))
             kept = [limit_depth(part, self.settings.max_depth) for part in parts]
             return job, kept, Skipped(int(frequent.sum()), len(hsps) - sum(map(len, kept)))
@@ -190,7 +205,8 @@ class GenomeAligner:
             )
             if settings.inner is not None:
                 inner = self._hsp_settings._replace(threshold=settings.inner)
-                found += interpolate(extender, found, self._hsp_table, inner, settings.unmask)
+                search = self._searcher([strand], query)
+                found += interpolate(extender, found, search, inner, settings.unmask)
         else:
             found = as_alignments(hsps, self.target[number], query, self._scores)
         found.sort(key=lambda each: (each.target_start, each.query_start))
@@ -233,7 +249,7 @@ def _other_strand(codes: Codes) -> Codes:
     return other
 
 
-def _base_shares(codes: Codes) -> NDArray[np.float64]:
+def base_shares(codes: Codes) -> NDArray[np.float64]:
     """Estimate the shares of the four bases on both strands. Short input counts as near even."""
     counts = np.bincount(codes[:: len(codes) // _SAMPLE + 1], minlength=CODE_COUNT)
     bases = counts[:N] + counts[MASKED : MASKED + N] + 250

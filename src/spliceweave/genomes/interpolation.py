@@ -1,6 +1,6 @@
 """A second, more sensitive round of alignment in the spaces between alignments."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +10,12 @@ from spliceweave.core.sequences import Sequences
 from spliceweave.genomes.gapped import Box, Extender
 from spliceweave.genomes.selection import best_chain, limit_depth
 from spliceweave.seeding.extension import HspSettings
-from spliceweave.seeding.hsps import find_hsps
-from spliceweave.seeding.index import build_index
+from spliceweave.seeding.hsps import HspSearch, sorted_hsps
+from spliceweave.seeding.index import SeedIndex, build_index
 from spliceweave.seeding.pattern import Seed
+
+# `search_spans`, with the query's codes and the score table already given.
+Search = Callable[[SeedIndex, Sequences, NDArray[np.int64], HspSettings], HspSearch]
 
 WINDOW = 20_000
 
@@ -25,7 +28,7 @@ _OVERLAP = 50
 def interpolate(
     extender: Extender,
     alignments: list[Alignment],
-    table: NDArray[np.int32],
+    search: Search,
     settings: HspSettings,
     unmask: bool,
 ) -> list[Alignment]:
@@ -36,12 +39,11 @@ def interpolate(
     found = []
     for box in _spaces(alignments, len(extender.target), len(extender.query)):
         target = Sequences.from_pairs([("", extender.target[box[0] : box[1]])])
-        query = Sequences.from_pairs([("", extender.query[box[2] : box[3]])])
         index = build_index(target, _SEED, unmask=unmask)
-        hsps, _ = find_hsps(index, target, query, table, settings, (False,))
+        hsps, _ = search(index, target, np.array([box[2:] * 2]), settings)
         hsps["target_start"] += box[0]
         hsps["query_start"] += box[2]
-        chain = best_chain(limit_depth(hsps, _DEPTH), (0, 0))
+        chain = best_chain(limit_depth(sorted_hsps(hsps), _DEPTH), (0, 0))
         found += extender.extend(chain, settings.threshold, box)
     return found
 

@@ -42,9 +42,9 @@ def _choices(seed: Seed, table: NDArray[np.int32]) -> _Choices:
     return _Choices(offsets, *(np.take_along_axis(part, ranking, 2) for part in (scores, bits)))
 
 
-def ball_threshold(seed: Seed, table: NDArray[np.int32], symbols: Codes, size: float) -> int:
-    """Find the highest threshold at which balls hold `size` words, on average over `symbols`."""
-    shares = np.bincount(symbols, minlength=table.shape[1]) / max(len(symbols), 1)
+def ball_threshold(seed: Seed, table: NDArray[np.int32], counts: Integers, size: float) -> int:
+    """Find the highest threshold that leaves `size` words a ball, for symbols of these counts."""
+    shares = counts / counts.sum()
     lowest, words = 0, np.ones(1)  # `words[i]` is the mean number that score `lowest + i`.
     for scores in _choices(seed, table).scores:
         allowed = scores > _NEVER

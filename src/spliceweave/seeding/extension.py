@@ -55,11 +55,15 @@ class HspSettings(NamedTuple):
 
 
 class Strand(NamedTuple):
-    """One query strand against the target. `clock` is the diagonal table's position for base 0."""
+    """One query strand against the target. `clock` is the diagonal table's position for base 0.
+
+    `query` is scored, and `bases` is the same strand as DNA, for the filters that count matches.
+    """
 
     target: Codes
     offsets: NDArray[np.int64]
     query: Codes
+    bases: Codes
     table: NDArray[np.int32]
     diagonals: NDArray[np.int64]
     clock: int
@@ -143,7 +147,7 @@ def _passes_filter(
         return True
     matches = transversions = 0
     for place in range(length):
-        difference = strand.target[target_at + place] ^ strand.query[query_at + place]
+        difference = strand.target[target_at + place] ^ strand.bases[query_at + place]
         matches += difference % MASKED == 0
         transversions += difference & 1
     return matches >= settings.min_matches and not 0 <= settings.max_transversions < transversions
@@ -181,7 +185,7 @@ def _entropy(strand: Strand, diagonal: int, start: int, end: int) -> float:
     for base in range(N):
         count = 0
         for at in range(start, end):
-            count += (strand.query[at] % MASKED == base) & (
+            count += (strand.bases[at] % MASKED == base) & (
                 strand.target[at + diagonal] % MASKED == base
             )
         if count:

@@ -106,7 +106,7 @@ def search_spans(
     those words). Extensions may leave the span, so threads can share one long strand.
     """
     skipped = np.zeros(len(spans), np.int64)
-    strand = Strand(target.codes, target.offsets, codes, table, new_diagonal_table(), 0)
+    strand = Strand(target.codes, target.offsets, codes, codes, table, new_diagonal_table(), 0)
     flips = index.seed.flips(settings.transitions)
     rows = _search_spans(_lookup(index), strand, _typed(settings), spans, flips, skipped)
     return HspSearch(_as_hsps(rows), skipped)
@@ -119,13 +119,15 @@ def search_words(
     batches: Iterable[tuple[Integers, Integers]],
     table: NDArray[np.int32],
     settings: HspSettings,
+    bases: Codes | None = None,
 ) -> HspSearch:
     """Search one strand, in any alphabet, with words that the caller chooses.
 
     A batch is (query positions, words): see `Seed.base_bits`. Positions may repeat but never
-    decrease. Entropy and the match filter read the query as DNA: turn them off if it is not.
+    decrease. If the query is not DNA, entropy and the match filter need its likeliest `bases`.
     """
-    strand = Strand(target.codes, target.offsets, query, table, new_diagonal_table(), 0)
+    bases = query if bases is None else bases
+    strand = Strand(target.codes, target.offsets, query, bases, table, new_diagonal_table(), 0)
     lookup, settings = _lookup(index), _typed(settings)
     rows, count, skipped = np.empty((_HITS, 5), np.int64), 0, 0
     for places, words in batches:
@@ -184,7 +186,9 @@ def _search_spans(
     for span in range(len(spans)):
         low, high, first_row = spans[span, 0], spans[span, 1], count
         query = whole.query[low:high]
-        strand = Strand(whole.target, whole.offsets, query, whole.table, whole.diagonals, clock)
+        strand = Strand(
+            whole.target, whole.offsets, query, query, whole.table, whole.diagonals, clock
+        )
         clock += len(query) + 1
         stop = min(spans[span, 3], high - lookup.packing.length + 1) - low
         for start in range((spans[span, 2] - low + step - 1) // step * step, stop, block * step):
