@@ -23,6 +23,7 @@ COMMANDS = {
     "genes": "Find the gene in two homologous sequences.",
     "merge": "Merge sequences into a sequence graph.",
     "map": "Map reads to a sequence graph.",
+    "draw": "Draw a gene of a finished run as SVG.",
     "simulate": "Make test data, with its truth.",
 }
 

@@ -1,0 +1,121 @@
+"""What a whole run's alignments say: how many, how good, and what their introns look like."""
+
+from collections import Counter
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.alignment import CLIP, OP_BITS, OP_MASK
+from spliceweave.core.bases import COMPLEMENT, Codes, N, decode, plain
+from spliceweave.core.scoring import ACCEPTOR_SPAN, DONOR_SPAN
+from spliceweave.core.sequences import Sequences, offsets_of
+from spliceweave.evaluation.decoys import stated_fdr
+from spliceweave.splicing.placements import Placements, Status
+
+MOTIFS = ("GT-AG", "GC-AG", "AT-AC", "other")
+# Below this MAPQ, another locus is at least a tenth as likely.
+SURE_MAPQ = 10
+# A transcript is partly aligned if it has less than this share aligned, its tail included.
+WHOLE_SHARE = 0.7
+
+
+class IntronStatistics(NamedTuple):
+    """Of a run's distinct introns: lengths, motifs, and base counts at each place of the sites."""
+
+    lengths: NDArray[np.int64]
+    motifs: dict[str, int]
+    donors: NDArray[np.int64]
+    acceptors: NDArray[np.int64]
+
+    @classmethod
+    def of(cls, placed: Placements, genome: Sequences) -> Self:
+        """Read the sites along the gene. Introns of unknown strand count as other motifs."""
+        introns = placed.introns()
+        contigs, strands = (placed.records[key][introns["row"]] for key in ("contig", "strand"))
+        starts, ends = (introns[key] + genome.offsets[contigs] for key in ("start", "end"))
+        order = np.lexsort((strands, ends, starts))
+        keys = np.stack([starts, ends, strands, contigs])[:, order]
+        keys = keys[:, np.diff(keys, prepend=-1).any(axis=0)]
+        lengths = keys[1] - keys[0]
+        starts, ends, strands, contigs = keys[:, keys[2] != 0, None]
+
+        def read(first: NDArray[np.int64], steps: range) -> Codes:
+            at = first + strands * np.array(steps)
+            inside = (genome.offsets[contigs] <= at) & (at < genome.offsets[contigs + 1])
+            codes = np.where(inside, genome.codes[at * inside], np.uint8(N))
+            return plain(np.where(strands < 0, COMPLEMENT[codes], codes).ravel()).reshape(at.shape)
+
+        donors = read(np.where(strands > 0, starts, ends - 1), range(-DONOR_SPAN[0], DONOR_SPAN[1]))
+        beyond = np.where(strands > 0, ends, starts - 1)
+        acceptors = read(beyond, range(-ACCEPTOR_SPAN[1], ACCEPTOR_SPAN[0]))
+        outer = np.hstack(
+            [donors[:, DONOR_SPAN[0] :][:, :2], acceptors[:, : ACCEPTOR_SPAN[1]][:, -2:]]
+        )
+        letters = decode(outer.ravel())
+        seen = Counter(letters[at : at + 4] for at in range(0, len(letters), 4))
+        motifs = {motif: seen[motif.replace("-", "")] for motif in MOTIFS[:-1]}
+        motifs[MOTIFS[-1]] = len(lengths) - sum(motifs.values())
+        counts = ((site[..., None] == np.arange(N)).sum(axis=0) for site in (donors, acceptors))
+        return cls(lengths, motifs, *counts)
+
+
+class RunStatistics(NamedTuple):
+    """Totals over the transcripts of a run.
+
+    Attributes:
+        transcripts: All of them.
+        unplaced: The numbers of those with each status but `PLACED`, the commonest first.
+        identities: For each placed one, the share of its columns that match.
+        divergence: The share of all their columns that do not.
+        fdr: The share of the placed ones that is expected to be false.
+        spliced: The placed ones with an intron.
+        ambiguous: The numbers of those that fit another locus nearly as well.
+        chimeric: The numbers of those that align in parts, to different loci.
+        partial: The numbers of the others that leave much unaligned.
+    """
+
+    transcripts: int
+    unplaced: dict[Status, NDArray[np.int64]]
+    identities: NDArray[np.float64]
+    divergence: float
+    fdr: float
+    spliced: int
+    ambiguous: NDArray[np.int64]
+    chimeric: NDArray[np.int64]
+    partial: NDArray[np.int64]
+    introns: IntronStatistics
+
+    @classmethod
+    def of(cls, placements: Placements, transcripts: Sequences, genome: Sequences) -> Self:
+        """Sum a run up."""
+        rows, further = placements.records, placements.records["supplementary"]
+        lost = rows[~further & ~placements.placed]
+        unplaced = {
+            Status(status): lost["transcript"][lost["status"] == status]
+            for status, _ in Counter(lost["status"].tolist()).most_common()
+        }
+        primary = placements.take(~further & placements.placed)
+        records, numbers = primary.records, primary.records["transcript"]
+        columns = records["matches"] + records["edits"]
+        clips = (primary.cigars >> OP_BITS) * (primary.cigars & OP_MASK == CLIP)
+        clipped = np.diff(offsets_of(clips)[primary.cigar_offsets()])
+        chimeric = np.unique(rows["transcript"][further & placements.placed])
+        partial = numbers[clipped > (1 - WHOLE_SHARE) * transcripts.lengths[numbers]]
+        return cls(
+            len(transcripts),
+            unplaced,
+            records["matches"] / np.maximum(columns, 1),
+            float(records["edits"].sum() / max(columns.sum(), 1)),
+            stated_fdr(placements),
+            len(np.unique(primary.introns()["row"])),
+            numbers[records["mapq"] < SURE_MAPQ],
+            chimeric,
+            np.setdiff1d(partial, chimeric),
+            IntronStatistics.of(placements.take(placements.placed), genome),
+        )
+
+    @property
+    def placed(self) -> int:
+        """The number of transcripts with an alignment."""
+        return len(self.identities)
