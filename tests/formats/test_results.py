@@ -1,0 +1,108 @@
+import csv
+import io
+import shutil
+import subprocess
+
+import numpy as np
+import pysam
+import pytest
+
+from spliceweave.core.bases import encode
+from spliceweave.core.sequences import Sequences
+from spliceweave.formats import results
+from spliceweave.formats.annotations import read_isoforms, read_junctions
+from spliceweave.formats.bam import write_bam
+from spliceweave.splicing.placements import Status
+from tests.splicing.tables import placements_of
+
+GENOME = Sequences.from_pairs([("=c(1)", "AAAAGTCCAGAAAA" + "T" * 86), ("none", ""), ("d", "C" * 99)])
+TRANSCRIPTS = Sequences.from_pairs(
+    [("=1+1", "AAAAAAAA"), ("a;b", "TTTTTTGG"), ("both", "CCCCTTTTT"), ("0", ""), ("NA", "ACGT")]
+)
+PLACEMENTS = placements_of(
+    dict(transcript=0, cigar="4M6N4M", strand=1, matches=8, score=80, mapq=60, q_value=0.001),
+    dict(transcript=1, cigar="2S2M6N4M", start=2, strand=1, reverse=True, matches=6),
+    dict(transcript=2, cigar="4S5M", start=50, mapq=7),
+    dict(transcript=2, cigar="4M5S", start=9, contig=2, supplementary=True, edits=1),
+    dict(transcript=3, status=Status.EMPTY, contig=-1, cluster=-1),
+    dict(transcript=4, cigar="4M", status=Status.ABOVE_FDR),
+)
+NOTHING = placements_of(*(dict(transcript=n, status=Status.NO_SEEDS, contig=-1) for n in range(5)))
+
+
+def written(writer, *arguments):
+    writer(file := io.StringIO(), *arguments)
+    return file.getvalue()
+
+
+def test_bam(tmp_path):
+    write_bam(path := tmp_path / "a.bam", PLACEMENTS, TRANSCRIPTS, GENOME)
+    with pysam.AlignmentFile(path) as file:
+        records = list(file.fetch(until_eof=True))
+        assert file.references == ("%3Dc%281%29", "d") and file.count("d") == 1
+    assert [(r.query_name, r.flag, r.query_sequence) for r in records] == [
+        ("=1+1", 0, "AAAAAAAA"),
+        ("a;b", 16, "CCAAAAAA"),
+        ("both", 0, "CCCCTTTTT"),
+        ("both", 2048, "CCCCTTTTT"),
+        ("0", 4, None),
+        ("NA", 4, "ACGT"),
+    ]
+    tags = {"NM": 0, "AS": 80, "XS": "+", "ts": "+", "qv": pytest.approx(0.001)}
+    assert dict(records[0].get_tags()) == tags and records[1].get_tag("ts") == "-"
+    assert records[2].get_tag("SA") == "d,10,+,4M5S,0,1;"
+    assert records[3].get_tag("SA") == "%3Dc%281%29,51,+,4S5M,7,0;"
+
+
+def test_a_long_chromosome_gets_csi_and_no_stale_index_stays(tmp_path):
+    write_bam(path := tmp_path / "a.bam", NOTHING, TRANSCRIPTS, GENOME)
+    offsets = np.array([0, 2**31 - 1])
+    genome = Sequences(["long"], np.broadcast_to(encode("A"), offsets[1]), offsets)
+    write_bam(path, placements_of(dict(cigar="8M", start=2**31 - 20)), TRANSCRIPTS, genome)
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["a.bam", "a.bam.csi"]
+    with pysam.AlignmentFile(path) as file:
+        assert file.count("long", 2**31 - 30, 2**31 - 1) == 1
+
+
+def test_genes_read_back(tmp_path):
+    text = written(results.write_genes, results.GeneModels.of(PLACEMENTS), TRANSCRIPTS, GENOME)
+    (path := tmp_path / "a.gff3").write_text(text)
+    assert [(i.gene, i.contig, i.strand, i.exons) for i in read_isoforms(path)] == [
+        ("gene1", "=c(1)", 1, ((0, 4), (10, 14))),
+        ("gene1", "=c(1)", 1, ((2, 4), (10, 14))),
+        ("gene2", "=c(1)", 0, ((50, 55),)),
+        ("gene3", "d", 0, ((9, 13),)),
+    ]
+    assert "Name=%3D1+1;" in text and "Name=a%3Bb;" in text
+    if shutil.which("gt"):
+        subprocess.run(["gt", "gff3validator", "-typecheck", "so", path], check=True)
+
+
+def test_junctions_count_their_support(tmp_path):
+    text = written(results.write_junctions, results.GeneModels.of(PLACEMENTS), GENOME)
+    assert text == "%3Dc(1)\t4\t10\tGT-AG\t2\t+\n"
+    (path := tmp_path / "a.bed").write_text(text)
+    assert read_junctions(path)[0][1:] == (4, 10, 1)
+
+
+def summary(placements):
+    models = results.GeneModels.of(placements)
+    text = written(results.write_summary, placements, models, TRANSCRIPTS, GENOME)
+    return list(csv.DictReader(io.StringIO(text), delimiter="\t"))
+
+
+def test_summary():
+    rows = summary(PLACEMENTS)
+    assert [row["transcript"] for row in rows] == ["'=1+1", "a;b", "both", "0", "NA"]
+    assert [row["coverage"] for row in rows] == ["100.0", "75.0", "55.6", "", ""]
+    assert [row["parts"] for row in rows] == ["1", "1", "2", "", ""]
+    assert [rows[1][key] for key in ("contig", "start", "end")] == ["'=c(1)", "3", "14"]
+    assert [bool(row["reason"]) for row in rows] == [False, False, False, True, True]
+    assert set(results.REASONS) == set(Status) - {Status.PLACED}
+
+
+def test_nothing_placed():
+    models = results.GeneModels.of(NOTHING)
+    assert written(results.write_genes, models, TRANSCRIPTS, GENOME) == "##gff-version 3\n"
+    assert written(results.write_junctions, models, GENOME) == ""
+    assert {row["reason"] for row in summary(NOTHING)} == {"no match in the genome"}
