@@ -33,4 +33,5 @@ rule all:
 
 
 onstart:
-    claim_outdir()
+    with without_traceback():
+        claim(SETTINGS["outdir"])

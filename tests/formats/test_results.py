@@ -15,7 +15,9 @@ from spliceweave.formats.bam import write_bam
 from spliceweave.splicing.placements import Status
 from tests.splicing.tables import placements_of
 
-GENOME = Sequences.from_pairs([("=c(1)", "AAAAGTCCAGAAAA" + "T" * 86), ("none", ""), ("d", "C" * 99)])
+GENOME = Sequences.from_pairs(
+    [("=c(1)", "AAAAGTCCAGAAAA" + "T" * 86), ("none", ""), ("d", "C" * 99)]
+)
 TRANSCRIPTS = Sequences.from_pairs(
     [("=1+1", "AAAAAAAA"), ("a;b", "TTTTTTGG"), ("both", "CCCCTTTTT"), ("0", ""), ("NA", "ACGT")]
 )
@@ -87,7 +89,7 @@ def test_junctions_count_their_support(tmp_path):
 
 def summary(placements):
     models = results.GeneModels.of(placements)
-    text = written(results.write_summary, placements, models, TRANSCRIPTS, GENOME)
+    text = written(results.write_summary, placements, models, TRANSCRIPTS, GENOME, ["c"])
     return list(csv.DictReader(io.StringIO(text), delimiter="\t"))
 
 
@@ -95,6 +97,7 @@ def test_summary():
     rows = summary(PLACEMENTS)
     assert [row["transcript"] for row in rows] == ["'=1+1", "a;b", "both", "0", "NA"]
     assert [row["coverage"] for row in rows] == ["100.0", "75.0", "55.6", "", ""]
+    assert [row["cluster"] for row in rows] == ["c", "c", "c", "", "c"]
     assert [row["parts"] for row in rows] == ["1", "1", "2", "", ""]
     assert [rows[1][key] for key in ("contig", "start", "end")] == ["'=c(1)", "3", "14"]
     assert [bool(row["reason"]) for row in rows] == [False, False, False, True, True]

@@ -111,14 +111,18 @@ def test_flat_files_agree_with_biopython(kind, tmp_path):
         read_sequences(path)
 
 
-def two_bit():
+def two_bit(order="<", version=0):
     """One sequence, TCAGTCAG, with its third base N and its last two masked."""
-    head = struct.pack("<4IB2sI", 0x1A412743, 0, 1, 0, 2, b"c1", 23)
-    return head + struct.pack("<8I", 8, 1, 2, 1, 1, 6, 2, 0) + b"\x1b\x1b"
+    head = struct.pack(f"{order}4IB2s", 0x1A412743, version, 1, 0, 2, b"c1")
+    head += struct.pack(order + "IQ"[version], 23 + 4 * version)
+    return head + struct.pack(f"{order}8I", 8, 1, 2, 1, 1, 6, 2, 0) + b"\x1b\x1b"
 
 
 def test_two_bit(saved):
     assert contents(saved(two_bit())) == {"c1": "TCNGTCag"}
+    with open(saved(two_bit()), "rb") as file:
+        assert SeqIO.read(file, "twobit").seq == "TCNGTCag"
+    assert contents(saved(two_bit(">", version=1))) == {"c1": "TCNGTCag"}
     assert contents(saved(gzip.compress(two_bit())), keep_case=False) == {"c1": "TCNGTCAG"}
 
 

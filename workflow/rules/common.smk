@@ -2,25 +2,21 @@
 
 from pathlib import Path
 
-from snakemake.exceptions import WorkflowError
-
-from spliceweave.core.errors import SpliceweaveError
-from spliceweave.pipeline import outdir
 from spliceweave.pipeline.config import complete, read_config
+from spliceweave.pipeline.launch import without_traceback
+from spliceweave.pipeline.outdir import claim
 from spliceweave.pipeline.plan import file_stamp, memory, runtime, script_digest, shard_count
 from spliceweave.pipeline.samples import load_samples
 
 ENVIRONMENT = "../../envs/spliceweave.yaml"
 CONFIG_FILE = Path("config", "config.yaml")
 
-try:
+with without_traceback():
     # `spliceweave run` and a workflow that uses this one as a module bring a whole config.
     is_whole = isinstance(config.get("samples"), list) or workflow.modifier.skip_configfile
     from_file = read_config(CONFIG_FILE) if CONFIG_FILE.exists() and not is_whole else {}
     SETTINGS = complete({**from_file, **config})
     SAMPLES = load_samples(SETTINGS)
-except SpliceweaveError as error:
-    raise WorkflowError(str(error)) from None
 
 SAMPLES_WITH_TRUTH = [name for name, sample in SAMPLES.items() if sample.truth]
 GENOMES = {sample.genome_key: sample.genome for sample in SAMPLES.values()}
@@ -32,13 +28,6 @@ wildcard_constraints:
     sample=r"[^\W_][\w.+-]*",
     genome=r"[0-9a-f]{12}",
     shard=r"\d+",
-
-
-def claim_outdir():
-    try:
-        outdir.claim(SETTINGS["outdir"])
-    except SpliceweaveError as error:
-        raise WorkflowError(str(error)) from None
 
 
 def result(name):

@@ -7,6 +7,7 @@ rule cluster:
         table=given("clusters"),
     output:
         clusters=result("work/clusters.store"),
+        names=result("work/cluster_names.store"),
     log:
         result("logs/cluster.log"),
     benchmark:
@@ -30,6 +31,7 @@ rule build_graphs:
     input:
         transcripts=result("work/transcripts.store"),
         clusters=result("work/clusters.store"),
+        names=result("work/cluster_names.store"),
     output:
         graphs=result("work/graphs.{shard}.store"),
     log:

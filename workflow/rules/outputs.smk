@@ -32,6 +32,7 @@ rule write_tables:
         transcripts=result("work/transcripts.store"),
         genome=of_genome("genome.store"),
         placements=result("work/placements.store"),
+        cluster_names=result("work/cluster_names.store"),
     output:
         genes=result("transcripts.gff3"),
         junctions=result("junctions.bed"),

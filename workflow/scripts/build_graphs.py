@@ -12,4 +12,5 @@ with running(snakemake) as job:
     shard = int(snakemake.wildcards.shard) - 1
     own = clusters_of_shard(clusters.labels, transcripts.lengths, shard, snakemake.params.shards)
     graphs = build_graphs(transcripts, tails, clusters, own, snakemake.threads, job.progress)
-    save_graphs(snakemake.output.graphs, graphs, own.start)
+    names = store.load(snakemake.input.names)[own.start : own.stop]
+    save_graphs(snakemake.output.graphs, graphs, names, own.start)

@@ -16,4 +16,5 @@ with running(snakemake):
     with open_output(snakemake.output.junctions) as file:
         write_junctions(file, models, genome)
     with open_output(snakemake.output.summary) as file:
-        write_summary(file, placements, models, transcripts, genome)
+        clusters = store.load(snakemake.input.cluster_names)
+        write_summary(file, placements, models, transcripts, genome, clusters)

@@ -10,10 +10,11 @@ import numpy as np
 from spliceweave.core.bases import plain
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import Sequences
+from spliceweave.formats import two_bit
 from spliceweave.formats.gfa import parse_gfa
 from spliceweave.formats.msa import parse_alignment
 from spliceweave.formats.sequence_parsers import CONTENT
-from spliceweave.formats.sequences import TWO_BIT, read_sequences
+from spliceweave.formats.sequences import read_sequences
 from spliceweave.formats.text import decode_text, open_bytes, split_lines, text_blocks
 from spliceweave.graph.columns import graph_from_alignment
 from spliceweave.graph.graph import Graph
@@ -53,7 +54,7 @@ def read_graphs_or_sequences(path: str | Path, aligned: bool = False) -> list[Gr
         aligned: Take FASTA for an alignment even if it has no gaps.
     """
     with open_bytes(path) as file:
-        is_binary = file.peek(4)[:4] in TWO_BIT  # type: ignore[attr-defined]
+        is_binary = file.peek(4)[:4] in two_bit.BYTE_ORDERS  # type: ignore[attr-defined]
         data = file.read() if is_binary else b"".join(text_blocks(file, path))
     opening = None if is_binary else CONTENT.search(data)
     head = data[opening.end() - 1 :][:16] if opening else b""

@@ -1,7 +1,7 @@
 """A run's text outputs: genes as GFF3, junctions as BED, and a row for each transcript."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Self, TextIO
 
 import numpy as np
@@ -124,6 +124,7 @@ def write_summary(
     models: GeneModels,
     transcripts: Sequences,
     genome: Sequences,
+    cluster_names: Sequence[str],
 ) -> None:
     """Write a row for each transcript, in the order of the input."""
     file.write("\t".join(SUMMARY_COLUMNS) + "\n")
@@ -141,10 +142,11 @@ def write_summary(
         parts[placed["transcript"]],
     )
     contigs = [cell(name) for name in genome.names]
+    clusters = [*map(cell, cluster_names), ""]  # The last is for -1.
     columns = [primary[key] for key in ("transcript", "status", "cluster")]
     for number, status, cluster in _rows(np.argsort(primary["transcript"]), *columns):
         head = f"{cell(transcripts.names[number])}\t{lengths[number]}"
-        graph = cluster + 1 if cluster >= 0 else ""
+        graph = clusters[cluster]
         if status != Status.PLACED:
             blanks = "\t" * (len(SUMMARY_COLUMNS) - 5)
             file.write(f"{head}\tunplaced\t{REASONS[status]}\t{graph}{blanks}\n")

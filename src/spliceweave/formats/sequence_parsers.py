@@ -1,18 +1,16 @@
-"""A parser for each sequence format. Each yields a `Header`, then that sequence's codes in pieces.
+"""The parsers of text formats. Each yields a `Header`, then that sequence's codes in pieces.
 
-The text parsers take the blocks of `text_blocks`. None holds a whole chromosome.
+They take the blocks of `text_blocks`. None holds a whole chromosome.
 """
 
-import io
 import re
-import struct
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import NamedTuple
 
 from spliceweave.core.bases import ENCODING, INVALID
 from spliceweave.core.errors import SpliceweaveError
-from spliceweave.formats.text import BLOCK_SIZE, decode_text, split_lines
+from spliceweave.formats.text import decode_text, split_lines
 
 
 class Header(NamedTuple):
@@ -159,17 +157,3 @@ def _entry_name(text: bytes) -> bytes:
     name = b"".join(text.split()[1:2]).rstrip(b";")
     version = re.search(rb"; SV (\d+);", text)
     return name + b"." + version[1] if version else name
-
-
-def two_bit(file: BinaryIO, path: str | Path) -> Iterator[Piece]:
-    """Parse UCSC's 2bit format."""
-    from Bio.SeqIO.TwoBitIO import TwoBitIterator
-
-    try:
-        for record in TwoBitIterator(file if file.seekable() else io.BytesIO(file.read())):
-            yield Header(record.id, None)
-            for start in range(0, len(record), BLOCK_SIZE):
-                yield bytes(record.seq[start : start + BLOCK_SIZE]).translate(_CODES)
-    except (ValueError, RuntimeError, IndexError, OverflowError, struct.error) as error:
-        remedy = "Copy it again, or convert it to FASTA."
-        raise SpliceweaveError(f"the 2bit file cannot be read ({error})", remedy, path) from None

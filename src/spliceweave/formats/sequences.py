@@ -14,10 +14,10 @@ from spliceweave.core.bases import MASKED, Codes, decode
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import Sequences
 from spliceweave.formats import sequence_parsers as parsers
+from spliceweave.formats import two_bit
 from spliceweave.formats.text import open_bytes, text_blocks
 
 _FORMATS = "FASTA, FASTQ, GenBank, EMBL or 2bit"
-TWO_BIT = (b"\x43\x27\x41\x1a", b"\x1a\x41\x27\x43")
 _UPPER_CASE = bytes(code % MASKED for code in range(256))
 _LINE_WIDTH = 80
 
@@ -79,8 +79,8 @@ def stream_sequences(
 
 
 def _parse(file: BinaryIO, path: str | Path) -> Iterator[parsers.Piece]:
-    if file.peek(4)[:4] in TWO_BIT:  # type: ignore[attr-defined]
-        return parsers.two_bit(file, path)
+    if file.peek(4)[:4] in two_bit.BYTE_ORDERS:  # type: ignore[attr-defined]
+        return two_bit.parse(file, path)
     blocks = text_blocks(file, path)
     seen: list[bytes] = []
     for block in blocks:

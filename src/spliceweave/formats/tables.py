@@ -119,7 +119,7 @@ def _split(
     lines: list[str], top: int, delimiter: str, path: str | Path
 ) -> Iterator[tuple[int, list[str]]]:
     """Yield the rows below line `top` that are neither empty nor comments."""
-    body = ("\n" if line.startswith(("# ", "##", "#\n")) else line for line in lines[top:])
+    body = ("\n" if line.startswith(("# ", "##", "#\n")) else line for line in [*lines[top:], ""])
     reader = csv.reader(
         (line.lstrip(" ") for line in body), delimiter=delimiter, skipinitialspace=True
     )
@@ -127,6 +127,8 @@ def _split(
     try:
         for row in reader:
             cells = [text.strip(_PADDING) for text in row]
+            if row and top + reader.line_num > len(lines):
+                raise csv.Error("a quote is never closed")
             if any(cells):
                 yield line, cells
             line = top + reader.line_num + 1

@@ -5,16 +5,28 @@ import json
 import logging
 import sys
 import threading
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.output import open_output
 from spliceweave.pipeline.bundle import BUNDLE
 from spliceweave.pipeline.config import Config
 from spliceweave.pipeline.job import ERROR_PREFIX
 
 _READING_RULES = ("prepare_transcripts", "prepare_genome", "check_inputs", "check_truth")
+
+
+@contextmanager
+def without_traceback() -> Iterator[None]:
+    """In a Snakefile, hand our errors to Snakemake as the kind that it prints plainly."""
+    from snakemake.exceptions import WorkflowError
+
+    try:
+        yield
+    except SpliceweaveError as error:
+        raise WorkflowError(str(error)) from None
 
 
 def launch(config: Config, outdir: Path, arguments: Sequence[str], terse: bool) -> int:

@@ -13,7 +13,9 @@ from spliceweave.pipeline.config import Config, locate_files, schema
 
 _ALIASES = {
     **dict.fromkeys(("samples", "sample_name", "sample_id"), "sample"),
-    "transcript": "transcripts", "cluster": "clusters", "junctions": "known_junctions",
+    "transcript": "transcripts",
+    "cluster": "clusters",
+    "junctions": "known_junctions",
 }
 _LONGEST_NAME = 100
 

@@ -24,6 +24,16 @@ _PATH_ARRAYS = ("numbers", "reverse", "node_offsets", "nodes", "run_offsets", "r
 _GRAPH_WORK = 3000
 
 
+def cluster_names(
+    labels: NDArray[np.int64], groups: NDArray[np.int64] | None = None, titles: Sequence[str] = ()
+) -> store.PackedNames:
+    """Name the clusters by number, or as the user's table names the groups of their members."""
+    used, firsts = np.unique(labels, return_index=True)
+    if groups is None:
+        return store.PackedNames.pack(f"cluster{label + 1}" for label in used[used >= 0])
+    return store.PackedNames.pack(titles[group] for group in groups[firsts[used >= 0]])
+
+
 def clusters_of_shard(
     labels: NDArray[np.int64], lengths: NDArray[np.int64], shard: int, shards: int
 ) -> range:
@@ -53,13 +63,15 @@ class PackedGraphs:
         return Graph(self.names[number], *parts[:at], paths)  # type: ignore[call-arg]
 
 
-def save_graphs(path: str | Path, graphs: Sequence[Graph], first: int) -> None:
-    """Store the graphs of the clusters from `first` on."""
+def save_graphs(
+    path: str | Path, graphs: Sequence[Graph], names: Iterable[str], first: int
+) -> None:
+    """Store the graphs of the clusters from `first` on, under these names."""
     fields = [*_GRAPH_ARRAYS, *(f"paths.{name}" for name in _PATH_ARRAYS)]
     columns = [list(map(attrgetter(field), graphs)) for field in fields]
     packed = PackedGraphs(
         first,
-        store.PackedNames.pack(graph.name for graph in graphs),
+        store.PackedNames.pack(names),
         store.PackedNames.pack(name for graph in graphs for name in graph.paths.names),
         [np.concatenate(column) for column in columns if column],
         np.stack([offsets_of([len(array) for array in column]) for column in columns], axis=1),

@@ -1,0 +1,71 @@
+"""UCSC's 2bit format, in both byte orders and with 32-bit or 64-bit offsets.
+
+Biopython's reader takes neither 64-bit offsets nor a stream.
+"""
+
+import io
+import struct
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from spliceweave.core.bases import MASKED, N, encode
+from spliceweave.core.errors import SpliceweaveError
+from spliceweave.formats.sequence_parsers import Header, Piece
+
+BYTE_ORDERS = {b"\x43\x27\x41\x1a": "<", b"\x1a\x41\x27\x43": ">"}
+
+_BASES_OF_BYTE = encode("TCAG")[np.arange(256)[:, None] >> np.array([6, 4, 2, 0]) & 3]
+
+
+def parse(file: BinaryIO, path: str | Path) -> Iterator[Piece]:
+    """Yield each sequence's header and then its codes."""
+    try:
+        yield from _Reader(file if file.seekable() else io.BytesIO(file.read())).sequences()
+    except ValueError as error:
+        remedy = "Copy it again, or convert it to FASTA."
+        raise SpliceweaveError(f"the 2bit file cannot be read: {error}", remedy, path) from None
+
+
+class _Reader:
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self._size = file, file.seek(0, io.SEEK_END)
+        file.seek(0)
+        self._order = BYTE_ORDERS[self._bytes(4)]
+
+    def sequences(self) -> Iterator[Piece]:
+        version, count, _ = self._numbers("3I")
+        if version > 1:
+            raise ValueError(f"its version is {version}")
+        index = [
+            (self._bytes(self._bytes(1)[0]).decode().split(), *self._numbers("IQ"[version]))
+            for _ in range(count)
+        ]
+        for words, offset in index:
+            if not words:
+                raise ValueError("a sequence has no name")
+            self._file.seek(min(offset, self._size))
+            (length,), unknown, masked = self._numbers("I"), self._blocks(), self._blocks()
+            packed = np.frombuffer(self._bytes(4 + (length + 3) // 4), np.uint8, offset=4)
+            codes = _BASES_OF_BYTE[packed].reshape(-1)[:length]
+            for start, size in unknown:
+                codes[start : start + size] = N
+            for start, size in masked:
+                codes[start : start + size] |= MASKED
+            yield Header(words[0], None)
+            yield codes.tobytes()
+
+    def _blocks(self) -> Iterator[tuple[int, int]]:
+        (count,) = self._numbers("I")
+        return zip(self._numbers(f"{count}I"), self._numbers(f"{count}I"), strict=True)
+
+    def _numbers(self, layout: str) -> tuple[int, ...]:
+        layout = self._order + layout
+        return struct.unpack(layout, self._bytes(struct.calcsize(layout)))
+
+    def _bytes(self, count: int) -> bytes:
+        if self._file.tell() + count > self._size:
+            raise ValueError("it is truncated")
+        return self._file.read(count)
