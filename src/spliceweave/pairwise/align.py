@@ -82,12 +82,13 @@ def align_pair(
 
 def longest_common_subsequence(first: str | Codes, second: str | Codes) -> str:
     """Return a longest sequence of A, C, G and T that both hold in order, gaps allowed."""
-    bases = _plain_codes(first)
+    bases = plain_codes(first)
     steps = align_pair(bases, second, Scoring.simple(1, 1, 0, 0)).steps()
     return "".join(decode(bases[i : i + length]) for op, i, _, length in steps if op == MATCH)
 
 
-def _plain_codes(sequence: str | Codes) -> Codes:
+def plain_codes(sequence: str | Codes) -> Codes:
+    """Turn letters or codes into the codes 0 to 4, and refuse what is no base."""
     codes = encode(sequence) if isinstance(sequence, str) else np.asarray(sequence, np.uint8)
     if len(codes) and codes.max() >= CODE_COUNT:
         at = int((codes >= CODE_COUNT).argmax())
@@ -116,7 +117,7 @@ def _prepare(
     gaps = gaps_of(scoring) if gaps is None else gaps
     whole = ConvexEngine(scores, gap_costs(gaps, max(rows, columns) + 1))
     fast = None if callable(gaps) else AffineEngine.fitting(scores, gaps)
-    problem = Problem(_plain_codes(target), _plain_codes(query), *diagonals)
+    problem = Problem(plain_codes(target), plain_codes(query), *diagonals)
     return problem, _Engines(fast or whole, whole)
 
 

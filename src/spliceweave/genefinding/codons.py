@@ -1,0 +1,127 @@
+"""The genetic code, and what tells a pair of homologous codons from chance.
+
+A codon's number is its bases read in base 4. `UNKNOWN` stands for any codon with an N.
+"""
+
+from functools import cache
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.bases import Codes, N, plain
+
+Floats = NDArray[np.float64]
+Numbers = NDArray[np.int32]
+
+UNKNOWN = 64
+AMINO_ACIDS = "KNKNTTTTRSRSIIMIQHQHPPPPRRRRLLLLEDEDAAAAGGGGVVVV*Y*YSSSS*CWCLFLFX"
+START = AMINO_ACIDS.index("M")
+IS_STOP = np.array([letter == "*" for letter in AMINO_ACIDS])
+BASES = np.array(list(product(range(4), repeat=3)))
+
+# Rounded percentages in the proteins of all organisms.
+_ABUNDANCE = {
+    letter: percentage
+    for percentage, letters in {
+        10: "L",
+        8: "A",
+        7: "EGSV",
+        6: "K",
+        5: "DIPRT",
+        4: "FNQ",
+        3: "Y",
+        2: "CHM",
+        1: "W",
+    }.items()
+    for letter in letters
+}
+_TRANSITION_BIAS = 3.0
+_SYNONYMS = np.equal.outer(list(AMINO_ACIDS[:UNKNOWN]), list(AMINO_ACIDS[:UNKNOWN]))
+
+
+class Divergence(NamedTuple):
+    """How two genes have drifted apart.
+
+    Attributes:
+        distance: Substitutions per neutral site.
+        freedom: The share of codons whose amino acid may change: a third of them at will, and the
+            rest to a similar one.
+    """
+
+    distance: float
+    freedom: float = 0.45
+
+
+def codons_ending(codes: Codes) -> Numbers:
+    """Number the codon that ends at each of the `len(codes) + 1` places between bases."""
+    padded = np.concatenate(([N] * 3, plain(codes))).astype(np.int32)
+    first, second, third = padded[:-2], padded[1:-1], padded[2:]
+    known = (first < N) & (second < N) & (third < N)
+    return np.where(known, 16 * first + 4 * second + third, UNKNOWN).astype(np.int32)
+
+
+def translate(codes: Codes) -> str:
+    """Translate whole codons by the standard code. A stop is `*`, and a codon with an N is X."""
+    return "".join(AMINO_ACIDS[codon] for codon in codons_ending(codes)[3::3].tolist())
+
+
+@cache
+def amino_acid_scores(name: str) -> Floats:
+    """Spread a protein matrix, such as PAM250, over all pairs of codons."""
+    from Bio.Align import substitution_matrices
+
+    matrix = substitution_matrices.load(name)
+    places = [matrix.alphabet.index(letter) for letter in AMINO_ACIDS]
+    return np.array(matrix)[np.ix_(places, places)]
+
+
+def codon_usage(background: Floats, third_base_bias: float) -> Floats:
+    """Return the chance of each codon in a gene, from that of each triplet around it.
+
+    Amino acids keep to their usual abundance, as far as the base composition lets them. Their
+    codons follow the background, except that a third G or C is `third_base_bias` times likelier.
+    """
+    weights = background * np.where(np.isin(BASES[:, 2], (1, 2)), third_base_bias, 1)
+    abundance = np.array([_ABUNDANCE.get(letter, 0) for letter in AMINO_ACIDS[:UNKNOWN]])
+    pull = (background @ _SYNONYMS / _SYNONYMS.sum(axis=0)) ** (1 / 3)
+    usage = abundance * pull * weights / (weights @ _SYNONYMS)
+    return usage / usage.sum(axis=-1, keepdims=True)
+
+
+@cache
+def _spectrum(acceptance: float, by_similarity: bool) -> tuple[Floats, Floats]:
+    """Decompose the rates of one class of codons (after Goldman and Yang 1994)."""
+    changes = BASES[:, None] ^ BASES
+    rates = np.where(changes.sum(axis=2) == 2, _TRANSITION_BIAS, 1) / (_TRANSITION_BIAS + 2)
+    sense = ~IS_STOP[:UNKNOWN]
+    rates *= ((changes > 0).sum(axis=2) == 1) & np.outer(sense, sense)
+    similarity = 2 ** (amino_acid_scores("BLOSUM62")[:UNKNOWN, :UNKNOWN] / 2)
+    rates *= np.where(_SYNONYMS, 1, acceptance * similarity**by_similarity)
+    values, vectors = np.linalg.eigh(rates - np.diag(rates.sum(axis=1)))
+    return values, vectors
+
+
+def conservation_scores(divergence: Divergence) -> Floats:
+    """Score in bits each pair of codons as homologous, against unrelated. An N scores 0."""
+    distance, freedom = divergence
+    classes = (
+        (1 - freedom, _spectrum(0.02, True)),
+        (freedom * 2 / 3, _spectrum(0.35, True)),
+        (freedom / 3, _spectrum(1.0, False)),
+    )
+    chances = sum(
+        share * (vectors * np.exp(values * distance * pace)) @ vectors.T / 2
+        for share, (values, vectors) in classes
+        for pace in (0.5, 1.5)
+    )
+    astray = 0.03 * freedom * min(distance, 1)  # Codons that a gap has put out of register.
+    return np.pad(np.log2((1 - astray) * chances * UNKNOWN + astray), (0, 1))
+
+
+def fit_divergence(first: Numbers, second: Numbers) -> Divergence:
+    """Find the divergence under which these aligned codons are likeliest."""
+    distances = np.geomspace(0.02, 2.5, 15).tolist()
+    grid = [Divergence(*point) for point in product(distances, (0.15, 0.3, 0.45, 0.65, 0.9))]
+    return max(grid, key=lambda point: conservation_scores(point)[first, second].sum())

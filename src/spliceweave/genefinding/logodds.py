@@ -1,0 +1,106 @@
+"""The default gene finder: the stages, in order."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spliceweave.core.bases import Codes, reverse_complement
+from spliceweave.genefinding.codons import IS_STOP, Divergence, conservation_scores, fit_divergence
+from spliceweave.genefinding.guide import Corridor, Guide, make_guide
+from spliceweave.genefinding.signals import Signals, make_track, read_signals
+from spliceweave.genefinding.structure import Structure
+from spliceweave.genefinding.table import BETWEEN, BIT, NEVER, POSSIBLE, Costs, fill_table, to_units
+from spliceweave.genefinding.traceback import Parse, trace_genes
+
+_THIRD_BASE_BIASES = (1.0, 1.4, 2.0, 2.8, 4.0)
+_NO_NEIGHBOURS = -NEVER
+
+
+class _Strand(NamedTuple):
+    """Both sequences, read in one direction."""
+
+    signals: tuple[Signals, Signals]
+    guide: Guide
+    reverse: bool
+
+
+class _Habits(NamedTuple):
+    """What differs from gene to gene, and is fitted to each."""
+
+    divergence: Divergence
+    third_base_biases: tuple[float, float] = (2.0, 2.0)
+
+
+def find_structure(
+    first: Codes, second: Codes, both_strands: bool, shortest_intron: int
+) -> Structure | None:
+    """Find the best whole gene in two sequences of plain codes that run the same way.
+
+    A first pass explains all it can, with any number of genes, so that a neighbour's exons are not
+    taken for the gene's own. A second fits the best of those genes, and makes it whole.
+    """
+    guide = make_guide(first, second)
+    if guide is None:
+        return None
+    strands = [_Strand((read_signals(first), read_signals(second)), guide, False)]
+    if both_strands:
+        signals = read_signals(reverse_complement(first)), read_signals(reverse_complement(second))
+        strands.append(_Strand(signals, guide.turned(), True))
+    # Aligned DNA is the better conserved part, so neutral sites have changed somewhat more.
+    habits, costs = _Habits(Divergence(1.3 * guide.distance)), Costs(shortest_intron)
+    candidates = []
+    for strand in strands:
+        genes = _parse(strand, habits, costs, strand.guide.corridor())
+        candidates += [(strand, genes, number) for number in range(len(genes))]
+    best = None
+    for strand, genes, number in sorted(candidates, key=lambda each: -each[1][each[2]].score):
+        if best and best.score * BIT >= genes[number].score:
+            break
+        corridor = _between_neighbours(strand.guide, genes, number)
+        fitted = _fit(strand, genes[number], habits)
+        for gene in _parse(strand, fitted, costs._replace(neighbour=_NO_NEIGHBOURS), corridor):
+            if best is None or gene.score > best.score * BIT:
+                best = Structure(gene.score / BIT, (gene.exons(0), gene.exons(1)), strand.reverse)
+    return best
+
+
+def _parse(strand: _Strand, habits: _Habits, costs: Costs, corridor: Corridor) -> list[Parse]:
+    """Return the genes of the best path, from left to right."""
+    first, second = (
+        make_track(strand.signals[side], strand.guide.earnings(side), bias)
+        for side, bias in enumerate(habits.third_base_biases)
+    )
+    pairs = to_units(conservation_scores(habits.divergence))
+    pairs[IS_STOP] = pairs[:, IS_STOP] = NEVER
+    table, exits = fill_table(first, second, pairs, strand.guide.partners(), costs, corridor)
+    totals = exits - costs.neighbour * (np.arange(BETWEEN + 1) != BETWEEN)
+    phase = int(totals.argmax())
+    if totals[phase] < POSSIBLE:
+        return []
+    return list(trace_genes(table, phase, int(exits[phase])))[::-1]
+
+
+def _fit(strand: _Strand, gene: Parse, usual: _Habits) -> _Habits:
+    """Fit the habits of a gene, unless it is so short that they would fit chance."""
+    if len(gene.matches) < 50:
+        return usual
+    places = np.transpose(gene.matches)
+
+    def bias(side: int) -> float:
+        content = strand.signals[side].content
+        return max(_THIRD_BASE_BIASES, key=lambda bias: content(bias)[places[side]].sum())
+
+    codons = (signals.codons[at] for signals, at in zip(strand.signals, places, strict=True))
+    return _Habits(fit_divergence(*codons), (bias(0), bias(1)))
+
+
+def _between_neighbours(guide: Guide, genes: list[Parse], number: int) -> Corridor:
+    """Empty the rows of the genes on either side of one."""
+    first, end = guide.corridor()
+    if number:
+        row = genes[number - 1].exons(0)[-1][1]
+        first[:row] = end[:row] = 0
+    if number + 1 < len(genes):
+        row = genes[number + 1].exons(0)[0][0]
+        first[row:] = end[row:] = end[-1]
+    return Corridor(first, end)
