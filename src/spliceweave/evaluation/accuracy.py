@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence, Set
 from typing import NamedTuple
 
 import numpy as np
@@ -129,7 +129,7 @@ class _Coverage:
     """The bases in any exon of some isoforms."""
 
     def __init__(self, isoforms: Iterable[Isoform]) -> None:
-        exons = defaultdict(set)
+        exons: dict[str, set[Span]] = defaultdict(set)
         for isoform in isoforms:
             exons[isoform.contig].update(isoform.exons)
         self.spans = {contig: merge_spans(spans) for contig, spans in exons.items()}
@@ -174,6 +174,6 @@ def _distinct_chains(isoforms: Iterable[Isoform]) -> set[tuple[tuple[str, Span],
     return {tuple((each.contig, span) for span in each.introns) for each in isoforms} - {()}
 
 
-def _compare(found: set[object], true: set[object]) -> Accuracy:
+def _compare(found: Set[object], true: Set[object]) -> Accuracy:
     shared = len(found & true)
     return Accuracy(len(found), shared, len(true), shared)

@@ -82,7 +82,7 @@ def _variant(rng: np.random.Generator, main: tuple[Span, ...], kind: EventKind) 
     for intron in rng.permutation(len(main) - 1).tolist():
         before, (left, right), after = main[:intron], main[intron : intron + 2], main[intron + 2 :]
         room = right[0] - left[1]
-        shift = int(rng.choice([3, rng.integers(4, _MOST_SHIFT)], p=[0.2, 0.8]))
+        shift = 3 if rng.random() < 0.2 else int(rng.integers(4, _MOST_SHIFT))
         size = right[1] - right[0]
         match kind:
             case EventKind.SKIPPED_EXON if after:

@@ -121,7 +121,7 @@ def _arcs(
     ruler: _Ruler,
     y: int,
 ) -> Iterator[str]:
-    colours = {}
+    colours: dict[Span, str] = {}
     for event in events:
         rarer = min(event.excluded, event.included, key=lambda form: form.support)
         colours |= dict.fromkeys(rarer.introns, EVENT_COLOURS[event.kind])
