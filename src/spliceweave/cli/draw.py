@@ -34,7 +34,7 @@ def command(results: Path, gene: str, output: Path, true_scale: bool, isoforms: 
     of a gene, or of one of its transcripts.
     """
     path = _find_genes(results) if results.is_dir() else results
-    locus = Locus.of(*_select(read_isoforms(path), gene, path))
+    locus = Locus.of(*_select(read_isoforms(path, unique=False), gene, path))
     with open_output(output) as file:
         print(draw_gene(locus, not true_scale, isoforms), file=file)
 

@@ -23,13 +23,16 @@ _BED12_COLUMNS = 12
 _Fields = tuple[int, list[str]]
 
 
-def read_isoforms(path: str | Path) -> list[Isoform]:
+def read_isoforms(path: str | Path, unique: bool = True) -> list[Isoform]:
     """Read the transcripts of a BED, GFF3 or GTF file, in its order.
 
     In GFF3 a transcript's name is its `Name` where those are unique, and otherwise its `ID`.
+    Without `unique`, a `Name` may repeat, as that of a chimera does.
     """
     is_gff, rows = _open(path)
-    isoforms = _gff_isoforms(rows, path) if is_gff else [_bed_isoform(*row, path) for row in rows]
+    isoforms = (
+        _gff_isoforms(rows, path, unique) if is_gff else [_bed_isoform(*row, path) for row in rows]
+    )
     if not isoforms:
         raise SpliceweaveError(
             "found no transcript", "Give BED12, or GFF3 or GTF with exons.", path
@@ -129,7 +132,7 @@ def _bed_isoform(line: int, fields: list[str], path: str | Path) -> Isoform:
     return Isoform(name, fields[0], strand, exons, coding)
 
 
-def _gff_isoforms(rows: Iterable[_Fields], path: str | Path) -> list[Isoform]:
+def _gff_isoforms(rows: Iterable[_Fields], path: str | Path, unique: bool = True) -> list[Isoform]:
     exons: dict[tuple[str, str, int], list[Span]] = defaultdict(list)
     coding: dict[tuple[str, str, int], list[Span]] = defaultdict(list)
     genes: dict[str, str] = {}
@@ -165,7 +168,7 @@ def _gff_isoforms(rows: Iterable[_Fields], path: str | Path) -> list[Isoform]:
             if kind in _CODING_KINDS:
                 coding[key].append(span)
     used = {own: names.get(own, own) for own, _, _ in exons}
-    if len(set(used.values())) < len(used):
+    if unique and len(set(used.values())) < len(used):
         used = {own: own for own in used}
     return [
         Isoform(
