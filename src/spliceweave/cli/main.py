@@ -19,6 +19,7 @@ COMMANDS = {
     "pairwise": "Align two sequences.",
     "genomes": "Align two genomes.",
     "infer": "Learn the scores for aligning two genomes.",
+    "seed": "Rate a seed pattern, or search for a better one.",
     "ancestor": "Reconstruct a quantum ancestor from a multiple alignment.",
     "genes": "Find the gene in two homologous sequences.",
     "merge": "Merge sequences into a sequence graph.",

@@ -8,8 +8,10 @@ from typing import Any
 import click
 
 from spliceweave.cli.options import FILE
+from spliceweave.evaluation.pairs import PairModel, simulate_pair
 from spliceweave.evaluation.sampling import Recipe, simulate_transcripts
 from spliceweave.formats.annotations import write_bed12
+from spliceweave.formats.genome_alignments import write_alignments
 from spliceweave.formats.output import open_output
 from spliceweave.formats.sequences import read_sequences, write_fasta
 
@@ -77,3 +79,34 @@ def _transcripts(outdir: Path, seed: int, background: Path | None, **recipe: Any
     for name, isoforms in (("truth.bed", made.truth), ("isoforms.bed", made.isoforms)):
         with open_output(outdir / name) as file:
             write_bed12(file, isoforms)
+
+
+@command.command("genomes")
+@outdir_option
+@seed_option
+@click.option("--segments", type=click.IntRange(min=1), default=100, help="Homologous segments.")
+@click.option("--length", type=click.IntRange(1, 10**8), default=800, help="Columns in each.")
+@click.option("--identity", type=_Share(0.3, 1), default=PairModel.identity, help="Their identity.")
+@click.option("--gc", type=_Share(0.01, 0.99), default=PairModel.gc, help="The G+C share.")
+@click.option(
+    "--ratio", type=_Share(0, 1000), default=PairModel.ratio, help="Transitions per transversion."
+)
+@click.option(
+    "--p-open", type=_Share(0, 0.25), default=PairModel.p_open, help="Gaps per column, each side."
+)
+@click.option(
+    "--p-extend", type=_Share(0, 0.99), default=PairModel.p_extend, help="That a gap goes on."
+)
+@click.option("--power", type=_Share(0, 10), help="Or give gaps a power law with this exponent.")
+def _genomes(outdir: Path, seed: int, segments: int, length: int, **model: Any) -> None:
+    """Evolve a pair of neutral sequences by the T92 model, with gaps.
+
+    Writes target.fa, query.fa and truth.maf.
+    """
+    made = simulate_pair(PairModel(**model), segments, length, seed)
+    outdir.mkdir(parents=True, exist_ok=True)
+    for name, sequences in (("target.fa", made.target), ("query.fa", made.query)):
+        with open_output(outdir / name) as file:
+            write_fasta(file, sequences)
+    with open_output(outdir / "truth.maf") as file:
+        write_alignments(file, made.truth, made.target, made.query)

@@ -198,6 +198,8 @@ class _Reader:
                 raise self.fault(f"{name} cannot be {value[:40]!r}", "See LASTZ's manual.")
         elif self.number(value, name) < 0 and name != "fill_score":
             raise self.fault(f"{name} is {value}", "Give it as a positive number.")
+        elif name == "step" and float(value) < 1:
+            raise self.fault(f"step is {value}", "Give at least 1.")
         self.settings[name] = value
 
     def read_header(self, fields: list[str]) -> None:

@@ -1,7 +1,8 @@
 """The settings of genome alignment. Their defaults are LASTZ's."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -120,3 +121,13 @@ class GenomeSettings:
         if y_drop > _LARGEST_DROP:
             raise SpliceweaveError(f"the y-drop is {y_drop}", f"Give at most {_LARGEST_DROP}.")
         return GappedScores(scoring.table(), gap_open, extend, int(y_drop))
+
+
+def file_settings(options: Mapping[str, str]) -> dict[str, Any]:
+    """Turn the options of a LASTZ score file into fields of `GenomeSettings`."""
+    numbers = ("step", "x_drop", "y_drop", "hsp_threshold", "gapped_threshold")
+    fields: dict[str, Any] = {n: round(float(options[n])) for n in numbers if n in options}
+    if "seed" in options:
+        name, _, rule = options["seed"].partition(",")
+        fields |= {"seed": Seed.parse(name), "transitions": int(rule != "notransition")}
+    return fields

@@ -100,11 +100,14 @@ def gap_costs(p_open: float, p_extend: float) -> GapCost:
     return GapCost(-math.log2(opening), -math.log2(p_extend))
 
 
+def matrix_scoring(matrix: Matrix, gap_open: float, gap_extend: float) -> Scoring:
+    """Return these scores, with an ambiguous base scoring as a mean mismatch."""
+    return Scoring(matrix, gap_open, gap_extend, float(matrix[~np.eye(N, dtype=bool)].mean()))
+
+
 def model_scoring(substitutions: Matrix, p_open: float, p_extend: float) -> Scoring:
-    """Join log-odds and gap probabilities (5.5). An ambiguous base scores as a mean mismatch."""
-    matrix = substitutions + math.log2(1 - 2 * p_open)
-    mismatch = float(matrix[~np.eye(N, dtype=bool)].mean())
-    return Scoring(matrix, *gap_costs(p_open, p_extend), ambiguous=mismatch)
+    """Join log-odds and gap probabilities (5.5)."""
+    return matrix_scoring(substitutions + math.log2(1 - 2 * p_open), *gap_costs(p_open, p_extend))
 
 
 def scoring_from_counts(counts: ColumnCounts, pseudocount: float = 1.0) -> Scoring:
