@@ -1,4 +1,4 @@
-"""Align transcripts to a genome by way of splice graphs. config/README.md has the settings."""
+# Align transcripts to a genome by way of splice graphs. config/README.md has the settings.
 
 from snakemake.utils import min_version
 

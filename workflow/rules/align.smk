@@ -1,4 +1,4 @@
-"""Learn the scores on a sample of the graphs, align every shard, and join the shards."""
+# Learn the scores on a sample of the graphs, align every shard, and join the shards.
 
 
 rule infer_scores:

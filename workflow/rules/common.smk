@@ -1,4 +1,4 @@
-"""The config and the samples, checked, and the functions that resolve a rule's paths."""
+# The config and the samples, checked, and the functions that resolve a rule's paths.
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""From transcripts to splice graphs, without the genome."""
+# From transcripts to splice graphs, without the genome.
 
 
 rule cluster:

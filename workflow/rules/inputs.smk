@@ -1,4 +1,4 @@
-"""Read each input once, and stop on a bad one before the long work starts."""
+# Read each input once, and stop on a bad one before the long work starts.
 
 
 rule prepare_transcripts:

@@ -1,4 +1,4 @@
-"""The files that a user takes away."""
+# The files that a user takes away.
 
 
 rule write_bam:
