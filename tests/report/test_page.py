@@ -20,7 +20,7 @@ def test_the_first_screen_gives_the_totals_and_the_warnings():
     page = page_of(HOMES, status=[0, 0, 0, Status.NO_SEEDS], matches=180, edits=20, q_value=0.004)
     first = words_of(page.partition('<section id="scores">')[0])
     assert "Aligned 75% 3 of 4 transcripts" in first
-    assert "Divergence from the genome 10%" in first
+    assert "Divergence 10%" in first
     assert "Expected to be false 0.4%" in first
     assert "1 transcript did not align. The commonest reason is “no match in the genome”" in first
     assert 'class="warning"' in page

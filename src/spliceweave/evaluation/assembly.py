@@ -50,7 +50,7 @@ def assemble(transcripts: Sequence[Isoform]) -> list[Assembly]:
     """Put each transcript in one isoform, greedily, and return the best supported first."""
     if len(transcripts) == 1:
         return [Assembly(transcripts[0].exons, [transcripts[0].name])]
-    waiting = sorted(_pieces(transcripts), key=lambda piece: (not piece.introns, -len(piece.names)))
+    waiting = sorted(_pieces(transcripts), key=lambda piece: -len(piece.names))
     found = []
     while waiting:
         piece, before = waiting.pop(0), -1

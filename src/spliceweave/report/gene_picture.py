@@ -18,7 +18,7 @@ EVENT_COLOURS = dict(
 STRAND_NAMES = {1: "plus strand", -1: "minus strand", 0: "strand unknown"}
 MOST_ISOFORMS = 12
 
-_WIDTH, _LEFT, _RIGHT = 1000, 92, 892
+_WIDTH, _LEFT, _RIGHT = 1000, 92, 880
 _ARC_STEP, _NODE_HEIGHT, _ROW = 15, 20, 19
 _MOST_LEVELS = 8
 _EXON = "#34506b"

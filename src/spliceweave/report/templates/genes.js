@@ -82,8 +82,8 @@ function turnTo(page) {
 function geneRow(gene) {
   const events = gene.events.flatMap((count, kind) => {
     const name = kinds[kind].value;
-    const mark = element("span", "mark", swatch(name), whole(count));
-    return count ? [Object.assign(mark, { title: name })] : [];
+    const times = count > 1 ? ` ×${count}` : "";
+    return count ? [element("span", "mark", swatch(name), name, times)] : [];
   });
   const counts = [gene.transcripts, gene.exons, gene.isoformCount];
   const row = element(
