@@ -59,7 +59,7 @@ def _build(
         codes = plain(members.codes[starts[0] : ends[0]])
         codes = reverse_complement(codes) if reverse[0] else codes
         return Graph.of_sequence(name, codes, (names[0], numbers[0], reverse[0]), shifts[0])
-    loom = Loom(members, _COSTS)
+    loom = Loom(members, _COSTS, shortest_k=12)
     _vote(loom, np.argsort(starts - ends, kind="stable"))
     prune(loom.weave)
     recorded = loom.run(Task.TRACE, np.arange(len(numbers)), 1)

@@ -20,11 +20,12 @@ MISFIT = 1 << 62  # As `least_anchored`, this makes a sequence a component of it
 class Loom:
     """Weaves `Members` into one graph."""
 
-    def __init__(self, members: Members, costs: Costs) -> None:
+    def __init__(self, members: Members, costs: Costs, shortest_k: int) -> None:
         self.members = members
         self._lengths = members.ends - members.starts
         self._longest = longest = int(self._lengths.max())
-        k = min(max(12, (longest.bit_length() + 11) // 2), 16)
+        # Long enough that few k-mers hit by chance, and short enough to fit 32 bits.
+        k = min(max(shortest_k, (longest.bit_length() + 11) // 2), 16)
         self.weave = empty_weave(4 * longest, k)
         self._space = make_workspace(make_aligner(costs, longest, k), longest)
 

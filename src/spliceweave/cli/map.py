@@ -1,0 +1,68 @@
+"""`spliceweave map`: map reads to a sequence graph."""
+
+from pathlib import Path
+
+import click
+
+from spliceweave.cli.options import FILE, output_option, progress_bar, threads_option
+from spliceweave.core.scoring import Scoring
+from spliceweave.formats.contexts import load_context_index, save_context_index
+from spliceweave.formats.gaf import write_gaf
+from spliceweave.formats.graphs import read_graphs
+from spliceweave.formats.output import open_output
+from spliceweave.formats.sequences import read_sequences
+from spliceweave.mapping.contexts import LONGEST_CONTEXT
+from spliceweave.mapping.reads import IndexedGraphs, map_reads
+
+_COST, _POSITIVE_COST = click.IntRange(0, 1000), click.IntRange(1, 1000)
+
+
+@click.command("map", context_settings={"show_default": True})
+@click.argument("graph", type=FILE)
+@click.argument("reads", type=FILE)
+@click.option(
+    "--fuzziness",
+    type=click.IntRange(min=0),
+    show_default="a mismatch per 25 bases, so 30 for 150 bases",
+    help="How far below a perfect match a read may score, and still be mapped.",
+)
+@click.option("--index", type=FILE, help="Reuse the index in this file, or else save it there.")
+@click.option(
+    "--context-length",
+    type=click.IntRange(1, LONGEST_CONTEXT),
+    show_default="by the size of the graph",
+    help="The bases in an indexed context. It changes the speed, never a score.",
+)
+@click.option("--match", type=_COST, default=1, help="The score of a match.")
+@click.option("--mismatch", type=_POSITIVE_COST, default=4, help="The cost of a mismatch or an N.")
+@click.option("--gap-open", type=_COST, default=6, help="The cost of a gap, besides its bases.")
+@click.option("--gap-extend", type=_POSITIVE_COST, default=1, help="The cost of each gap base.")
+@threads_option
+@output_option
+def command(
+    graph: Path,
+    reads: Path,
+    fuzziness: int | None,
+    index: Path | None,
+    context_length: int | None,
+    threads: int,
+    output: Path,
+    **scores: int,
+) -> None:
+    """Map READS (FASTA or FASTQ) to GRAPH (GFA), on both strands, and write a GAF line for each.
+
+    If any path scores within the fuzziness of a perfect match, the best one is reported.
+    Otherwise the read is unmapped.
+    """
+    graphs, sequences = read_graphs(graph), read_sequences(reads, keep_case=False)
+    if index and index.exists():
+        reference = load_context_index(index, graphs, context_length)
+    else:
+        reference = IndexedGraphs.build(graphs, context_length)
+        if index:
+            save_context_index(index, reference)
+    with open_output(output) as file, progress_bar("Mapping") as progress:
+        scoring = Scoring.simple(**scores)
+        mappings = map_reads(reference, sequences, scoring, fuzziness, threads, progress)
+        mapped = write_gaf(file, graphs, sequences, mappings)
+    click.echo(f"Mapped {mapped:,} of {len(sequences):,} reads.", err=True)

@@ -1,0 +1,84 @@
+"""The full DP of a read against every vertex: the reference that the fuzzy search is held to."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.bases import Codes, N, plain, reverse_complement
+from spliceweave.core.jit import kernel
+from spliceweave.core.scoring import Scoring
+from spliceweave.core.sequences import Sequences
+from spliceweave.graph.graph import Graph, Integers
+from spliceweave.mapping.losses import DEFAULT_SCORING
+
+_IMPOSSIBLE = -(1 << 30)
+
+
+def full_scores(
+    graphs: Sequence[Graph], reads: Sequences, scoring: Scoring = DEFAULT_SCORING
+) -> NDArray[np.int64]:
+    """Return the best score of each whole read against any path, on either strand."""
+    table, gaps = scoring.table()[: N + 1], (round(scoring.gap_open), round(scoring.gap_extend))
+    scores = np.full(len(reads), _IMPOSSIBLE)
+    for graph in graphs:
+        slots = _share_slots(graph)
+        shape = (graph.codes, graph.node_starts, *graph.predecessors(), slots)
+        for number, (_, codes) in enumerate(reads.items()):
+            rows = np.empty((slots.max() + 2, 2, len(codes) + 1), np.int32)
+            for read in (plain(codes), plain(reverse_complement(codes))):
+                profile = np.ascontiguousarray(table[:, read])
+                scores[number] = max(scores[number], _score(*shape, profile, *gaps, rows))
+    return scores
+
+
+def _share_slots(graph: Graph) -> Integers:
+    """Give each node a slot for its last row, which is free again after its last successor."""
+    last_use = np.arange(graph.node_count)
+    np.maximum.at(last_use, graph.edges[:, 0], graph.edges[:, 1])
+    slots, count = np.empty(graph.node_count, np.int32), 0
+    free: list[int] = []
+    due: dict[int, list[int]] = {}
+    for node, last in enumerate(last_use.tolist()):
+        slots[node] = slot = free.pop() if free else count
+        count = max(count, slot + 1)
+        due.setdefault(last, []).append(slot)
+        free += due.pop(node, [])
+    return slots
+
+
+@kernel
+def _score(
+    codes: Codes,
+    node_starts: Integers,
+    offsets: Integers,
+    predecessors: Integers,
+    slots: Integers,
+    profile: Integers,
+    gap_open: int,
+    gap_extend: int,
+    rows: Integers,
+) -> int:
+    """Run the recurrence of `mapping.paths`, in scores, with every vertex a start."""
+    width, top, matched = rows.shape[2], _IMPOSSIBLE, rows[-1, 0]
+    for node in range(len(slots)):
+        best, deleted = rows[slots[node], 0], rows[slots[node], 1]
+        for j in range(width):
+            best[j], deleted[j] = -gap_open - j * gap_extend, _IMPOSSIBLE
+        for other in predecessors[offsets[node] : offsets[node + 1]]:
+            for j in range(width):
+                best[j] = max(best[j], rows[slots[other], 0, j])
+                deleted[j] = max(deleted[j], rows[slots[other], 1, j])
+        for base in codes[node_starts[node] : node_starts[node + 1]]:
+            scores, best[0] = profile[base], 0
+            for j in range(width - 1):
+                above = max(best[j + 1], -gap_open - (j + 1) * gap_extend)
+                deleted[j + 1] = max(above - gap_open, deleted[j + 1]) - gap_extend
+                diagonal = max(best[j], -gap_open - j * gap_extend)
+                matched[j] = max(diagonal + scores[j], deleted[j + 1])
+            inserted = _IMPOSSIBLE
+            for j in range(width - 1):
+                best[j + 1] = max(matched[j], inserted)
+                inserted = max(matched[j] - gap_open, inserted) - gap_extend
+            top = max(top, best[width - 1])
+    return top
