@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import packaged_file, parser, print_table, scratch
-from spliceweave.core.alignment import MATCH
 from spliceweave.core.sequences import Sequences
+from spliceweave.evaluation.columns import backward, best_scores
 from spliceweave.evaluation.roc import roc_curve
 from spliceweave.formats.multiple import read_multiple_alignment
 from spliceweave.formats.newick import read_tree
@@ -39,15 +39,9 @@ def joined_maf(tutorial: Path, kilobases: int) -> Path:
     return path
 
 
-def best_scores(aligner: GenomeAligner) -> np.ndarray:
-    """Give each aligned target base the score of its best alignment."""
-    best = np.zeros(len(aligner.target.codes))
-    for alignment in aligner.alignments():
-        columns = best[aligner.target.offsets[alignment.target] :]
-        for operation, start, _, length in alignment.steps():
-            if operation == MATCH:
-                covered = columns[start : start + length]
-                np.maximum(covered, alignment.score, out=covered)
+def aligned_bases(aligner: GenomeAligner) -> np.ndarray:
+    """List the best score of each target base that is aligned."""
+    best = best_scores(aligner.alignments(), aligner.target)
     return best[best > 0]
 
 
@@ -72,14 +66,14 @@ def leave_out(tutorial: Path, maf: Path, species: str) -> list[dict[str, object]
     row = alignment.codes[alignment.species.index("hg38")]
     human = Sequences.from_pairs([("human", row[row != GAP])])
     genome = read_sequences(tutorial / f"data/genomes/{species}.fa")
-    backward = Sequences.from_pairs((name, codes[::-1]) for name, codes in genome.items())
+    targets = genome, backward(genome)
     aligners = {"quantum ancestor": partial(QuantumAligner, ancestor=ancestor, settings=SETTINGS)}
     for name, query in (("likeliest bases", ancestor.bases), ("human", human)):
         for scores, scoring in (("HOXD70", None), ("fitted scores", fitted)):
             make = partial(GenomeAligner, queries=query, scoring=scoring, settings=SETTINGS)
             aligners[f"{name}, {scores}"] = make
     return [
-        {"query": name} | bases_at_decoy_rates(*(best_scores(make(t)) for t in (genome, backward)))
+        {"query": name} | bases_at_decoy_rates(*(aligned_bases(make(t)) for t in targets))
         for name, make in aligners.items()
     ]
 

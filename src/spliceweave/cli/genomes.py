@@ -13,12 +13,15 @@ from spliceweave.cli.values import LastzCommand, Number, Numbers, SeedPattern
 from spliceweave.core.alignment import Alignment
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
+from spliceweave.formats.ancestor import read_query
 from spliceweave.formats.genome_alignments import FORMATS, write_alignments
 from spliceweave.formats.output import open_output, whole_or_nothing
 from spliceweave.formats.scores import LARGEST_SCORE, read_score_file
 from spliceweave.formats.sequences import read_sequences
 from spliceweave.genomes.align import GenomeAligner
 from spliceweave.genomes.settings import STRANDS, GenomeSettings, file_settings
+from spliceweave.quantum.aligner import QuantumAligner
+from spliceweave.quantum.ancestor import Ancestor
 from spliceweave.report.dotplot import IMAGE_FORMATS, draw_dotplot
 
 _COUNT = Number(0)
@@ -49,6 +52,7 @@ def _switch(flag: str, name: str, help: str) -> Any:
 @click.option("--seed", type=SeedPattern(), help="12of19 (default), 14of22, matchN, halfN or 1T01.")
 @_number("--transition", "transitions", kind=Number(0, 2), help="In a hit. Default: 1.")
 @click.option("--notransition", is_flag=True, help="The same as --transition=0.")
+@_number("--ball", kind=Number(-(10**6), 10**6), help="For a quantum QUERY: a seed's lowest score.")
 @_number("--step", kind=_POSITIVE, help="Index every N-th target word. Default: 1.")
 @_number("--word", "word_bits", kind=Number(1, 32), help="Index by N bits. Default: 26.")
 @click.option("--filter", type=Numbers("[TRANSV,]MATCHES", _COUNT, 1), help="Limits within a hit.")
@@ -77,11 +81,13 @@ def command(
     format: str,
     dotplot: Path | None,
     threads: int,
+    ball: int | None,
     **options: Any,
 ) -> None:
     """Align two genomes, with LASTZ's method, defaults and option names.
 
     TARGET is indexed, and both strands of each sequence of QUERY are searched against it.
+    QUERY may be a quantum ancestor from `spliceweave ancestor`, which brings its own scores.
     """
     if dotplot and dotplot.suffix[1:].lower() not in IMAGE_FORMATS:
         raise click.BadParameter("end the name with .png, .svg or .pdf.", param_hint="--dotplot")
@@ -90,8 +96,14 @@ def command(
     scoring, settings = _interpret({k: v for k, v in options.items() if v is not None})
     with open_output(output) as file, progress_bar("Aligning") as progress:
         targets = read_sequences(target)
-        queries = targets if query == target else read_sequences(query)
-        aligner = GenomeAligner(targets, queries, scoring, settings)
+        given = targets if query == target else read_query(query)
+        if isinstance(given, Ancestor):
+            aligner: GenomeAligner = QuantumAligner(targets, _tuned(given, options), settings, ball)
+        elif ball is None:
+            aligner = GenomeAligner(targets, given, scoring, settings)
+        else:
+            raise click.UsageError("--ball is for a quantum QUERY. For DNA use --transition.")
+        queries = aligner.queries
         alignments: Iterable[Alignment] = aligner.alignments(threads, progress)
         if dotplot:
             alignments = list(alignments)
@@ -106,8 +118,7 @@ def command(
 def _interpret(given: dict[str, Any]) -> tuple[Scoring, GenomeSettings]:
     """Turn the options that were given into scores and settings. They override a score file."""
     scoring, implied = _scores(given.pop("scores", None), given.pop("match", None))
-    if gap := given.pop("gap", None):
-        scoring = replace(scoring, gap_open=(scoring.gap_open, *gap)[-2], gap_extend=gap[-1])
+    scoring = _with_gap(scoring, given.pop("gap", None))
     if given.pop("notransition"):
         if given.get("transitions"):
             raise click.UsageError("Give --transition or --notransition, not both.")
@@ -122,6 +133,17 @@ def _interpret(given: dict[str, Any]) -> tuple[Scoring, GenomeSettings]:
     if settings.min_matches > len(settings.seed):
         raise click.UsageError(f"--filter asks for more matches than {len(settings.seed)} bases.")
     return scoring, settings
+
+
+def _with_gap(scoring: Scoring, gap: tuple[int, ...] | None) -> Scoring:
+    gap_open, gap_extend = (scoring.gap_open, *(gap or [scoring.gap_extend]))[-2:]
+    return replace(scoring, gap_open=gap_open, gap_extend=gap_extend)
+
+
+def _tuned(ancestor: Ancestor, options: dict[str, Any]) -> Ancestor:
+    if options["scores"] or options["match"]:
+        raise click.UsageError("A quantum QUERY has its own scores. Drop --scores and --match.")
+    return replace(ancestor, scoring=_with_gap(ancestor.scoring, options["gap"]))
 
 
 def _scores(path: Path | None, match: tuple[int, ...] | None) -> tuple[Scoring, dict[str, Any]]:

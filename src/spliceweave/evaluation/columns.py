@@ -1,6 +1,6 @@
 """Judging genome alignments by their columns without a gap (Harris 2007, 5.6 and B.5)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,6 +53,18 @@ def backward_roc(alignments: Sequence[Alignment], decoys: Sequence[Alignment]) -
     both = [*alignments, *decoys]
     columns, real = aligned_columns(both), np.arange(len(both)) < len(alignments)
     return roc_curve([each.score for each in both], columns * real, columns * ~real)
+
+
+def best_scores(alignments: Iterable[Alignment], target: Sequences) -> NDArray[np.float64]:
+    """Give each base of `target.codes` the score of the best alignment that pairs it, or 0."""
+    best = np.zeros(len(target.codes))
+    for each in alignments:
+        sequence = best[target.offsets[each.target] :]
+        for operation, start, _, length in each.steps():
+            if operation == MATCH:
+                run = sequence[start : start + length]
+                np.maximum(run, each.score, out=run)
+    return best
 
 
 def _runs(alignments: Sequence[Alignment]) -> Integers:

@@ -11,7 +11,8 @@ from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.formats.newick import tree_text
-from spliceweave.formats.text import read_lines
+from spliceweave.formats.sequences import read_sequences
+from spliceweave.formats.text import decode_text, open_bytes, read_lines, split_lines, text_blocks
 from spliceweave.quantum.alphabet import FEWEST_SYMBOLS, MOST_SYMBOLS
 from spliceweave.quantum.ancestor import Ancestor, Reconstruction
 from spliceweave.quantum.model import PAIRS, Floats
@@ -53,11 +54,20 @@ def write_ancestor(file: TextIO, reconstruction: Reconstruction) -> None:
 
 def read_ancestor(path: str | Path) -> Ancestor:
     """Read what `write_ancestor` writes."""
-    return parse_ancestor(read_lines(path), path)
+    return _parse(read_lines(path), path)
 
 
-def parse_ancestor(lines: Iterator[tuple[int, str]], path: str | Path) -> Ancestor:
-    """Read an ancestor from numbered lines."""
+def read_query(path: str | Path) -> Ancestor | Sequences:
+    """Read an ancestor or DNA, whichever the file holds. It is opened once, so a pipe will do."""
+    with open_bytes(path) as file:
+        head = file.peek(256)[:256].replace(b"\0", b"")  # type: ignore[attr-defined]
+        if MAGIC.encode() not in head or b">" in head.partition(MAGIC.encode())[0]:
+            return read_sequences(path, file=file)
+        lines = enumerate(split_lines(text_blocks(file, path)), 1)
+        return _parse(((number, decode_text(line, path, number)) for number, line in lines), path)
+
+
+def _parse(lines: Iterator[tuple[int, str]], path: str | Path) -> Ancestor:
     number, first = next(((n, line) for n, line in lines if line.strip()), (1, ""))
     if first.split() != [MAGIC, f"version={VERSION}"]:
         problem = f"expected '{MAGIC} version={VERSION}', but found '{first[:60]}'"

@@ -15,8 +15,8 @@ MOST_SYMBOLS = 255
 # Any nearer would all but forbid mismatches, and any further leaves nothing to align by.
 DISTANCE_RANGE = (0.01, 2.0)
 
-# The scale of HOXD70, so that the aligner's thresholds and gap costs keep their meaning.
-POINTS_PER_BIT = 72
+# The scale of HOXD70 at equal frequencies, so that thresholds and gap costs keep their meaning.
+POINTS_PER_BIT = 67
 
 _MOST_ROUNDS = 30
 _MOST_POINTS = 20_000
