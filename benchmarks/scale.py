@@ -14,6 +14,7 @@ from benchmarks.measure import SPLICEWEAVE, Command, parser, print_table, run, s
 from spliceweave.core.annotation import Isoform
 from spliceweave.core.bases import Codes, encode
 from spliceweave.core.sequences import Sequences
+from spliceweave.evaluation.accuracy import TranscriptTruth
 from spliceweave.evaluation.mutation import Changes, mutate, random_bases
 from spliceweave.evaluation.sampling import Recipe, simulate_transcripts
 from spliceweave.formats.annotations import read_isoforms
@@ -107,8 +108,9 @@ def measure(name: str, case: Case, cores: int) -> dict[str, object]:
 
 
 def exact_share(path: Path, truth: list[Isoform]) -> float:
-    found = {(isoform.contig, isoform.introns) for isoform in read_isoforms(path)}
-    return 100 * sum((each.contig, each.introns) in found for each in truth) / len(truth)
+    found = {isoform.name: isoform for isoform in read_isoforms(path, unique=False)}
+    *_, chains = TranscriptTruth(truth).accuracy(found.values()).values()
+    return 100 * chains.recall
 
 
 if __name__ == "__main__":

@@ -1,0 +1,92 @@
+"""Fuzz our parsers with atheris: only `SpliceweaveError` may come out. Run by `make fuzz`.
+
+An input's first byte picks the parser. Further arguments go to libFuzzer.
+"""
+
+import contextlib
+import gzip
+import importlib
+import pkgutil
+import struct
+import sys
+import tempfile
+from pathlib import Path
+
+import atheris
+
+import spliceweave
+
+# numba cannot compile instrumented code, so the kernels are imported first.
+for module in pkgutil.walk_packages(spliceweave.__path__, "spliceweave."):
+    if module.name.split(".")[1] in ("core", "graph", "seeding", "pairwise", "splicing", "quantum"):
+        importlib.import_module(module.name)
+
+with atheris.instrument_imports(include=["spliceweave"]):
+    from spliceweave.core.errors import SpliceweaveError
+    from spliceweave.formats.ancestor import read_ancestor
+    from spliceweave.formats.annotations import read_isoforms, read_junctions
+    from spliceweave.formats.clusters import read_cluster_table
+    from spliceweave.formats.graphs import read_graphs
+    from spliceweave.formats.multiple import read_multiple_alignment
+    from spliceweave.formats.newick import read_tree
+    from spliceweave.formats.scores import format_scores, read_score_file
+    from spliceweave.formats.sequences import read_sequences
+    from spliceweave.pipeline.config import complete, read_config
+    from spliceweave.pipeline.samples import load_samples
+    from spliceweave.splicing.defaults import default_scoring
+
+BED = b"c\t10\t90\tt\t0\t+\t20\t80\t0\t2\t20,30,\t0,50,\nc\t1\t9\n"
+GFF = b"c\tx\tmRNA\t1\t90\t.\t-\t.\tID=t;Name=n\nc\tx\tCDS\t1\t9\t.\t-\t0\tParent=t\n"
+GTF = b'c\tx\texon\t1\t9\t.\t+\t.\tgene_id "g"; transcript_id "t";\n'
+EXAMPLES = {
+    read_sequences: [
+        b">a x\nACGT\n>b\nnnry\n",
+        b"@a\nACGT\n+\nIIII\n",
+        b"LOCUS a\nVERSION A.1\nORIGIN\n 1 acgt\n//\nID   b; SV 1;\nSQ\n acgt 4\n//\n",
+        struct.pack("<4IB1s9IH", 0x1A412743, 0, 1, 0, 1, b"a", 22, 8, 1, 2, 1, 1, 6, 2, 0, 27),
+        gzip.compress(">a\r\nACGT".encode("utf-16")),
+    ],
+    read_isoforms: [BED, GFF, GTF],
+    read_junctions: [BED, GFF],
+    read_graphs: [
+        b"H\tVN:Z:1.0\nS\t1\tAC\tgn:Z:g\nS\t2\tG\nL\t1\t+\t2\t-\t0M\nP\tp\t1+,2-\t*\n",
+        b"S\t1\tAC\nW\ts\t0\tc\t0\t2\t>1\n",
+        b">a\nAC-GT\n>b\nACCG-\n",
+        b"CLUSTAL W\n\na AC-GT\nb ACCG-\n  **\n",
+    ],
+    read_score_file: [format_scores(default_scoring()).encode()],
+    read_tree: [b"((a:0.1,'b c':2e-1)x[note]:0.3,d:1);"],
+    read_ancestor: [
+        b"##quantum-dna version=1\ngaps 400 30\n"
+        + b"".join(b"symbol %02x .7 .1 .1 .1 90 -9 -9 -9\n" % symbol for symbol in range(5))
+        + b">a 2\nAC 0001\nend\n"
+    ],
+    lambda path: read_multiple_alignment(path, ["a", "b"]): [
+        b"##maf version=1\na score=1\ns a.c 0 4 + 9 AC-GT\ns b.c 1 4 - 9 ACCG-\n\n"
+    ],
+    lambda path: read_cluster_table(path, "ab"): [b'Title\nest;gene\na;1\n"b";2\n', b"a 1\n"],
+    lambda path: load_samples(complete({"samples": path})): [
+        b"sample,transcripts,genome,truth\n001,input,input,\n"
+    ],
+    lambda path: load_samples(complete(read_config(path))): [
+        b"fdr: 1e-2\nshards: auto\nsamples: [{sample: a, transcripts: input, genome: input}]\n"
+    ],
+}
+PARSERS = list(EXAMPLES)
+FOLDER = Path(tempfile.mkdtemp(prefix="spliceweave-fuzz-"))
+
+
+def parse(data):
+    (FOLDER / "input").unlink(missing_ok=True)  # Overwriting would wait for the disk.
+    (FOLDER / "input").write_bytes(data[1:])
+    with contextlib.suppress(SpliceweaveError):
+        PARSERS[sum(data[:1]) % len(PARSERS)](FOLDER / "input")
+
+
+if __name__ == "__main__":
+    (corpus := FOLDER / "corpus").mkdir()
+    for number, parser in enumerate(PARSERS):
+        for place, example in enumerate(EXAMPLES[parser]):
+            (corpus / f"{number}.{place}").write_bytes(bytes([number]) + example)
+    atheris.Setup([sys.argv[0], f"-artifact_prefix={FOLDER}/", *sys.argv[1:], str(corpus)], parse)
+    atheris.Fuzz()
