@@ -15,6 +15,7 @@ FORMS = {
     "capitals": CLEAN.replace("sample\tgenome", " Sample \tGENOME"),
     "marked header": "# a comment\n#" + CLEAN + "# another\n",
     "quoted": '"sample","genome","truth"\n"001","my é.fa",""\n"NA","b.fa","t.bed"',
+    "pasted": f"```tsv\n{CLEAN}```\n",
     "short rows": CLEAN.replace("\t\n", "\n"),
     "empty first column": "".join(f"\t{line}\n" for line in CLEAN.splitlines()),
     "reordered": 'notes,truth,genome,sample\n"two\nlines",,my é.fa,001\n,t.bed,b.fa,NA\n',
@@ -43,13 +44,18 @@ def test_a_table_may_lack_its_header(delimiter, tmp_path):
     ]
 
 
+def test_an_alias_yields_to_the_proper_name(tmp_path):
+    rows = read(tmp_path, "id,sample,ref\n1,a,b\n", aliases={"id": "sample", "ref": "genome"})
+    assert list(rows[0].cells.values()) == ["a", "b", ""]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("", "no header"),
         ("name,genome\na,b\n", "no header with the columns sample, genome"),
         ("sample,genome\n", "no rows"),
-        ("sample,genome\n\na,\n", "line 3: the genome is missing"),
+        ("sample,genome\n\na,\n", "line 3: the cell for genome is empty"),
         ("sample,genome\na,b,c\n", "line 2: the row has 3 cells"),
         ("sample,genome,Genome\na,b,c\n", "line 1: the column genome occurs twice"),
         ("sample,genome,truht\na,b,c\n", "Did you mean truth"),

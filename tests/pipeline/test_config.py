@@ -43,6 +43,7 @@ def test_values_take_the_types_of_the_schema():
     [
         ("\nsensitivty: 1", "line 2: unknown config key 'sensitivty'. Did you mean sensitivity"),
         ("sensitivity: 0,5", "line 1: sensitivity cannot be '0,5'.*from 0 to 1"),
+        ("# é\noutdir: é", "line 2: the value is not UTF-8"),
         ("fdr: nan", "fdr cannot be"),
         ("min_intron: 30.5", "a whole number"),
         ("shards: many", "or auto"),
@@ -58,7 +59,7 @@ def test_values_take_the_types_of_the_schema():
 )
 def test_bad_configs_are_refused(text, message):
     with pytest.raises(SpliceweaveError, match=message):
-        config_of(text)
+        config_of(text, "cp1252")
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ def _clustal(lines: Lines, path: str | Path) -> Iterator[tuple[int, str, str]]:
     for line, text in lines:
         if not filled:  # Up to the title.
             filled = bool(text.strip()) and not text.lstrip().startswith("#")
-        elif not text.strip(" \t*:."):  # A blank line, or the marks of conservation.
+        elif not "".join(text.split()).strip("*:."):  # A blank line, or the marks of conservation.
             block.clear()
         elif not text.lstrip().startswith("# "):
             name, *rest = text.split()

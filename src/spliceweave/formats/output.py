@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import TextIOWrapper
 from pathlib import Path
 from typing import TextIO
 
@@ -32,6 +33,8 @@ def whole_or_nothing(path: str | Path) -> Iterator[Path]:
 def open_output(path: str | Path) -> Iterator[TextIO]:
     """Open a text file for writing, whole or not at all. `-` is standard output."""
     if str(path) == "-":
+        if isinstance(sys.stdout, TextIOWrapper):  # Names may not fit the locale.
+            sys.stdout.reconfigure(encoding="utf-8")
         yield sys.stdout
         sys.stdout.flush()
         return

@@ -11,6 +11,7 @@ from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.text import read_lines
 
 _DELIMITERS = "\t,;| "
+_COMMENTS = ("# ", "##", "#\n", "```")
 _TITLE_LINES = 20
 _PADDING = " \t\n\xa0\u200b\u202f\u3000"
 
@@ -54,7 +55,7 @@ def read_table(
         delimiter, header = _find_delimiter(lines, len(required)), list(required)
     rows = []
     for line, cells in _split(lines, top, delimiter, path):
-        if [known.get(_column_name(text), "") for text in cells[: len(header)]] == header:
+        if cells[0].lower() in known and _columns(cells[: len(header)], known) == header:
             continue  # Tables that were joined repeat their header.
         if any(cells[len(header) :]):
             problem = f"the row has {len(cells)} cells, but the table has {len(header)} columns"
@@ -64,7 +65,7 @@ def read_table(
         row = Row(line, {name: found.get(name, "") for name in (*required, *optional)})
         if missing := [name for name in required if not row.cells[name]]:
             remedy = f"Fill it in, and part the cells by {delimiter!r} as in the other rows."
-            raise SpliceweaveError(f"the {missing[0]} is missing", remedy, path, line)
+            raise SpliceweaveError(f"the cell for {missing[0]} is empty", remedy, path, line)
         rows.append(row)
     if not rows:
         raise SpliceweaveError("the table has no rows", "Add a row for each entry.", path)
@@ -73,6 +74,13 @@ def read_table(
 
 def _column_name(text: str) -> str:
     return re.sub(r"[\s_-]+", "_", text.lstrip("#").strip(_PADDING).casefold())
+
+
+def _columns(cells: list[str], known: Mapping[str, str]) -> list[str]:
+    """Return the column that each cell names, or "". An alias yields to the proper name."""
+    names = [_column_name(text) for text in cells]
+    found = [known.get(name, "") for name in names]
+    return [b if a == b or b not in names else "" for a, b in zip(names, found, strict=True)]
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -90,7 +98,7 @@ def _find_header(
     for _, (number, line) in zip(range(_TITLE_LINES), filled, strict=False):
         for delimiter in _DELIMITERS:
             cells = _cells(line.lstrip("# "), delimiter)
-            header = [known.get(_column_name(text), "") for text in cells]
+            header = _columns(cells, known)
             # A sentence may mention the columns too.
             if not set(required) <= set(header) or (delimiter == " " and "" in header):
                 continue
@@ -119,7 +127,7 @@ def _split(
     lines: list[str], top: int, delimiter: str, path: str | Path
 ) -> Iterator[tuple[int, list[str]]]:
     """Yield the rows below line `top` that are neither empty nor comments."""
-    body = ("\n" if line.startswith(("# ", "##", "#\n")) else line for line in [*lines[top:], ""])
+    body = ("\n" if line.startswith(_COMMENTS) else line for line in [*lines[top:], ""])
     reader = csv.reader(
         (line.lstrip(" ") for line in body), delimiter=delimiter, skipinitialspace=True
     )

@@ -31,7 +31,7 @@ def schema(name: str) -> dict[str, Any]:
 
 def read_config(path: str | Path) -> Config:
     """Read and check a YAML or JSON file, and locate the files that it names."""
-    text = read_text(path).replace("\xa0", " ").expandtabs(4)
+    text = read_text(path, strict=False).replace("\xa0", " ").expandtabs(4)
     try:
         # Every value stays text until its type is known, so that 001 and 1e-3 survive.
         root = yaml.compose(text, yaml.BaseLoader)
@@ -47,6 +47,8 @@ def read_config(path: str | Path) -> Config:
     config: Config = {}
     for node, _ in root.value:
         try:
+            if "\N{REPLACEMENT CHARACTER}" in str(values[node.value]):  # Harmless in a comment.
+                raise SpliceweaveError("the value is not UTF-8", "Save the file as UTF-8.")
             key, value = checked(node.value, values[node.value])
             if key in config:
                 raise SpliceweaveError(f"{key} is set twice", "Remove one.")
