@@ -13,7 +13,7 @@ from spliceweave.formats import results
 from spliceweave.formats.annotations import read_isoforms, read_junctions
 from spliceweave.formats.bam import write_bam
 from spliceweave.splicing.placements import Status
-from tests.splicing.tables import placements_of
+from tests.splicing.tables import placements_of, row
 
 GENOME = Sequences.from_pairs(
     [("=c(1)", "AAAAGTCCAGAAAA" + "T" * 86), ("none", ""), ("d", "C" * 99)]
@@ -22,14 +22,14 @@ TRANSCRIPTS = Sequences.from_pairs(
     [("=1+1", "AAAAAAAA"), ("a;b", "TTTTTTGG"), ("both", "CCCCTTTTT"), ("0", ""), ("NA", "ACGT")]
 )
 PLACEMENTS = placements_of(
-    dict(transcript=0, cigar="4M6N4M", strand=1, matches=8, score=80, mapq=60, q_value=0.001),
-    dict(transcript=1, cigar="2S2M6N4M", start=2, strand=1, reverse=True, matches=6),
-    dict(transcript=2, cigar="4S5M", start=50, mapq=7),
-    dict(transcript=2, cigar="4M5S", start=9, contig=2, supplementary=True, edits=1),
-    dict(transcript=3, status=Status.EMPTY, contig=-1, cluster=-1),
-    dict(transcript=4, cigar="4M", status=Status.ABOVE_FDR),
+    row(transcript=0, cigar="4M6N4M", strand=1, matches=8, score=80, mapq=60, q_value=0.001),
+    row(transcript=1, cigar="2S2M6N4M", start=2, strand=1, reverse=True, matches=6),
+    row(transcript=2, cigar="4S5M", start=50, mapq=7),
+    row(transcript=2, cigar="4M5S", start=9, contig=2, supplementary=True, edits=1),
+    row(transcript=3, status=Status.EMPTY, contig=-1, cluster=-1),
+    row(transcript=4, cigar="4M", status=Status.ABOVE_FDR),
 )
-NOTHING = placements_of(*(dict(transcript=n, status=Status.NO_SEEDS, contig=-1) for n in range(5)))
+NOTHING = placements_of(*(row(transcript=n, status=Status.NO_SEEDS, contig=-1) for n in range(5)))
 
 
 def written(writer, *arguments):
@@ -60,7 +60,7 @@ def test_a_long_chromosome_gets_csi_and_no_stale_index_stays(tmp_path):
     write_bam(path := tmp_path / "a.bam", NOTHING, TRANSCRIPTS, GENOME)
     offsets = np.array([0, 2**31 - 1])
     genome = Sequences(["long"], np.broadcast_to(encode("A"), offsets[1]), offsets)
-    write_bam(path, placements_of(dict(cigar="8M", start=2**31 - 20)), TRANSCRIPTS, genome)
+    write_bam(path, placements_of(row(cigar="8M", start=2**31 - 20)), TRANSCRIPTS, genome)
     assert sorted(file.name for file in tmp_path.iterdir()) == ["a.bam", "a.bam.csi"]
     with pysam.AlignmentFile(path) as file:
         assert file.count("long", 2**31 - 30, 2**31 - 1) == 1
@@ -95,12 +95,12 @@ def summary(placements):
 
 def test_summary():
     rows = summary(PLACEMENTS)
-    assert [row["transcript"] for row in rows] == ["'=1+1", "a;b", "both", "0", "NA"]
-    assert [row["coverage"] for row in rows] == ["100.0", "75.0", "55.6", "", ""]
-    assert [row["cluster"] for row in rows] == ["c", "c", "c", "", "c"]
-    assert [row["parts"] for row in rows] == ["1", "1", "2", "", ""]
+    assert [line["transcript"] for line in rows] == ["'=1+1", "a;b", "both", "0", "NA"]
+    assert [line["coverage"] for line in rows] == ["100.0", "75.0", "55.6", "", ""]
+    assert [line["cluster"] for line in rows] == ["c", "c", "c", "", "c"]
+    assert [line["parts"] for line in rows] == ["1", "1", "2", "", ""]
     assert [rows[1][key] for key in ("contig", "start", "end")] == ["'=c(1)", "3", "14"]
-    assert [bool(row["reason"]) for row in rows] == [False, False, False, True, True]
+    assert [bool(line["reason"]) for line in rows] == [False, False, False, True, True]
     assert set(results.REASONS) == set(Status) - {Status.PLACED}
 
 
@@ -108,4 +108,4 @@ def test_nothing_placed():
     models = results.GeneModels.of(NOTHING)
     assert written(results.write_genes, models, TRANSCRIPTS, GENOME) == "##gff-version 3\n"
     assert written(results.write_junctions, models, GENOME) == ""
-    assert {row["reason"] for row in summary(NOTHING)} == {"no match in the genome"}
+    assert {line["reason"] for line in summary(NOTHING)} == {"no match in the genome"}

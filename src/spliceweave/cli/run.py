@@ -85,7 +85,8 @@ def command(
 
 def _take_settings(extra: Sequence[str]) -> tuple[Config, list[str]]:
     """Part `--config KEY=VALUE ...` from the options for Snakemake."""
-    settings, arguments, taking = {}, [], False
+    settings: Config = {}
+    arguments, taking = [], False
     for word in extra:
         if word in ("--config", "-C"):
             taking = True

@@ -37,8 +37,8 @@ def _header(text: bytes, path: str | Path, line: int) -> Header:
     words = text.split(None, 1)
     name = words[0] if words else b""
     if not name.isascii():  # Web pages part words with spaces that are not ASCII.
-        words = text.decode(errors="surrogateescape").split(None, 1)
-        name = words[0].encode(errors="surrogateescape") if words else b""
+        first = "".join(text.decode(errors="surrogateescape").split()[:1])
+        name = first.encode(errors="surrogateescape")
     if not name:
         raise SpliceweaveError("the record has no name", "Give each one a name.", path, line)
     return Header(decode_text(name, path, line), line)

@@ -40,7 +40,7 @@ class _Reader:
         if version > 1:
             raise ValueError(f"its version is {version}")
         index = [
-            (self._bytes(self._bytes(1)[0]).decode().split(), *self._numbers("IQ"[version]))
+            (self._bytes(self._bytes(1)[0]).decode().split(), self._numbers("IQ"[version])[0])
             for _ in range(count)
         ]
         for words, offset in index:

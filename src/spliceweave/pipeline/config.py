@@ -15,7 +15,7 @@ from spliceweave.pipeline.bundle import BUNDLE
 
 Config = dict[str, Any]
 
-_WORDS = {
+_WORDS: dict[str, dict[str, bool | None]] = {
     "boolean": {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False},
     "null": {"": None, "~": None, "null": None, "none": None},
 }
@@ -40,7 +40,7 @@ def read_config(path: str | Path) -> Config:
         mark = getattr(error, "problem_mark", None)
         problem = f"this is not YAML: {getattr(error, 'problem', None) or error}"
         raise SpliceweaveError(problem, _SYNTAX, path, mark and mark.line + 1) from None
-    if not values:
+    if root is None or not values:
         return {}
     if not isinstance(values, dict):
         raise SpliceweaveError("found no settings", _SYNTAX, path, root.start_mark.line + 1)

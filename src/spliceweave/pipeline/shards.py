@@ -57,10 +57,12 @@ class PackedGraphs:
     def graph(self, number: int) -> Graph:
         """Return one graph, whose arrays stay in the file."""
         starts, ends = self.offsets[number : number + 2].tolist()
-        parts = [array[a:b] for array, a, b in zip(self.arrays, starts, ends, strict=True)]
-        at = len(_GRAPH_ARRAYS)
-        paths = Paths(self.path_names[starts[at] : ends[at]], *parts[at:])
-        return Graph(self.names[number], *parts[:at], paths)  # type: ignore[call-arg]
+        codes, node_starts, edges, *rest = (
+            array[start:end] for array, start, end in zip(self.arrays, starts, ends, strict=True)
+        )
+        numbers = len(_GRAPH_ARRAYS)  # There is a name for each of the paths' numbers.
+        paths = Paths(self.path_names[starts[numbers] : ends[numbers]], *rest)
+        return Graph(self.names[number], codes, node_starts, edges, paths)
 
 
 def save_graphs(
