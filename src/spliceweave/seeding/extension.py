@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from spliceweave.core.bases import MASKED, Codes, N
 from spliceweave.core.jit import inner
+from spliceweave.seeding.sieve import REACH
 
 _SLOTS = 1 << 11
 _WAYS = 4
@@ -58,6 +59,7 @@ class Strand(NamedTuple):
     """One query strand against the target. `clock` is the diagonal table's position for base 0.
 
     `query` is scored, and `bases` is the same strand as DNA, for the filters that count matches.
+    `readable` is the range of query positions that lie in memory, the strand's neighbours included.
     """
 
     target: Codes
@@ -67,6 +69,7 @@ class Strand(NamedTuple):
     table: NDArray[np.int32]
     diagonals: NDArray[np.int64]
     clock: int
+    readable: tuple[int, int]
 
 
 def new_diagonal_table() -> NDArray[np.int64]:
@@ -85,12 +88,16 @@ def extend_hit(
 ) -> bool:
     """Extend one hit. If it makes an HSP, write (query start, target start, length, score)."""
     diagonal = target_at - query_at
-    entry = strand.diagonals[_entry_of(strand, diagonal)]
-    explored = entry[_EXPLORED] - strand.clock
+    way, known = _way_of(strand, diagonal)
+    entry = strand.diagonals[way]
+    explored = entry[_EXPLORED] - strand.clock if known else 0
     if explored > query_at or not _passes_filter(strand, settings, length, target_at, query_at):
         return False
-    if settings.twins and not _has_twin(entry, settings, length, strand.clock + query_at):
-        return False
+    if settings.twins:
+        if not known:
+            _record(entry, diagonal, strand.clock)
+        if not _has_twin(entry, settings, length, strand.clock + query_at):
+            return False
     start, end, score = query_at, query_at + length, 0
     if settings.extend:
         sequence = _sequence_at(strand.offsets, target_at)
@@ -98,7 +105,9 @@ def extend_hit(
         stop = min(len(strand.query), strand.offsets[sequence + 1] - diagonal)
         left, before, _ = _walk(strand, diagonal, end - 1, -1, end - first, settings.x_drop)
         right, after, seen = _walk(strand, diagonal, end, 1, stop - end, settings.x_drop)
-        entry[_EXPLORED] = strand.clock + end + seen
+        # A short failure leaves no trace, so the result is the same with or without the sieve.
+        if left + right >= settings.threshold or seen > REACH:
+            _record(entry, diagonal, strand.clock + end + seen)
         start, end, score = end - before, end + after, left + right
         if score < settings.threshold:
             return False
@@ -113,20 +122,23 @@ def extend_hit(
 
 
 @inner
-def _entry_of(strand: Strand, diagonal: int) -> int:
-    """Find a diagonal's entry, or make one in place of the one that is furthest behind."""
+def _way_of(strand: Strand, diagonal: int) -> tuple[int, bool]:
+    """Give a diagonal's entry and True, or else the entry that is furthest behind and False."""
     entries = strand.diagonals
     slot = (diagonal * 0x1E3779B97F4A7C15 >> 40 & _SLOTS - 1) * _WAYS
     oldest, oldest_reach = slot, 1 << 62
     for way in range(slot, slot + _WAYS):
         reach = max(entries[way, _EXPLORED], entries[way, _TWIN_LAST])
         if entries[way, _DIAGONAL] == diagonal and entries[way, _EXPLORED] >= strand.clock:
-            return way
+            return way, True
         if reach < oldest_reach:
             oldest, oldest_reach = way, reach
-    entries[oldest, _DIAGONAL], entries[oldest, _EXPLORED] = diagonal, strand.clock
-    entries[oldest, _TWIN_LAST] = -1
-    return oldest
+    return oldest, False
+
+
+@inner
+def _record(entry: NDArray[np.int64], diagonal: int, explored: int) -> None:
+    entry[_DIAGONAL], entry[_EXPLORED], entry[_TWIN_LAST] = diagonal, explored, -1
 
 
 @inner

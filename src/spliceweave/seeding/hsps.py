@@ -17,6 +17,7 @@ from spliceweave.core.simd import prefetch
 from spliceweave.seeding.extension import HspSettings, Strand, extend_hit, new_diagonal_table
 from spliceweave.seeding.index import Positions, SeedIndex, bucket_of
 from spliceweave.seeding.pattern import NO_WORD, Packing, fill_words, word_at
+from spliceweave.seeding.sieve import NO_SIEVE, REACH, Sieve, is_hopeless, make_sieve
 
 # `query_start` counts along the strand that aligns. `target_start` is an offset in `target.codes`.
 HSP = np.dtype(
@@ -36,6 +37,7 @@ Integers = NDArray[np.int64]
 _WORDS = 2048
 _HITS = 1024
 _AHEAD = 24
+_FAR_AHEAD = 64
 
 
 class HspSearch(NamedTuple):
@@ -46,7 +48,7 @@ class HspSearch(NamedTuple):
 
 
 class _Lookup(NamedTuple):
-    """An index for kernels, with room for one block of buckets and one of hits.
+    """An index for kernels, with room for a block of bucket numbers, of buckets and of hits.
 
     A bucket is (its next entry in `positions`, its end, the number of its word).
     A hit is (target position, query position).
@@ -57,6 +59,8 @@ class _Lookup(NamedTuple):
     positions: Positions
     bits: int
     overweight: bool
+    sieve: Sieve
+    numbers: Integers
     buckets: Integers
     hits: Integers
 
@@ -106,9 +110,10 @@ def search_spans(
     those words). Extensions may leave the span, so threads can share one long strand.
     """
     skipped = np.zeros(len(spans), np.int64)
-    strand = Strand(target.codes, target.offsets, codes, codes, table, new_diagonal_table(), 0)
+    strand = _strand(target, codes, codes, table)
     flips = index.seed.flips(settings.transitions)
-    rows = _search_spans(_lookup(index), strand, _typed(settings), spans, flips, skipped)
+    lookup = _lookup(index, table, settings)
+    rows = _search_spans(lookup, strand, _typed(settings), spans, flips, skipped)
     return HspSearch(_as_hsps(rows), skipped)
 
 
@@ -127,8 +132,8 @@ def search_words(
     decrease. If the query is not DNA, entropy and the match filter need its likeliest `bases`.
     """
     bases = query if bases is None else bases
-    strand = Strand(target.codes, target.offsets, query, bases, table, new_diagonal_table(), 0)
-    lookup, settings = _lookup(index), _typed(settings)
+    strand = _strand(target, query, bases, table)
+    lookup, settings = _lookup(index, table, settings), _typed(settings)
     rows, count, skipped = np.empty((_HITS, 5), np.int64), 0, 0
     for places, words in batches:
         rows, count, frequent = _search_words(lookup, strand, settings, places, words, rows, count)
@@ -151,13 +156,21 @@ def _typed(settings: HspSettings) -> HspSettings:
     return HspSettings._make(type(a)(b) for a, b in zip(HspSettings(), settings, strict=True))
 
 
-def _lookup(index: SeedIndex) -> _Lookup:
+def _strand(target: Sequences, codes: Codes, bases: Codes, table: NDArray[np.int32]) -> Strand:
+    diagonals = new_diagonal_table()
+    return Strand(target.codes, target.offsets, codes, bases, table, diagonals, 0, (0, len(codes)))
+
+
+def _lookup(index: SeedIndex, table: NDArray[np.int32], settings: HspSettings) -> _Lookup:
+    sieves = settings.extend and not settings.twins
     return _Lookup(
         index.seed.packing(index.unmask),
         index.starts,
         index.positions,
         index.bits,
         index.bits < index.seed.bits,
+        make_sieve(table, settings.x_drop, settings.threshold) if sieves else NO_SIEVE,
+        np.zeros(_WORDS + _FAR_AHEAD, np.int64),
         np.zeros((_WORDS + _AHEAD, 3), np.int64),
         np.zeros((_HITS + _AHEAD, 2), np.int64),
     )
@@ -185,9 +198,9 @@ def _search_spans(
     rows, count, clock = np.empty((_HITS, 5), np.int64), np.int64(0), np.int64(0)
     for span in range(len(spans)):
         low, high, first_row = spans[span, 0], spans[span, 1], count
-        query = whole.query[low:high]
+        query, readable = whole.query[low:high], (-low, len(whole.query) - low)
         strand = Strand(
-            whole.target, whole.offsets, query, query, whole.table, whole.diagonals, clock
+            whole.target, whole.offsets, query, query, whole.table, whole.diagonals, clock, readable
         )
         clock += len(query) + 1
         stop = min(spans[span, 3], high - lookup.packing.length + 1) - low
@@ -228,6 +241,8 @@ def _search_words(
             if count + _HITS > len(rows):
                 rows = _doubled(rows)
             bucket, hits = _list_hits(lookup, strand.target, places, words, bucket, buckets)
+            if lookup.sieve.threshold > 0:
+                hits = _sift_hits(lookup, strand, hits)
             count = _extend_hits(lookup, strand, settings, hits, rows, count)
     return rows, count, skipped
 
@@ -244,14 +259,19 @@ def _doubled(rows: Integers) -> Integers:
 @inner
 def _find_buckets(lookup: _Lookup, words: Integers, first: int, limit: int) -> tuple[int, int]:
     """List the buckets of one block of words. Count them, and those left out as too full."""
-    starts, buckets = lookup.starts, lookup.buckets
-    stop, limit = min(len(words), first + _WORDS), limit if limit else 1 << 62
+    starts, buckets, numbers = lookup.starts, lookup.buckets, lookup.numbers
+    size, limit = min(len(words) - first, _WORDS), limit if limit else 1 << 62
+    for at in range(size):
+        word = words[np.uint64(first + at)]
+        numbers[at] = bucket_of(word, lookup.bits) if lookup.overweight else word
+    for at in range(size):
+        prefetch(starts, numbers[np.uint64(at + _FAR_AHEAD)])
+        bucket = np.uint64(numbers[at])
+        buckets[at, 0], buckets[at, 1] = starts[bucket], starts[bucket + np.uint64(1)]
     count = frequent = 0
-    for number in range(first, stop):
-        prefetch(starts, bucket_of(words[min(number + 2 * _AHEAD, stop - 1)], lookup.bits))
-        bucket = bucket_of(words[number], lookup.bits)
-        low, high = np.int64(starts[bucket]), np.int64(starts[bucket + 1])
-        buckets[count, 0], buckets[count, 1], buckets[count, 2] = low, high, number
+    for at in range(size):  # Apart from the loop above, so that no store waits for a cache miss.
+        low, high, kept = buckets[at, 0], buckets[at, 1], np.uint64(count)
+        buckets[kept, 0], buckets[kept, 1], buckets[kept, 2] = low, high, first + at
         count += (high > low) & (high - low <= limit)
         frequent += high - low > limit
     return count, frequent
@@ -278,12 +298,29 @@ def _list_hits(
 
 
 @inner
+def _sift_hits(lookup: _Lookup, strand: Strand, count: int) -> int:
+    """Drop the hopeless hits from the block, and count the rest."""
+    hits, kept = lookup.hits, 0
+    first, last = strand.readable[0] + REACH, strand.readable[1] - REACH
+    for hit in range(count):
+        ahead = hits[hit + _AHEAD, 0] + lookup.packing.length
+        for offset in (-REACH, 0, REACH - 1):
+            prefetch(strand.target, ahead + offset)
+        t, q = hits[hit, 0] + lookup.packing.length, hits[hit, 1] + lookup.packing.length
+        inside = (t >= REACH) & (t <= len(strand.target) - REACH) & (q >= first) & (q <= last)
+        if not (inside and is_hopeless(lookup.sieve, strand.target, t, strand.query, q)):
+            hits[kept, 0], hits[kept, 1] = hits[hit, 0], hits[hit, 1]
+            kept += 1
+    return kept
+
+
+@inner
 def _extend_hits(
     lookup: _Lookup, strand: Strand, settings: HspSettings, hits: int, rows: Integers, count: int
 ) -> int:
     for hit in range(hits):
-        prefetch(strand.target, lookup.hits[hit + _AHEAD // 3, 0] - 16)
-        prefetch(strand.target, lookup.hits[hit + _AHEAD // 3, 0] + 47)
+        for offset in (-16, 47):
+            prefetch(strand.target, lookup.hits[hit + _AHEAD // 3, 0] + offset)
         target_at, query_at = lookup.hits[hit, 0], lookup.hits[hit, 1]
         length = lookup.packing.length
         count += extend_hit(strand, settings, length, target_at, query_at, rows[count])

@@ -125,8 +125,8 @@ def _slide(window: int, code: int) -> int:
 
 
 @inner
-def _pack(packing: Packing, window: int) -> int:
-    pieces, word = packing.pieces, 0
+def _pack(pieces: NDArray[np.int64], window: int) -> int:
+    word = 0
     for piece in range(len(pieces)):
         word |= (window & pieces[piece, 0]) << pieces[piece, 1] >> pieces[piece, 2]
     return word
@@ -138,7 +138,7 @@ def word_at(packing: Packing, codes: Codes, start: int) -> int:
     window = 0
     for position in range(start, start + packing.length):
         window = _slide(window, codes[position])
-    return _pack(packing, window)
+    return _pack(packing.pieces, window)
 
 
 @inner
@@ -154,4 +154,4 @@ def fill_words(
             window = _slide(window, code)
             clean = clean + 1 if code & packing.case_mask < N else 0
             position += 1
-        words[number] = _pack(packing, window) if clean >= packing.length else NO_WORD
+        words[number] = _pack(packing.pieces, window) if clean >= packing.length else NO_WORD
