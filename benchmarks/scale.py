@@ -66,7 +66,8 @@ def at_rich(size: int, genes: int) -> Case:
 
     background = random_bases(rng, size, 0.16)
     for start in range(0, size - 150, 200):
-        background[start : start + (length := rng.integers(20, 150))] = repeat(length)
+        length = int(rng.integers(20, 150))
+        background[start : start + length] = repeat(length)
     recipe = Recipe(genes=genes, transcripts=20 * genes, gc=0.24, intron_length=200)
     genome, transcripts, truth = planted(recipe, Sequences.from_pairs([("c", background)]))
     starts = rng.integers(0, size - 500, 2 * genes)

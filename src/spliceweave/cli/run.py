@@ -67,7 +67,7 @@ def command(
     settings, arguments = _take_settings(extra)
     config = {key: value for path in configfile for key, value in read_config(path).items()}
     config |= settings | given
-    outdir = Path(config.get("outdir", "results"))
+    outdir = Path(config.pop("outdir", "results"))
     if sample or not config.get("samples"):
         config["samples"] = [_single_sample(sample, "samples" in given, outdir)]
     config = complete(config)
