@@ -5,7 +5,14 @@ from pathlib import Path
 from spliceweave.pipeline.config import complete, read_config
 from spliceweave.pipeline.launch import without_traceback
 from spliceweave.pipeline.outdir import claim
-from spliceweave.pipeline.plan import file_stamp, memory, runtime, script_digest, shard_count
+from spliceweave.pipeline.plan import (
+    as_input,
+    file_stamp,
+    memory,
+    runtime,
+    script_digest,
+    shard_count,
+)
 from spliceweave.pipeline.samples import load_samples
 
 ENVIRONMENT = "../../envs/spliceweave.yaml"
@@ -47,7 +54,7 @@ def of_genome(name):
 
 def given(column):
     """An input: the file in a column of the sample sheet, or none."""
-    return lambda wildcards: getattr(SAMPLES[wildcards.sample], column) or []
+    return lambda wildcards: given_inputs(wildcards).get(column, [])
 
 
 def stamps(*columns):
@@ -59,6 +66,11 @@ def given_files(wildcards):
     """All the files of a sample, by column."""
     cells = SAMPLES[wildcards.sample]._asdict()
     return {column: path for column, path in cells.items() if path and column != "sample"}
+
+
+def given_inputs(wildcards):
+    """The same, as a rule's inputs."""
+    return {key: as_input(path, SETTINGS["outdir"]) for key, path in given_files(wildcards).items()}
 
 
 def shards(wildcards):

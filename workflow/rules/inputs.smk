@@ -28,7 +28,7 @@ rule prepare_transcripts:
 
 rule prepare_genome:
     input:
-        source=lambda wildcards: GENOMES[wildcards.genome],
+        source=lambda wildcards: as_input(GENOMES[wildcards.genome], SETTINGS["outdir"]),
     output:
         genome=genome_file("genome.store"),
     log:

@@ -80,7 +80,7 @@ rule write_graphs:
 
 rule record_provenance:
     input:
-        unpack(given_files),
+        unpack(given_inputs),
         placements=result("work/placements.store"),
     output:
         record=result("provenance.json"),

@@ -3,7 +3,9 @@
 import hashlib
 import math
 import os
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +30,18 @@ def file_stamp(path: str | None) -> str | None:
     if status.st_size > _SMALL_FILE:
         return f"{status.st_size} bytes at {status.st_mtime_ns}"
     return hashlib.sha256(Path(path).read_bytes()).hexdigest()
+
+
+def as_input(path: str, outdir: str) -> str:
+    """Return the path, or a link to it if it has braces, which Snakemake takes for a wildcard."""
+    if not re.search("[{}]", path):
+        return path
+    folder = Path(outdir, "_inputs", hashlib.sha256(os.fsencode(path)).hexdigest()[:12]).resolve()
+    link = folder / re.sub("[{}]", "_", Path(path).name)
+    folder.mkdir(parents=True, exist_ok=True)
+    with suppress(FileExistsError):
+        link.symlink_to(path)
+    return os.path.relpath(link)
 
 
 def shard_count(setting: int | str, transcripts: str) -> int:
