@@ -10,6 +10,7 @@ include: "workflow/rules/inputs.smk"
 include: "workflow/rules/graphs.smk"
 include: "workflow/rules/align.smk"
 include: "workflow/rules/outputs.smk"
+include: "workflow/rules/genomes.smk"
 
 
 RESULTS = [
@@ -28,6 +29,7 @@ rule all:
     input:
         expand(map(result, RESULTS), sample=SAMPLES),
         expand(rules.check_truth.output, sample=SAMPLES_WITH_TRUTH),
+        expand(rules.merge_pair.output + rules.evaluate_pair.output, pair=PAIRS),
     message:
         "All steps are done"
 

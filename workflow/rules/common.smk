@@ -20,7 +20,8 @@ CONFIG_FILE = Path("config", "config.yaml")
 
 with without_traceback():
     # `spliceweave run` and a workflow that uses this one as a module bring a whole config.
-    is_whole = isinstance(config.get("samples"), list) or workflow.modifier.skip_configfile
+    is_whole = "samples" in config and not isinstance(config["samples"], str)
+    is_whole |= workflow.modifier.skip_configfile
     from_file = read_config(CONFIG_FILE) if CONFIG_FILE.exists() and not is_whole else {}
     SETTINGS = complete({**from_file, **config})
     SAMPLES = load_samples(SETTINGS)

@@ -12,6 +12,11 @@ properties:
     minItems: 1
     items: {type: object}
     default: null
+  genome_pairs:
+    description: A sheet of genomes to align to each other. With it, samples are optional.
+    type: ["null", string]
+    format: file
+    default: null
   outdir:
     description: The folder for the results.
     type: string

@@ -108,7 +108,7 @@ def command(
         if dotplot:
             alignments = list(alignments)
         write_alignments(file, alignments, targets, queries, format, aligner.log10_evalue)
-    if aligner.skipped.words or aligner.skipped.hsps:
+    if aligner.skipped:
         click.echo(aligner.skipped, err=True)
     if dotplot:
         with whole_or_nothing(dotplot) as scratch:

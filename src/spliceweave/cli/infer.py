@@ -53,7 +53,6 @@ def command(target: Path, query: Path, output: Path, threads: int, **options: An
     with open_output(output) as file, progress_bar("Aligning, once a round") as progress:
         genomes = read_sequences(target), read_sequences(query)
         found = infer_genome_scores(*genomes, settings, threads, progress)
-        notes = [*found.warnings(), *found.path()]
-        file.write(format_scores(ScoreFile(found.scoring, 1 - found.counts.identity), notes))
+        file.write(format_scores(ScoreFile(found.scoring, found.divergence), found.notes()))
     for warning in found.warnings():
         click.echo(f"Warning: {warning}", err=True)

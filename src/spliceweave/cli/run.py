@@ -17,6 +17,7 @@ from spliceweave.formats.output import whole_or_nothing
 from spliceweave.pipeline.bundle import BUNDLE
 from spliceweave.pipeline.config import Config, checked, complete, locate, read_config
 from spliceweave.pipeline.launch import launch
+from spliceweave.pipeline.pair_sheet import load_pairs
 from spliceweave.pipeline.samples import folder_name, load_samples
 
 _SAMPLE_OPTIONS = ("sample", "transcripts", "genome", "clusters", "truth")
@@ -37,6 +38,7 @@ def _setting(context: click.Context, option: click.Parameter, value: Any) -> Any
 @click.option("--clusters", type=FILE, help="A table of transcripts and their clusters.")
 @click.option("--truth", type=FILE, help="The true exons (BED12, GFF3, GTF), to measure accuracy.")
 @click.option("--samples", type=FILE, help="A sample sheet, instead of the options above.")
+@click.option("--genome-pairs", type=FILE, help="A sheet of genomes to align to each other.")
 @click.option("--outdir", type=FILE, help="Where the results go.  [default: results]")
 @click.option("-c", "--cores", metavar="N", help="Cores to use.  [default: all]")
 @click.option("--scores", type=FILE, help="Use this score file instead of learning scores.")
@@ -68,10 +70,11 @@ def command(
     config = {key: value for path in configfile for key, value in read_config(path).items()}
     config |= settings | given
     outdir = Path(config.pop("outdir", "results"))
-    if sample or not config.get("samples"):
+    if sample or not (config.get("samples") or config.get("genome_pairs")):
         config["samples"] = [_single_sample(sample, "samples" in given, outdir)]
     config = complete(config)
-    config["samples"] = [each._asdict() for each in load_samples(config).values()]
+    config["samples"] = [each._asdict() for each in load_samples(config).values()] or None
+    load_pairs(config)
     terse = not arguments and not profile
     if profile:
         arguments = [f"--profile={_find_profile(profile)}", *arguments]

@@ -25,7 +25,7 @@ from spliceweave.genomes.settings import STRANDS, GenomeSettings
 from spliceweave.genomes.significance import Statistics, estimate_statistics, ungapped_lambda
 from spliceweave.genomes.walls import LONGEST_SEQUENCE
 from spliceweave.seeding.hsps import Hsps, search_spans, sorted_hsps
-from spliceweave.seeding.index import SeedIndex, build_index
+from spliceweave.seeding.index import SeedIndex
 
 _SPAN = 1 << 18  # The query bases that one job seeds.
 _BATCH = 1 << 23  # Short queries are taken together, up to so many bases.
@@ -45,6 +45,9 @@ class Skipped:
 
     words: int = 0
     hsps: int = 0
+
+    def __bool__(self) -> bool:
+        return bool(self.words or self.hsps)
 
     def __str__(self) -> str:
         return (
@@ -73,9 +76,7 @@ class GenomeAligner:
             raise SpliceweaveError("a sequence has 2³² bases or more", "Split it.")
         self._scores = settings.for_gaps(self.scoring)
         ungapped_lambda(np.rint(self.scoring.matrix), np.outer(*self._shares))
-        self.index = index or build_index(
-            target, settings.seed, settings.step, settings.unmask, settings.word_bits
-        )
+        self.index = index or settings.index(target)
         load = len(self.index.positions) / len(self.index.starts)
         self._hsp_settings = settings.for_hsps(self.scoring, load)
         self._hsp_table = settings.hsp_table(self.scoring)

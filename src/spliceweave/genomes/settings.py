@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from spliceweave.core.bases import MASKED, N
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
+from spliceweave.core.sequences import Sequences
 from spliceweave.genomes.ydrop import GappedScores
 from spliceweave.seeding.extension import HspSettings
-from spliceweave.seeding.index import DEFAULT_WORD_BITS
+from spliceweave.seeding.index import DEFAULT_WORD_BITS, SeedIndex, build_index
 from spliceweave.seeding.pattern import Seed
 
 STRANDS = {"both": (False, True), "plus": (False,), "minus": (True,)}
@@ -73,6 +74,10 @@ class GenomeSettings:
     gapped_threshold: int | None = None
     inner: int | None = None
     max_evalue: float | None = None
+
+    def index(self, target: Sequences) -> SeedIndex:
+        """Index a target for these settings."""
+        return build_index(target, self.seed, self.step, self.unmask, self.word_bits)
 
     def for_hsps(self, scoring: Scoring, words_per_bucket: float = 0) -> HspSettings:
         """Return the settings of the seed engine."""

@@ -30,7 +30,7 @@ from spliceweave.inference.counts import (
 )
 from spliceweave.inference.expectation import corridor_around, expected_counts
 from spliceweave.inference.iteration import Iteration, Outcome, iterate_scores, score_distance
-from spliceweave.seeding.index import SeedIndex, build_index
+from spliceweave.seeding.index import SeedIndex
 
 FEWEST_COLUMNS = 500
 FEWEST_GAPS = 10
@@ -88,6 +88,15 @@ class GenomeInference(NamedTuple):
             or ColumnCounts()
         )
 
+    @property
+    def divergence(self) -> float:
+        """The share of the counted columns that differ."""
+        return 1 - self.counts.identity
+
+    def notes(self) -> list[str]:
+        """Return the comments for a score file."""
+        return [*self.warnings(), *self.path()]
+
     def warnings(self) -> list[str]:
         """Say which phase did not settle, and what that means for the scores."""
         reasons = {
@@ -137,8 +146,7 @@ def infer_genome_scores(
         SpliceweaveError: If too little aligns to learn anything.
     """
     settings = settings or InferenceSettings()
-    search = settings.search
-    index = index or build_index(target, search.seed, search.step, search.unmask, search.word_bits)
+    index = index or settings.search.index(target)
     rounds = _Rounds(target, _windows(queries, settings.sample), index, settings, threads, progress)
     limits = (settings.max_rounds, _TOLERANCE)
     first = iterate_scores(Scoring.simple(100, 100, *settings.start_gaps), rounds.of_hsps, *limits)

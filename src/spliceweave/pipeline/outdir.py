@@ -25,6 +25,6 @@ def claim(outdir: str | Path) -> None:
     except NotImplementedError:  # Some cluster file systems have no locks.
         return
     _held.append(lock)
-    for folder in ("*", "*/work", "_genomes/*"):
+    for folder in ("*", "*/work", "_genomes/*", "_pairs/*", "_pairs/*/work"):
         for scratch in outdir.glob(f"{folder}/.[0-9]*.partial.*"):
             scratch.unlink(missing_ok=True)

@@ -46,6 +46,8 @@ def folder_name(name: str) -> str:
 def load_samples(config: Config) -> dict[str, Sample]:
     """Return the samples by their folders. `config` is what `complete` returns."""
     sheet = config["samples"]
+    if sheet is None and config["genome_pairs"]:
+        return {}
     if sheet is None:
         own = Path("config", "samples.tsv")
         sheet = own if own.is_file() else BUNDLE / own
@@ -63,18 +65,19 @@ def load_samples(config: Config) -> dict[str, Sample]:
         try:
             located = locate_files(cells, Path(sheet or "").parent)
             sample = Sample(**shared | located)
-            samples[_claim_folder(sample.sample, taken)] = sample
+            samples[claim_folder(sample.sample, taken)] = sample
         except SpliceweaveError as error:
             raise SpliceweaveError(error.problem, error.remedy, sheet, line) from None
     return samples
 
 
-def _claim_folder(name: str, taken: dict[str, str]) -> str:
+def claim_folder(name: str, taken: dict[str, str], noun: str = "sample") -> str:
+    """Return the folder for a name, and note it in `taken`, which must not have it yet."""
     folder = folder_name(name)
     if not folder:
-        raise SpliceweaveError(f"the sample name {name!r} has no letter or digit", "Rename it.")
+        raise SpliceweaveError(f"the {noun} name {name!r} has no letter or digit", "Rename it.")
     if folder.casefold() in taken:  # Some file systems ignore case.
-        problem = f"the samples {taken[folder.casefold()]!r} and {name!r} would share a folder"
-        raise SpliceweaveError(problem, "Give each sample a name of its own.")
+        problem = f"the {noun}s {taken[folder.casefold()]!r} and {name!r} would share a folder"
+        raise SpliceweaveError(problem, f"Give each {noun} a name of its own.")
     taken[folder.casefold()] = name
     return folder

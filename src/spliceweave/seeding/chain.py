@@ -31,6 +31,7 @@ class ChainCosts(NamedTuple):
         lookback: How many HSPs before one are tried.
         nearer_copy: A chain that scores this share of another, and lies wholly between that one
             and the next HSP, is the one to go on from. This keeps tandem copies apart.
+        distance: The cost of each base of the distance along the diagonal.
     """
 
     gap_open: float = 0.0
@@ -42,6 +43,7 @@ class ChainCosts(NamedTuple):
     max_query_gap: int = _UNLIMITED
     lookback: int = _UNLIMITED
     nearer_copy: float = 1.0
+    distance: float = 0.0
 
 
 class Chains(NamedTuple):
@@ -61,21 +63,39 @@ def chain_hsps(hsps: NDArray[np.void], groups: Integers, costs: ChainCosts) -> C
     order = np.lexsort((hsps["query_start"], hsps["target_start"], groups))
     fields = [hsps[name] for name in ("target_start", "query_start", "length", "score")]
     costs = ChainCosts._make(type(a)(b) for a, b in zip(ChainCosts(), costs, strict=True))
-    totals, previous = _link(np.column_stack((*fields, groups))[order], costs)
+    unlimited = costs.lookback == _UNLIMITED and costs.nearer_copy == 1
+    ranks = np.unique(hsps["query_start"][order] if unlimited else [], return_inverse=True)[1]
+    totals, previous = _link(np.column_stack((*fields, groups))[order], costs, ranks)
     members, offsets, scores = _read_off(totals, previous, np.argsort(-totals, kind="stable"))
     return Chains(order[members], offsets, scores)
 
 
 @kernel
-def _link(hsps: Integers, costs: ChainCosts) -> tuple[NDArray[np.float64], Integers]:
+def _link(
+    hsps: Integers, costs: ChainCosts, ranks: Integers
+) -> tuple[NDArray[np.float64], Integers]:
+    """Find each HSP's total and predecessor, looking back only while a higher total is left.
+
+    Given `ranks` by query start, a Fenwick tree first offers the highest total that starts before
+    an HSP in the query. Where that link is free, nothing else need be tried.
+    """
+    tree, highest = np.zeros(len(ranks) + 1, np.int64), np.empty(len(hsps))
     totals, previous = np.empty(len(hsps)), np.empty(len(hsps), np.int64)
     roots = np.empty(len(hsps), np.int64)  # Where the best chain to each HSP starts in the target.
     longest = 0
     for b in range(len(hsps)):
-        best, best_a = 0.0, _NONE
+        best, best_a, ceiling = 0.0, _NONE, np.inf
+        if len(ranks):
+            a = _highest_before(tree, hsps, totals, ranks[b])
+            ceiling = totals[a] if a != _NONE and hsps[a, _GROUP] == hsps[b, _GROUP] else 0.0
+            gain = ceiling - _link_cost(hsps, a, b, costs) if ceiling > 0 else 0.0
+            if gain > 0:
+                best, best_a = gain, a
         for a in range(b - 1, max(b - costs.lookback, 0) - 1, -1):
             distance = hsps[b, _TARGET] - hsps[a, _TARGET]
             if hsps[a, _GROUP] != hsps[b, _GROUP] or distance - longest > costs.max_target_gap:
+                break
+            if min(ceiling, highest[a]) <= best:
                 break
             further_copy = best_a != _NONE and roots[best_a] > hsps[a, _TARGET] + hsps[a, _LENGTH]
             share = costs.nearer_copy if further_copy else 1.0
@@ -86,7 +106,31 @@ def _link(hsps: Integers, costs: ChainCosts) -> tuple[NDArray[np.float64], Integ
         totals[b], previous[b] = hsps[b, _SCORE] + best, best_a
         roots[b] = hsps[b, _TARGET] if best_a == _NONE else roots[best_a]
         longest = max(longest, hsps[b, _LENGTH])
+        follows = b > 0 and hsps[b - 1, _GROUP] == hsps[b, _GROUP]
+        highest[b] = max(totals[b], highest[b - 1]) if follows else totals[b]
+        node = ranks[b] + 1 if len(ranks) else len(tree)
+        while node < len(tree):
+            tree[node] = _higher(hsps, totals, tree[node] - 1, b) + 1
+            node += node & -node
     return totals, previous
+
+
+@inner
+def _highest_before(tree: Integers, hsps: Integers, totals: NDArray[np.float64], rank: int) -> int:
+    """Ask the tree, whose nodes each hold one more than the number of an HSP."""
+    best = _NONE
+    while rank:
+        best = _higher(hsps, totals, best, tree[rank] - 1)
+        rank &= rank - 1
+    return best
+
+
+@inner
+def _higher(hsps: Integers, totals: NDArray[np.float64], a: int, b: int) -> int:
+    """Prefer the HSP of the later group, and then the one with the higher total."""
+    if a == _NONE or b == _NONE or hsps[a, _GROUP] != hsps[b, _GROUP]:
+        return max(a, b)
+    return a if totals[a] > totals[b] else b
 
 
 @inner
@@ -103,7 +147,7 @@ def _link_cost(hsps: Integers, a: int, b: int, costs: ChainCosts) -> float:
         cost = min(cost, costs.intron + costs.doubling * np.log2(shift))
     if along < 0:  # Bases that both HSPs align count once.
         return cost - along * hsps[b, _SCORE] / hsps[b, _LENGTH]
-    return cost + costs.doubling * np.log2(1 + along)
+    return cost + costs.distance * along + costs.doubling * np.log2(1 + along)
 
 
 @kernel
