@@ -12,6 +12,9 @@ from spliceweave.splicing.model import one_bit
 # Spliced scores are log odds in bits until they are scaled for use. These priors are round
 # figures that hold across animals, plants and fungi.
 MOTIF_SHARES = np.array([0.99, 0.008, 0.001, 0.001])  # GT-AG, GC-AG, AT-AC, any other.
+SHORTEST_INTRON = 20
+LENGTH_SHARES = np.array([0.4, 0.4, 0.2])  # Of short, middling and long introns.
+LENGTH_MEANS = np.array([120.0, 1500.0, 20_000.0])
 LONG_GAP_BITS = GapCost(20.0, 0.1)  # An exon that the assembly lacks.
 # An intron starts after one base in 250, and short exons are a further 16 times rarer than that
 # rate implies. Only they are ever in doubt, so they set the price.
@@ -55,11 +58,7 @@ def length_piece(share: float, shortest: int, mean_excess: float) -> LengthPiece
 
 def default_introns() -> IntronScoring:
     """Return intron scores, in bits, for an organism of which nothing is known."""
-    lengths = (
-        length_piece(0.4, 20, 120),
-        length_piece(0.4, 20, 1500),
-        length_piece(0.2, 20, 20000),
-    )
+    lengths = tuple(map(length_piece, LENGTH_SHARES, [SHORTEST_INTRON] * 3, LENGTH_MEANS))
     donor, acceptor = (np.log2(np.array(signal) / 25) for signal in (_DONOR, _ACCEPTOR))
     return IntronScoring(motif_costs(MOTIF_SHARES), lengths, donor, acceptor)
 

@@ -8,18 +8,17 @@ from numpy.typing import NDArray
 from spliceweave.core.alignment import INTRON, MATCH, Cigar
 from spliceweave.core.bases import Codes
 from spliceweave.core.jit import inner, kernel
-from spliceweave.graph.graph import Integers
-from spliceweave.splicing.anchors import ANCHOR, UNGUIDED, Limits, Pair, find_anchors
+from spliceweave.splicing.anchors import ANCHOR, LONGEST_GAP, UNGUIDED, Limits, Pair, find_anchors
 from spliceweave.splicing.hits import HIT, UNKNOWN, best_part, write_hit
 from spliceweave.splicing.model import ANTISENSE, SENSE, Model, Strand, base_at
 from spliceweave.splicing.traceback import SKIPPED, STEP
-from spliceweave.splicing.windows import OPEN, Window, Workspace, align_window
+from spliceweave.splicing.windows import OPEN, Window, Workspace, align_window, scout
 
 Junctions = tuple[NDArray[np.void], NDArray[np.void]]  # For SENSE and ANTISENSE, by start.
 
 _TAIL_BITS = 4  # What a poly-A tail says about the direction.
 _DECIDED_BITS = 30  # A direction that falls this far behind is given up.
-_LONGEST_END = 400  # Of a longer end without an anchor, the rest is clipped.
+_FIRST_END = 128  # Of an end without an anchor, more is tried only if this much aligns.
 
 
 class Queries(NamedTuple):
@@ -33,14 +32,14 @@ class Queries(NamedTuple):
     codes: Codes
     offsets: NDArray[np.int64]
     directions: NDArray[np.int64]
-    runs: Integers
-    run_offsets: Integers
+    runs: NDArray[np.int32]
+    run_offsets: NDArray[np.int32]
 
 
 @kernel
 def align_guided(
     queries: Queries,
-    placement: Integers,
+    placement: NDArray[np.int32],
     strand: Strand,
     models: tuple[Model, Model],
     junctions: Junctions,
@@ -71,7 +70,7 @@ def align_guided(
         hit.query_start, hit.query_end = best_part(pair, model, listed, limits, trace)
         if hit.query_start < hit.query_end:
             hit.first_step = used
-            hit.direction = best if write_hit(pair, model, listed, trace, hit, cigars) else hint
+            hit.direction = best if write_hit(pair, model, limits, trace, hit, cigars) else hint
             used += hit.steps
     return hits, cigars[:used].copy()
 
@@ -97,32 +96,50 @@ def _join(
     decided = _DECIDED_BITS * limits.bit
     lead = 0 if hint == UNKNOWN else (1 - 2 * hint) * _TAIL_BITS * limits.bit  # Of SENSE.
     # The inner windows come first: they settle the direction before the wide ones at the ends.
-    for number in range(1, len(anchors) + 2):
-        window = _window(pair, anchors, number % (len(anchors) + 1))
+    number, longest = 1, _FIRST_END
+    while number < len(anchors) + 2:
+        window = _window(pair, anchors, number % (len(anchors) + 1), longest)
         first, end = int(lead <= -decided), 2 - int(lead >= decided)  # The directions still open.
         for direction in range(first, end):
             if _follow_known(pair, window, junctions[direction], traces[direction]):
                 lead, end = (1 - 2 * direction) * decided, first
                 break
-        for direction in range(first, end):
-            model, listed, trace = models[direction], junctions[direction], traces[direction]
-            score = align_window(pair, window, model, listed, limits, space, trace)
-            lead += (1 - 2 * direction) * score * (end - first == 2)
+        gain, cut_short = 0, False
+        if first < end:
+            scouted = scout(pair, window, models[SENSE], limits, space)
+            for direction in range(first, end):
+                model, listed, trace = models[direction], junctions[direction], traces[direction]
+                score = align_window(pair, window, scouted, model, listed, limits, space, trace)
+                gain += (1 - 2 * direction) * score * (end - first == 2)
+                cut_short |= _is_cut_short(pair, window, trace)
+        if cut_short and longest < LONGEST_GAP:
+            longest = min(3 * longest, LONGEST_GAP)
+        else:
+            lead, number, longest = lead + gain, number + 1, _FIRST_END
     return SENSE if lead >= 0 else ANTISENSE
 
 
 @inner
-def _window(pair: Pair, anchors: NDArray[np.void], number: int) -> Window:
+def _window(pair: Pair, anchors: NDArray[np.void], number: int, longest_end: int) -> Window:
     """Return the window before an anchor. It takes one base from each anchor beside it."""
     before, after = anchors[max(number - 1, 0)], anchors[min(number, len(anchors) - 1)]
-    first, end, length = before.end - 1, after.start + 1, len(pair.query)
+    first, end = before.end - 1, after.start + 1
     left, right = first + before.diagonal, end + after.diagonal
     if number == 0:
-        return Window(max(0, end - _LONGEST_END), end, np.int64(OPEN), right, after.reach_back)
+        first = max(0, end - longest_end)
+        return Window(first, end, np.int64(OPEN), right, first, max(first, after.reach_back))
     if number == len(anchors):
-        end = min(length, first + _LONGEST_END)
-        return Window(first, end, left, np.int64(OPEN), length - before.reach_on)
-    return Window(first, end, left, right, after.reach_back - before.reach_on)
+        end = min(len(pair.query), first + longest_end)
+        return Window(first, end, left, np.int64(OPEN), min(end, before.reach_on), end)
+    return Window(first, end, left, right, before.reach_on, after.reach_back)
+
+
+@inner
+def _is_cut_short(pair: Pair, window: Window, trace: NDArray[np.void]) -> bool:
+    """Tell whether an end is aligned far into a window that leaves some of it out."""
+    middle = (window.first + window.end) // 2
+    more = window.first > 0 if window.left == OPEN else window.end < len(pair.query)
+    return min(window.left, window.right) == OPEN and more and trace[middle].move != SKIPPED
 
 
 @inner

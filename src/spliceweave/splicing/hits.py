@@ -20,7 +20,7 @@ HIT = np.dtype(
         ("query_end", "i8"),
         ("direction", "i8"),  # SENSE, ANTISENSE or UNKNOWN.
         ("score", "i8"),  # Under the scoring alone.
-        ("rank", "i8"),  # With known junctions at their own scores, which is what compares loci.
+        ("rank", "i8"),  # With proper introns free, so that a gene beats its intronless copy.
         ("matches", "i8"),
         ("edits", "i8"),
         ("first_step", "i8"),
@@ -31,18 +31,19 @@ UNKNOWN = -1
 
 _HOMOPOLYMER = 4  # After so many equal bases, one more is no evidence.
 _LONG_INSERTION = 12
+_SURE_EXON = 16
+_SPLICED_BITS = 2
 
 
 @inner
-def intron_scores(
+def _intron_score(
     pair: Pair, model: Model, junctions: NDArray[np.void], start: int, end: int
-) -> tuple[int, int, bool]:
-    """Return an intron's score, its rank, and whether it is known or has a splice motif."""
-    score, family = score_intron(model, pair.strand, start, end)
+) -> int:
+    score = score_intron(model, pair.strand, start, end)[0]
     for junction in junctions:
-        if junction.start == start and junction.end == end and junction.score > score:
-            return score, junction.score, True
-    return score, score, family != ANYWHERE
+        if junction.start == start and junction.end == end:
+            score = max(score, junction.score)
+    return score
 
 
 @inner
@@ -79,7 +80,7 @@ def best_part(
         if skipped:
             if trace[at - 1].jump == INTRON:
                 start = trace[at - 1].position
-                score += intron_scores(pair, model, junctions, start, start + skipped)[1]
+                score += _intron_score(pair, model, junctions, start, start + skipped)
             else:
                 score -= _deletion_cost(model, skipped)
         if trace[at].move == INSERTION:
@@ -100,7 +101,7 @@ def best_part(
 def write_hit(
     pair: Pair,
     model: Model,
-    junctions: NDArray[np.void],
+    limits: Limits,
     trace: NDArray[np.void],
     hit: np.void,
     cigars: Cigar,
@@ -129,11 +130,13 @@ def write_hit(
         if skipped:
             jump, start = trace[at - 1].jump, trace[at - 1].position
             if jump == INTRON:
-                score, rank, credible = intron_scores(
-                    pair, model, junctions, start, start + skipped
-                )
-                hit.score, hit.rank = hit.score + score, hit.rank + rank - score
-                if not credible and _beside_long_insertion(trace, at, first, end):
+                score, family = score_intron(model, pair.strand, start, start + skipped)
+                hit.score += score
+                if family != ANYWHERE and min(at - first, end - at) >= _SURE_EXON:
+                    hit.rank += _SPLICED_BITS * limits.bit - score
+                elif family != ANYWHERE:
+                    hit.rank -= score
+                elif _beside_long_insertion(trace, at, first, end):
                     jump = DELETION  # Unrelated bases on both sides are no evidence of splicing.
             else:
                 hit.score -= _deletion_cost(model, skipped)

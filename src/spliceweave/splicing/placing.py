@@ -11,10 +11,9 @@ from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.jit import kernel
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
-from spliceweave.graph.graph import Integers
 from spliceweave.splicing.anchors import UNGUIDED, Limits
 from spliceweave.splicing.bundles import Bundle, single_query
-from spliceweave.splicing.guided import Junctions, align_guided
+from spliceweave.splicing.guided import Junctions, Queries, align_guided
 from spliceweave.splicing.hits import HIT
 from spliceweave.splicing.junctions import JUNCTION, NO_JUNCTIONS, TRUSTED, pool_junctions
 from spliceweave.splicing.loci import Locus
@@ -22,7 +21,7 @@ from spliceweave.splicing.model import ANTISENSE, SENSE, Strand, build_model, on
 from spliceweave.splicing.settings import Settings
 from spliceweave.splicing.windows import Workspace, new_workspace
 
-_CELLS = 2_000_000  # For one window of a walk, at the default sensitivity.
+_CELLS = 60_000  # To search for hidden exons in one window of a walk, at the default sensitivity.
 
 
 class Placer:
@@ -44,28 +43,28 @@ class Placer:
         """Return a `HIT` for each transcript of the bundle, and their CIGARs."""
         strand = Strand(self._genome[locus.contig], locus.reverse)
         junctions = known = self._known_near(locus, strand)
-        placement = np.full(len(bundle.codes), UNGUIDED, np.int32)
+        space, placement = self._workspace(), np.full(len(bundle.codes), UNGUIDED, np.int32)
+
+        def align(
+            queries: Queries, guide: NDArray[np.int32], junctions: Junctions, limits: Limits
+        ) -> tuple[NDArray[np.void], Cigar]:
+            return align_guided(queries, guide, strand, self._models, junctions, limits, space)
+
+        if len(bundle.members) == 1:
+            return align(
+                bundle.queries, _guide(placement, locus.chains[0].matches), known, self._search
+            )
+
         # The best-supported walk comes first. The later ones hang between the bases it placed.
         for chain in locus.chains:
             bases = bundle.cover.bases[slice(*bundle.cover.offsets[chain.walk : chain.walk + 2])]
-            direction = bundle.queries.directions[:1] if len(bundle.members) == 1 else ()
-            walk = single_query(bundle.codes[bases], *direction)
             guide = _guide(placement[bases], chain.matches)
-            hits, cigars = align_guided(
-                walk, guide, strand, self._models, junctions, self._search, self._workspace()
-            )
-            _record(hits, cigars, bases, placement)
-            junctions = self._pool(hits, cigars, junctions, strand)
-
+            walk = align(single_query(bundle.codes[bases]), guide, junctions, self._search)
+            _record(*walk, bases, placement)
+            junctions = self._pool(*walk, junctions, strand)
         # A second round lets each transcript lean on what the others showed in the first.
-        for last in (False, True) if len(bundle.members) > 1 else (True,):
-            hits, cigars = align_guided(
-                bundle.queries,
-                *(placement, strand, self._models, junctions, self._check, self._workspace()),
-            )
-            if not last:
-                junctions = self._pool(hits, cigars, known, strand)
-        return hits, cigars
+        projected = align(bundle.queries, placement, junctions, self._check)
+        return align(bundle.queries, placement, self._pool(*projected, known, strand), self._check)
 
     def _pool(
         self, hits: NDArray[np.void], cigars: Cigar, known: Junctions, strand: Strand
@@ -94,7 +93,7 @@ class Placer:
 
     def _workspace(self) -> Workspace:
         if not hasattr(self._local, "space"):
-            self._local.space = new_workspace(self._models[SENSE], self._search.cells)
+            self._local.space = new_workspace(self._models[SENSE])
         space: Workspace = self._local.space
         return space
 
@@ -114,7 +113,7 @@ def _by_contig(settings: Settings, genome: Sequences) -> dict[int, NDArray[np.in
 
 
 @kernel
-def _guide(placed: Integers, matches: NDArray[np.int64]) -> Integers:
+def _guide(placed: NDArray[np.int32], matches: NDArray[np.int64]) -> NDArray[np.int32]:
     """Guide the bases of a walk that are not placed yet by its chain, in place."""
     for match in matches:
         for at in range(match[2]):
@@ -124,7 +123,9 @@ def _guide(placed: Integers, matches: NDArray[np.int64]) -> Integers:
 
 
 @kernel
-def _record(hits: NDArray[np.void], cigars: Cigar, bases: Integers, placement: Integers) -> None:
+def _record(
+    hits: NDArray[np.void], cigars: Cigar, bases: NDArray[np.int32], placement: NDArray[np.int32]
+) -> None:
     """Give the graph bases of an aligned walk their positions, unless they have one."""
     at, position = hits[0].query_start, hits[0].start
     for step in cigars:

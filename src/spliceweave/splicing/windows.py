@@ -11,6 +11,7 @@ from spliceweave.splicing.anchors import LONGEST_GAP, Limits, Pair
 from spliceweave.splicing.columns import NEVER, UNUSED, Columns, End, fill_tracks, track_count
 from spliceweave.splicing.model import IMPOSSIBLE, Model
 from spliceweave.splicing.recurrence import Border, Rows, Table, aligned_zeros, cell_count, fill
+from spliceweave.splicing.scan import MOST_DIAGONALS, Scan, best_diagonals, new_scan
 from spliceweave.splicing.traceback import (
     CURSOR_FIELDS,
     FINISHING,
@@ -26,7 +27,11 @@ CLIP_BITS = 4  # One transcript end in 16 is taken to be vector, leader or noise
 
 _MOST_ROWS = LONGEST_GAP + 2
 _MOST_JUNCTIONS = 48
-_WIDEST = 1 << 18
+_WIDEST = 1 << 15
+_LARGEST = 5_000_000  # Cells. The most rows still have room beside both anchors.
+_SCANNED_PER_CELL = 200
+_FEWEST_DIAGONALS = 3
+_OVERREACH = 4  # Bases of a hidden exon that an anchor's extension may have taken by chance.
 _SLACK = 24  # Columns beyond the diagonal, for deletions.
 _SHORT_INTRON = 200
 _EXPLAINED = 3  # So few bases between two matches hide no exon.
@@ -36,14 +41,15 @@ class Window(NamedTuple):
     """Query bases `first` to `end`, which are to lie between two genome positions.
 
     Attributes:
-        unexplained: How many of them no gap-free extension of the anchors reaches.
+        gap_start: With `gap_end`, those that no gap-free extension of the anchors reaches.
     """
 
     first: int
     end: int
     left: int
     right: int
-    unexplained: int
+    gap_start: int
+    gap_end: int
 
 
 class Workspace(NamedTuple):
@@ -51,6 +57,7 @@ class Workspace(NamedTuple):
 
     rows: Rows
     border: Border
+    scan: Scan
     positions: NDArray[np.int32]
     spans: NDArray[np.int64]
     junctions: NDArray[np.int64]
@@ -59,16 +66,17 @@ class Workspace(NamedTuple):
     cursor: NDArray[np.int64]
 
 
-def new_workspace(model: Model, cells: int) -> Workspace:
-    """Make room for windows of up to `cells` cells, and for the narrowest of the most rows."""
+def new_workspace(model: Model) -> Workspace:
+    """Make room for the largest window."""
     lanes, numbers = simd.lane_count(np.int32), np.arange(_MOST_ROWS, dtype=np.int32)
     offsets, nothing = np.concatenate((numbers[:1], numbers)), np.empty(0, np.int32)
-    width = max(4 * (_MOST_ROWS + _SLACK), 2 * cells // _MOST_ROWS)
+    width = _LARGEST // _MOST_ROWS
     return Workspace(
         Rows(np.empty(0, np.uint8), offsets, numbers, np.zeros(_MOST_ROWS, np.bool_), numbers),
         Border(nothing, nothing, np.empty((0, 0), np.int64)),
+        new_scan(_MOST_ROWS),
         np.empty(_WIDEST + 2 * lanes, np.int32),
-        np.empty((2 * _MOST_JUNCTIONS + 2, 2), np.int64),
+        np.empty((2 * _MOST_JUNCTIONS + MOST_DIAGONALS + 2, 2), np.int64),
         np.empty((_MOST_JUNCTIONS, 3), np.int64),
         aligned_zeros(track_count(model) * (_WIDEST + 2 * lanes), np.int32),
         aligned_zeros(cell_count(_MOST_ROWS, lanes, width, model, lanes), np.int32),
@@ -77,9 +85,44 @@ def new_workspace(model: Model, cells: int) -> Workspace:
 
 
 @inner
+def scout(
+    pair: Pair, window: Window, model: Model, limits: Limits, space: Workspace
+) -> tuple[int, int]:
+    """Decide where in a window an exon may hide.
+
+    Returns:
+        How far from each anchor the recurrence is to search, and how many places beyond that are
+        listed in `space.scan`, as the positions that the window's first base would have.
+    """
+    rows, unexplained = window.end - window.first, window.gap_end - window.gap_start
+    least = _near(window) + model.jumps[1].shortest
+    first = max(window.first, window.gap_start - _OVERREACH)
+    bases = pair.query[first : max(first + 1, min(window.end, window.gap_end + _OVERREACH))]
+    low, high = window.left, window.right
+    if low != OPEN and high != OPEN:
+        if unexplained <= _EXPLAINED and not limits.thorough:
+            return least, 0
+        reach = max(least, limits.cells // (2 * rows))
+        low, high = low + reach - rows, high - reach
+    else:
+        # A few bases could not prove a distant exon.
+        far = min(_SHORT_INTRON << min(unexplained, 20), limits.max_intron)
+        far = min(far, _SCANNED_PER_CELL * limits.cells // len(bases))
+        reach = max(least, min(far, limits.cells // rows))
+        low, high = (high - far, high - reach) if low == OPEN else (low + reach - rows, low + far)
+        low, high = max(low, 0), min(high, len(pair.strand.codes)) * (far > reach)
+    most = min(max(limits.cells // (rows * (rows + 2 * _SLACK)), _FEWEST_DIAGONALS), MOST_DIAGONALS)
+    count = best_diagonals(bases, pair.strand, low, high, model, limits.bit, most, space.scan)
+    for number in range(count):
+        space.scan.found[number, 0] -= first - window.first
+    return min(reach, _WIDEST // 4), count
+
+
+@inner
 def align_window(
     pair: Pair,
     window: Window,
+    scouted: tuple[int, int],
     model: Model,
     junctions: NDArray[np.void],
     limits: Limits,
@@ -87,7 +130,7 @@ def align_window(
     trace: NDArray[np.void],
 ) -> int:
     """Write the best alignment in the window to the query's trace, and return its score."""
-    count, listed = _choose_columns(pair, window, junctions, limits, space)
+    count, listed = _choose_columns(pair, window, scouted, junctions, space)
     lead = simd.lanes(space.cells)
     width = (count + lead - 1) // lead * lead
     for at in range(lead):
@@ -117,20 +160,28 @@ def _end(position: int, limits: Limits) -> End:
 
 
 @inner
+def _near(window: Window) -> int:
+    """Return how many columns the window's bases may need if there is no intron among them."""
+    return (window.end - window.first) * 5 // 4 + _SLACK
+
+
+@inner
 def _choose_columns(
-    pair: Pair, window: Window, junctions: NDArray[np.void], limits: Limits, space: Workspace
+    pair: Pair,
+    window: Window,
+    scouted: tuple[int, int],
+    junctions: NDArray[np.void],
+    space: Workspace,
 ) -> tuple[int, int]:
-    """List the columns within reach of an anchor or beside a known junction, and the junctions.
+    """List the columns beside anchors, known junctions and scouted places, and the junctions.
 
     Returns:
         How many there are of each.
     """
-    rows = window.end - window.first
-    near = rows + rows // 4 + _SLACK
-    reach = _reach(window, limits, near)
+    (reach, places), rows, near = scouted, window.end - window.first, _near(window)
     low, high = _bounds(window, junctions, near, reach, len(pair.strand.codes))
     room = min(_WIDEST, len(space.cells) // (3 * (rows + 2)) - 4 * simd.lanes(space.cells))
-    spans = listed = 0
+    reach, spans, listed = min(reach, room // 2 - 1), 0, 0
     if window.left != OPEN:
         spans, room = _add_span(space.spans, spans, low, min(low + reach, high)), room - reach - 1
     if window.right != OPEN:
@@ -143,6 +194,11 @@ def _choose_columns(
             row = space.junctions[listed]
             row[0], row[1], row[2] = junction.start, junction.end, junction.score
             listed, room = listed + 1, room - 2 * (near + 1)
+    low = 0 if window.left == OPEN else low
+    high = len(pair.strand.codes) if window.right == OPEN else high
+    for place in range(min(places, room // (rows + 2 * _SLACK + 1))):
+        first = space.scan.found[place, 0] - _SLACK
+        spans = _add_span(space.spans, spans, max(first, low), min(first + rows + 2 * _SLACK, high))
 
     positions = space.positions[simd.lanes(space.cells) :]
     count, position = 0, low
@@ -155,18 +211,6 @@ def _choose_columns(
         for side in range(2):
             space.junctions[number, side] = _find(positions, count, space.junctions[number, side])
     return count, listed
-
-
-@inner
-def _reach(window: Window, limits: Limits, near: int) -> int:
-    """Return how far from an anchor to search. A few bases could not prove a distant exon."""
-    closed = window.left != OPEN and window.right != OPEN
-    affordable = min(limits.cells // (window.end - window.first), _WIDEST // 2)
-    if closed:
-        wanted = affordable // 2 if limits.thorough or window.unexplained > _EXPLAINED else 0
-    else:
-        wanted = min(_SHORT_INTRON << min(window.unexplained, 20), limits.max_intron, affordable)
-    return max(wanted, near)
 
 
 @inner
