@@ -21,7 +21,7 @@ def test_every_cell_equals_the_oracles_and_traces_back_to_a_gene(seed):
     # Negative earnings make coding pay, so that paths are long and take every kind of move.
     noise = np.random.default_rng(seed)
     tracks = [
-        make_track(read_signals(codes), noise.normal(-1, 1, len(codes)), 2) for codes in (a, b)
+        make_track(read_signals(codes), noise.normal(-1, 1, len(codes)), 2, 1) for codes in (a, b)
     ]
     pairs = to_units(conservation_scores(Divergence(1.0)))
     pairs[IS_STOP] = pairs[:, IS_STOP] = NEVER

@@ -3,7 +3,7 @@
 A codon's number is its bases read in base 4. `UNKNOWN` stands for any codon with an N.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -46,8 +46,8 @@ class Divergence(NamedTuple):
 
     Attributes:
         distance: Substitutions per neutral site.
-        freedom: The share of codons whose amino acid may change: a third of them at will, and the
-            rest to a similar one.
+        freedom: The share of codons whose amino acid may change: the same share of those at
+            will, and the rest to a similar one.
     """
 
     distance: float
@@ -103,13 +103,14 @@ def _spectrum(acceptance: float, by_similarity: bool) -> tuple[Floats, Floats]:
     return values, vectors
 
 
+@lru_cache(maxsize=128)
 def conservation_scores(divergence: Divergence) -> Floats:
     """Score in bits each pair of codons as homologous, against unrelated. An N scores 0."""
     distance, freedom = divergence
     classes = (
         (1 - freedom, _spectrum(0.02, True)),
-        (freedom * 2 / 3, _spectrum(0.35, True)),
-        (freedom / 3, _spectrum(1.0, False)),
+        (freedom * (1 - freedom), _spectrum(0.35, True)),
+        (freedom**2, _spectrum(1.0, False)),
     )
     chances = sum(
         share * (vectors * np.exp(values * distance * pace)) @ vectors.T / 2
@@ -123,5 +124,5 @@ def conservation_scores(divergence: Divergence) -> Floats:
 def fit_divergence(first: Numbers, second: Numbers) -> Divergence:
     """Find the divergence under which these aligned codons are likeliest."""
     distances = np.geomspace(0.02, 2.5, 15).tolist()
-    grid = [Divergence(*point) for point in product(distances, (0.15, 0.3, 0.45, 0.65, 0.9))]
+    grid = [Divergence(*point) for point in product(distances, (0.15, 0.3, 0.45, 0.6, 0.8))]
     return max(grid, key=lambda point: conservation_scores(point)[first, second].sum())

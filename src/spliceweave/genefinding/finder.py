@@ -103,8 +103,7 @@ def find_genes(
     if isinstance(model, PedersenModel):
         found = _by_pedersen(first, second, model, both_strands)
     else:
-        found = logodds.find_structure(first, second, both_strands, model.min_intron)
-        found = found if found and found.score >= model.min_score else None
+        found = logodds.find_structure(first, second, both_strands, model.min_intron, model.min_score)
     if found is None:
         return None
     if found.reverse:

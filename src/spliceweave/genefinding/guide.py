@@ -81,10 +81,11 @@ class Guide(NamedTuple):
         first = np.append(0, j)[np.searchsorted(i, early)]
         last = np.append(j, columns)[np.searchsorted(i, late)]
         line = [i[0] - rows, *i, i[-1] + rows], [j[0] - rows, *j, j[-1] + rows]
+        left, right = (np.interp(row, *line).astype(np.int64) for row in (early, late))
         reach = max(rows, columns)
         while True:
-            low = np.maximum(first, np.interp(early, *line).astype(np.int64) - reach)
-            high = np.minimum(last, np.interp(late, *line).astype(np.int64) + reach)
+            low = np.maximum(first, left - reach)
+            high = np.minimum(last, right + reach)
             corridor = Corridor(low.clip(0, columns + 1), (high + 1).clip(0, columns + 1))
             if not reach or (corridor.end - corridor.first).sum() <= _CELL_BUDGET:
                 return corridor
@@ -119,7 +120,7 @@ def make_guide(first: Codes, second: Codes) -> Guide | None:
         return None
     differing = (np.count_nonzero(changes[sure]) + 1) / (sure.sum() + 2)
     bits = _column_bits(changes, differing)
-    bits *= 1 - RHO * (1 - sure.sum() / min(len(first), len(second)))
+    bits *= 1 - RHO * (1 - sure.sum() / min(len(first), len(second))) ** 2
     bits -= _ISLAND_BITS / np.bincount(blocks)[blocks]
     # Each gap is shared by the columns on either side, which keeps the two strands alike.
     bits -= (gap_bits + np.append(gap_bits[1:], 0)) / 2

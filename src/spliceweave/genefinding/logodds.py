@@ -1,5 +1,6 @@
 """The default gene finder: the stages, in order."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from spliceweave.genefinding.table import BETWEEN, BIT, NEVER, POSSIBLE, Costs, 
 from spliceweave.genefinding.traceback import Parse, trace_genes
 
 _THIRD_BASE_BIASES = (1.0, 1.4, 2.0, 2.8, 4.0)
-_NO_NEIGHBOURS = -NEVER
+_CENTRAL_WEIGHT = 3
+_MOST_CANDIDATES = 4
 
 
 class _Strand(NamedTuple):
@@ -32,7 +34,7 @@ class _Habits(NamedTuple):
 
 
 def find_structure(
-    first: Codes, second: Codes, both_strands: bool, shortest_intron: int
+    first: Codes, second: Codes, both_strands: bool, shortest_intron: int, least_bits: float
 ) -> Structure | None:
     """Find the best whole gene in two sequences of plain codes that run the same way.
 
@@ -50,24 +52,34 @@ def find_structure(
     habits, costs = _Habits(Divergence(1.3 * guide.distance)), Costs(shortest_intron)
     candidates = []
     for strand in strands:
-        genes = _parse(strand, habits, costs, strand.guide.corridor())
-        candidates += [(strand, genes, number) for number in range(len(genes))]
-    best = None
-    for strand, genes, number in sorted(candidates, key=lambda each: -each[1][each[2]].score):
-        if best and best.score * BIT >= genes[number].score:
+        corridor = strand.guide.corridor()
+        genes = _parse(strand, habits, costs, corridor)
+        for number, gene in enumerate(genes):
+            candidates.append((strand, gene, _between_neighbours(corridor, genes, number)))
+    candidates.sort(key=lambda candidate: -_rank(candidate[1], len(first)))
+
+    best, best_rank = None, -math.inf
+    for strand, draft, corridor in candidates[:_MOST_CANDIDATES]:
+        if _rank(draft, len(first)) <= best_rank:
             break
-        corridor = _between_neighbours(strand.guide, genes, number)
-        fitted = _fit(strand, genes[number], habits)
-        for gene in _parse(strand, fitted, costs._replace(neighbour=_NO_NEIGHBOURS), corridor):
-            if best is None or gene.score > best.score * BIT:
+        fitted = _fit(strand, draft, habits)
+        for gene in _parse(strand, fitted, costs._replace(neighbour=-NEVER), corridor):
+            if gene.score >= least_bits * BIT and _rank(gene, len(first)) > best_rank:
                 best = Structure(gene.score / BIT, (gene.exons(0), gene.exons(1)), strand.reverse)
+                best_rank = _rank(gene, len(first))
     return best
+
+
+def _rank(gene: Parse, length: int) -> int:
+    """Favour a gene that spans the middle, since sequences are cut around the gene of interest."""
+    central = gene.exons(0)[0][0] < length / 2 < gene.exons(0)[-1][1]
+    return gene.score * (_CENTRAL_WEIGHT if central and gene.score > 0 else 1)
 
 
 def _parse(strand: _Strand, habits: _Habits, costs: Costs, corridor: Corridor) -> list[Parse]:
     """Return the genes of the best path, from left to right."""
     first, second = (
-        make_track(strand.signals[side], strand.guide.earnings(side), bias)
+        make_track(strand.signals[side], strand.guide.earnings(side), bias, strand.guide.distance)
         for side, bias in enumerate(habits.third_base_biases)
     )
     pairs = to_units(conservation_scores(habits.divergence))
@@ -94,9 +106,9 @@ def _fit(strand: _Strand, gene: Parse, usual: _Habits) -> _Habits:
     return _Habits(fit_divergence(*codons), (bias(0), bias(1)))
 
 
-def _between_neighbours(guide: Guide, genes: list[Parse], number: int) -> Corridor:
+def _between_neighbours(corridor: Corridor, genes: list[Parse], number: int) -> Corridor:
     """Empty the rows of the genes on either side of one."""
-    first, end = guide.corridor()
+    first, end = corridor.first.copy(), corridor.end.copy()
     if number:
         row = genes[number - 1].exons(0)[-1][1]
         first[:row] = end[:row] = 0

@@ -3,6 +3,7 @@
 Every figure here is a rounded consensus or a prior. None was fitted to a set of genes.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -36,11 +37,10 @@ _UNLIKE_CONSENSUS = 0.02
 _GC_DONORS = 0.008
 
 # Priors in bits. One base in 150 of a gene ends an exon, and one in 4,000 of an intron ends that.
-_DONOR_PRIOR, _ACCEPTOR_PRIOR, _START_PRIOR, _STOP_PRIOR = 7.0, 12.0, 14.0, 9.0
+# Only short exons are ever in doubt, and they are 8 times rarer than those rates imply.
+_DONOR_PRIOR, _ACCEPTOR_PRIOR, _START_PRIOR, _STOP_PRIOR = 7.0, 15.0, 14.0, 9.0
 _CODON_PRIOR = 0.03
 _UNKNOWN_CODON = -1.0
-# A signal in both sequences is less than two witnesses, since one was inherited with the other.
-_WEIGHT = 0.65
 _BLOCK, _BLOCKS_AROUND = 50, 21
 
 
@@ -93,43 +93,53 @@ def read_signals(codes: Codes) -> Signals:
                 np.array(percentages) / 100 / singles, ((0, 0), (0, 1)), constant_values=1
             )
             odds *= ratios[blocks, base(offset + shift)]
-        return _WEIGHT * np.log2((1 - _UNLIKE_CONSENSUS) * odds + _UNLIKE_CONSENSUS)
+        return np.log2((1 - _UNLIKE_CONSENSUS) * odds + _UNLIKE_CONSENSUS)
 
-    def where(present: NDArray[np.bool_], bits: Floats | float, prior: float) -> Floats:
-        return np.where(present, bits - prior / 2, -np.inf)
+    def where(present: NDArray[np.bool_], bits: Floats | float) -> Floats:
+        return np.where(present, bits, -np.inf)
 
-    two_bases, three_bases = 4 * _WEIGHT, 6 * _WEIGHT
-    rarity = np.where(base(1) == C, _WEIGHT * np.log2(_GC_DONORS), 0)
+    two_bases, three_bases = 4, 6
+    rarity = np.where(base(1) == C, np.log2(_GC_DONORS), 0)
     is_donor = (base(0) == G) & np.isin(base(1), (T, C))
     is_acceptor = (base(-2) == A) & (base(-1) == G)
     stop_follows = np.append(IS_STOP[codons], [False] * 3)[3:]
     return Signals(
         codons,
         background,
-        where(is_donor, two_bases + rarity + consensus(_DONOR), _DONOR_PRIOR),
-        where(is_acceptor, two_bases + consensus(_ACCEPTOR), _ACCEPTOR_PRIOR),
-        where(codons == START, three_bases + consensus(_KOZAK, -3), _START_PRIOR),
-        where(stop_follows, three_bases - _WEIGHT * np.log2(3), _STOP_PRIOR),
+        where(is_donor, two_bases + rarity + consensus(_DONOR)),
+        where(is_acceptor, two_bases + consensus(_ACCEPTOR)),
+        where(codons == START, three_bases + consensus(_KOZAK, -3)),
+        where(stop_follows, three_bases - np.log2(3)),
     )
 
 
-def make_track(signals: Signals, earnings: Floats, third_base_bias: float) -> Track:
+def make_track(
+    signals: Signals, earnings: Floats, third_base_bias: float, distance: float
+) -> Track:
     """Lay signals out for the table, less what each coding base earns in the guide alignment."""
     codons, places = signals.codons, np.arange(len(signals.codons))
+    # The two sequences are one witness as long as they are alike, and two when long apart.
+    weight = 1 - math.exp(-distance) / 2
     totals = np.pad(np.cumsum(np.append(0, earnings)), 3, mode="edge")
 
     def earned(start: int, end: int) -> Floats:
         return totals[places + 3 + end] - totals[places + 3 + start]
 
+    def weighed(bits: Floats, prior: float) -> Floats:
+        return weight * bits - prior / 2
+
+    all_donors = weighed(signals.donors, _DONOR_PRIOR)
+    all_acceptors = weighed(signals.acceptors, _ACCEPTOR_PRIOR)
     codon_ahead = np.append(codons, [UNKNOWN] * 3)[3:]
     exits, entries = np.empty((2, BETWEEN + 1, len(codons)))
     heads = np.zeros(exits.shape, np.int32)
     for phase in range(3):
-        donors = np.append(signals.donors, [-np.inf] * phase)[phase:]
-        acceptors = np.append([-np.inf] * (3 - phase), signals.acceptors)[: len(codons)]
+        donors = np.append(all_donors, [-np.inf] * phase)[phase:]
+        acceptors = np.append([-np.inf] * (3 - phase), all_acceptors)[: len(codons)]
         exits[phase] = np.where(codon_ahead == UNKNOWN, -np.inf, donors - earned(0, phase))
         entries[phase] = np.where(codons == UNKNOWN, -np.inf, acceptors - earned(phase - 3, 0))
         heads[phase] = codon_ahead % UNKNOWN // 4 ** (3 - phase)
-    exits[BETWEEN], entries[BETWEEN] = signals.stops, signals.starts
-    own = _WEIGHT * signals.content(third_base_bias) - _CODON_PRIOR / 2 - earned(-3, 0)
+    exits[BETWEEN] = weighed(signals.stops, _STOP_PRIOR)
+    entries[BETWEEN] = weighed(signals.starts, _START_PRIOR)
+    own = weighed(signals.content(third_base_bias), _CODON_PRIOR) - earned(-3, 0)
     return Track(codons, to_units(own), to_units(exits), to_units(entries), heads)

@@ -71,7 +71,7 @@ class Costs(NamedTuple):
     gap_extend: int = 3 * BIT // 2
     lone_intron: int = 20 * BIT
     unaligned: int = 5 * BIT
-    neighbour: int = 15 * BIT
+    neighbour: int = 3 * BIT
 
 
 class Table(NamedTuple):

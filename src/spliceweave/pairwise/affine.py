@@ -53,55 +53,60 @@ class _Borders(NamedTuple):
 
 
 @inner
-def _later_deletions(strip: _Strip, gaps: Longs, first: int, last: int, fresh: int) -> None:
-    best, floor, deletions = strip.best, strip.floor, strip.deletions
+def _later_deletions(
+    best: Lanes, floor: Lanes, deletions: Lanes, gaps: Longs, first: int, last: int, fresh: int
+) -> None:
     lowest = simd.splat(best, fresh)
     for piece in range(1, len(gaps)):
         opening, extension = simd.splat(best, -gaps[piece, 0]), simd.splat(best, -gaps[piece, 1])
+        row = piece * len(best)
         for j in range(first, last + 1, simd.lanes(best)):
-            at = piece * len(best) + j
             opened = simd.add_scores(simd.load(best, j), opening)
-            deletion = simd.add_scores(simd.maximum(simd.load(deletions, at), opened), extension)
-            simd.store(deletions, at, deletion)
+            deletion = simd.maximum(simd.load(deletions, row + j), opened)
+            deletion = simd.add_scores(deletion, extension)
+            simd.store(deletions, row + j, deletion)
             other = lowest if piece == 1 else simd.load(floor, j)
             simd.store(floor, j, simd.maximum(deletion, other))
 
 
 @inner
-def _first_piece(
-    strip: _Strip, gaps: Longs, base: int, first: int, last: int, entering: int
-) -> tuple[int, int]:
-    """Step down one row. Return the running maximum, and a bound on the row's best score."""
-    best, floor, deletions, ramps, profile = strip
-    opening, extension = simd.splat(best, -gaps[0, 0]), simd.splat(best, -gaps[0, 1])
-    before, carry = simd.splat(best, best[first - 1]), simd.splat(best, entering)
-    top = simd.load(floor, first)
+def _step_down(
+    best: Lanes,
+    floor: Lanes,
+    deletions: Lanes,
+    profile: Lanes,
+    gap: tuple[int, int],
+    base: int,
+    first: int,
+    last: int,
+) -> int:
+    """Make the next row, all but its insertions. Return a bound on its best score."""
+    opening, extension = simd.splat(best, -gap[0]), simd.splat(best, -gap[1])
+    before, top = simd.splat(best, best[first - 1]), simd.load(floor, first)
     scores = base * len(best)
     for j in range(first, last + 1, simd.lanes(best)):
-        above, ramp = simd.load(best, j), simd.load(ramps, j)
+        above = simd.load(best, j)
         deletion = simd.maximum(simd.load(deletions, j), simd.add_scores(above, opening))
         deletion = simd.add_scores(deletion, extension)
         simd.store(deletions, j, deletion)
         cell = simd.add_scores(simd.shift_in(before, above), simd.load(profile, scores + j))
         cell = simd.maximum(simd.maximum(cell, deletion), simd.load(floor, j))
-        running = simd.running_maximum(simd.add_scores(cell, ramp))
-        simd.store(best, j, simd.maximum(cell, simd.maximum(running, carry) - ramp + opening))
-        carry = simd.maximum(carry, simd.spread_last(running))
-        top = simd.maximum(top, cell)
-        before = above
-    return simd.largest(carry), simd.largest(top)
+        simd.store(best, j, cell)
+        top, before = simd.maximum(top, cell), above
+    return simd.largest(top)
 
 
 @inner
-def _later_insertions(
-    strip: _Strip, gaps: Longs, piece: int, first: int, last: int, entering: int
+def _insertions(
+    best: Lanes, ramps: Lanes, piece: int, opening: int, first: int, last: int, entering: int
 ) -> int:
-    best = strip.best
-    opening, carry = simd.splat(best, -gaps[piece, 0]), simd.splat(best, entering)
+    """Add one piece's insertions to a row, and return the running maximum at its end."""
+    price, carry = simd.splat(best, opening), simd.splat(best, entering)
+    row = piece * len(best)
     for j in range(first, last + 1, simd.lanes(best)):
-        cell, ramp = simd.load(best, j), simd.load(strip.ramps, piece * len(best) + j)
-        running = simd.running_maximum(simd.add_scores(cell, ramp))
-        simd.store(best, j, simd.maximum(cell, simd.maximum(running, carry) - ramp + opening))
+        cell, ramp = simd.load(best, j), simd.load(ramps, row + j)
+        running = simd.running_maximum(cell + ramp)
+        simd.store(best, j, simd.maximum(cell, simd.maximum(running, carry) - (ramp + price)))
         carry = simd.maximum(carry, simd.spread_last(running))
     return simd.largest(carry)
 
@@ -133,39 +138,39 @@ def _fill_strip(
 ) -> None:
     """Fill the columns after `left`. Relative scores stay within ±`limit`; `-limit` means none."""
     target, _, lowest, highest = problem
-    best, size, peak = strip.best, len(strip.best), borders.peak
+    best, floor, deletions, ramps, profile = strip
+    size, peak, gap = len(best), borders.peak, (gaps[0, 0], gaps[0, 1])
     top_row, bottom_row = max(1, left + 1 - highest), min(len(target), left + width - lowest)
     base = above_left
     for j in range(size):
         best[j] = max(borders.row[left + j] - base, -limit) if 0 < j <= width else 0
-        strip.floor[j] = max(-base, -limit) if local else -limit
+        floor[j] = max(-base, -limit) if local else -limit
         for piece in range(len(gaps)):
-            strip.deletions[piece * size + j] = -limit
+            deletions[piece * size + j] = -limit
 
     for i in range(top_row, bottom_row + 1):
         first, last = max(1, i + lowest - left), min(width, i + highest - left)
         if last == i + highest - left:  # The cell above lies outside the band.
             best[last] = -limit
             for piece in range(len(gaps)):
-                strip.deletions[piece * size + last] = -limit
-        drift = np.int64(best[first - 1])
+                deletions[piece * size + last] = -limit
+        drift = best[first - 1]
         if abs(drift) > limit // 4:
             base += drift
             for j in range(size):
                 best[j] = min(max(best[j] - drift, -limit), limit)
-                strip.floor[j] = max(-base, -limit) if local else -limit
-            for j in range(len(strip.deletions)):
-                strip.deletions[j] = min(max(strip.deletions[j] - drift, -limit), limit)
+                floor[j] = max(-base, -limit) if local else -limit
+            for j in range(len(deletions)):
+                deletions[j] = min(max(deletions[j] - drift, -limit), limit)
 
-        _later_deletions(strip, gaps, first, last, max(-base, -limit) if local else -limit)
+        if len(gaps) > 1:
+            fresh = max(-base, -limit) if local else -limit
+            _later_deletions(best, floor, deletions, gaps, first, last, fresh)
+        bound = _step_down(best, floor, deletions, profile, gap, target[i - 1], first, last)
         inside = i + lowest <= left
-        bound = 0
         for piece in range(len(gaps)):
             entering = max(borders.insertions[piece, i] - base, -limit) if inside else -limit
-            if piece == 0:
-                leaving, bound = _first_piece(strip, gaps, target[i - 1], first, last, entering)
-            else:
-                leaving = _later_insertions(strip, gaps, piece, first, last, entering)
+            leaving = _insertions(best, ramps, piece, gaps[piece, 0], first, last, entering)
             borders.insertions[piece, i] = base + leaving - width * gaps[piece, 1]
         best[0] = max(borders.column[i] - base, -limit)
         borders.column[i] = base + best[width] if last == width else _NONE
@@ -178,9 +183,15 @@ def _fill_strip(
         inside = lowest <= left + j - len(target) <= highest
         borders.row[left + j] = base + best[j] if inside else _NONE
         for piece in range(len(gaps)):
-            deletion = base + strip.deletions[piece * size + j]
+            deletion = base + deletions[piece * size + j]
             opened = inside and left + j - len(target) < highest
             borders.deletions[piece, left + j] = deletion if opened else _NONE
+
+
+def _aligned_zeros(count: int, dtype: type) -> Lanes:
+    """Put entry 1 at the start of a cache line, so that no vector of a row straddles two."""
+    spare: Lanes = np.zeros(count + 64, dtype)
+    return spare[(-spare.ctypes.data // spare.itemsize - 1) % (64 // spare.itemsize) :][:count]
 
 
 class AffineEngine(NamedTuple):
@@ -226,13 +237,11 @@ class AffineEngine(NamedTuple):
         borders = self._first_borders(problem, start)
         first_row = borders.row.copy()
         borders.row[0] = borders.column[-1]
-        size = min(self.strip_width, columns) + _PADDING
+        size = (min(self.strip_width, columns) + _PADDING - 1) // _PADDING * _PADDING + _PADDING
         pieces, ramp = len(self.gaps), np.arange(size)
-        strip = _Strip(
-            *(np.empty(count * size, self.dtype) for count in (1, 1, pieces)),
-            (self.gaps[:, 1:] * ramp).astype(self.dtype).ravel(),
-            np.zeros(len(self.scores) * size, self.dtype),
-        )
+        counts = 1, 1, pieces, pieces, len(self.scores)
+        strip = _Strip._make(_aligned_zeros(count * size, self.dtype) for count in counts)
+        strip.ramps[:] = (self.gaps[:, 1:] * ramp).ravel()
         end = min(columns, rows + problem.highest)
         for left in range(0, end, self.strip_width):
             query = problem.query[left : left + self.strip_width]
