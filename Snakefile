@@ -11,6 +11,8 @@ include: "workflow/rules/graphs.smk"
 include: "workflow/rules/align.smk"
 include: "workflow/rules/outputs.smk"
 include: "workflow/rules/genomes.smk"
+include: "workflow/rules/evaluate.smk"
+include: "workflow/rules/report.smk"
 
 
 RESULTS = [
@@ -20,6 +22,11 @@ RESULTS = [
     "graphs.gfa",
     "scores.txt",
     "summary.tsv",
+    "events.tsv",
+    "score_sets.tsv",
+    "roc.tsv",
+    "accuracy.tsv",
+    "report.html",
     "provenance.json",
 ]
 
@@ -28,7 +35,6 @@ rule all:
     default_target: True
     input:
         expand(map(result, RESULTS), sample=SAMPLES),
-        expand(rules.check_truth.output, sample=SAMPLES_WITH_TRUTH),
         expand(rules.merge_pair.output + rules.evaluate_pair.output, pair=PAIRS),
     message:
         "All steps are done"

@@ -43,6 +43,11 @@ def result(name):
     return str(Path(SETTINGS["outdir"], "{sample}", name))
 
 
+def shown(name, title):
+    """An output: a file in a sample's folder that `--report` includes."""
+    return report(result(name), category="{sample}", labels={"result": title})
+
+
 def genome_file(name):
     """The path of a file in a genome's folder."""
     return str(Path(SETTINGS["outdir"], "_genomes", "{genome}", name))

@@ -7,13 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import CLIP, OP_BITS, OP_MASK
-from spliceweave.core.bases import COMPLEMENT, Codes, N, decode, plain
-from spliceweave.core.scoring import ACCEPTOR_SPAN, DONOR_SPAN
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.evaluation.decoys import stated_fdr
 from spliceweave.splicing.placements import Placements, Status
+from spliceweave.splicing.sites import MOTIFS, base_counts, splice_sites
 
-MOTIFS = ("GT-AG", "GC-AG", "AT-AC", "other")
 # Below this MAPQ, another locus is at least a tenth as likely.
 SURE_MAPQ = 10
 # A transcript is partly aligned if it has less than this share aligned, its tail included.
@@ -30,34 +28,12 @@ class IntronStatistics(NamedTuple):
 
     @classmethod
     def of(cls, placed: Placements, genome: Sequences) -> Self:
-        """Read the sites along the gene. Introns of unknown strand count as other motifs."""
-        introns = placed.introns()
-        contigs, strands = (placed.records[key][introns["row"]] for key in ("contig", "strand"))
-        starts, ends = (introns[key] + genome.offsets[contigs] for key in ("start", "end"))
-        order = np.lexsort((strands, ends, starts))
-        keys = np.stack([starts, ends, strands, contigs])[:, order]
-        keys = keys[:, np.diff(keys, prepend=-1).any(axis=0)]
-        lengths = keys[1] - keys[0]
-        starts, ends, strands, contigs = keys[:, keys[2] != 0, None]
-
-        def read(first: NDArray[np.int64], steps: range) -> Codes:
-            at = first + strands * np.array(steps)
-            inside = (genome.offsets[contigs] <= at) & (at < genome.offsets[contigs + 1])
-            codes = np.where(inside, genome.codes[at * inside], np.uint8(N))
-            return plain(np.where(strands < 0, COMPLEMENT[codes], codes).ravel()).reshape(at.shape)
-
-        donors = read(np.where(strands > 0, starts, ends - 1), range(-DONOR_SPAN[0], DONOR_SPAN[1]))
-        beyond = np.where(strands > 0, ends, starts - 1)
-        acceptors = read(beyond, range(-ACCEPTOR_SPAN[1], ACCEPTOR_SPAN[0]))
-        outer = np.hstack(
-            [donors[:, DONOR_SPAN[0] :][:, :2], acceptors[:, : ACCEPTOR_SPAN[1]][:, -2:]]
+        """Count every row's introns."""
+        sites = splice_sites(placed, genome)
+        motifs = dict(
+            zip(MOTIFS, np.bincount(sites.motifs, minlength=len(MOTIFS)).tolist(), strict=True)
         )
-        letters = decode(outer.ravel())
-        seen = Counter(letters[at : at + 4] for at in range(0, len(letters), 4))
-        motifs = {motif: seen[motif.replace("-", "")] for motif in MOTIFS[:-1]}
-        motifs[MOTIFS[-1]] = len(lengths) - sum(motifs.values())
-        counts = ((site[..., None] == np.arange(N)).sum(axis=0) for site in (donors, acceptors))
-        return cls(lengths, motifs, *counts)
+        return cls(sites.lengths, motifs, base_counts(sites.donors), base_counts(sites.acceptors))
 
 
 class RunStatistics(NamedTuple):

@@ -22,6 +22,12 @@ def script_digest(name: str) -> str:
     return source_digest(BUNDLE / "workflow" / "scripts" / f"{name}.py")
 
 
+def template_digest() -> str:
+    """Digest the report's templates, which no import leads to."""
+    templates = sorted((Path(__file__).parents[1] / "report" / "templates").iterdir())
+    return hashlib.sha256(b"".join(path.read_bytes() for path in templates)).hexdigest()[:16]
+
+
 def file_stamp(path: str | None) -> str | None:
     """Stand for a file's content. As a param, it catches a file replaced by an older one."""
     if path is None:

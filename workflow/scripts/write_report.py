@@ -1,0 +1,28 @@
+"""Go through the genes once, for the table of events and for the report."""
+
+from pathlib import Path
+
+from spliceweave.evaluation.loci import loci_of
+from spliceweave.evaluation.statistics import RunStatistics
+from spliceweave.formats import store
+from spliceweave.formats.evaluation import write_events, write_events_header
+from spliceweave.formats.output import open_output
+from spliceweave.pipeline.job import running
+from spliceweave.report.genes import GeneGallery
+from spliceweave.report.page import Sample, render_report
+
+with running(snakemake):
+    files, params = snakemake.input, snakemake.params
+    prepared = store.load(files.transcripts), store.load(files.genome)
+    transcripts, genome = (each.sequences for each in prepared)
+    placements, gallery = store.load(files.placements), GeneGallery()
+    with open_output(snakemake.output.events) as file:
+        write_events_header(file)
+        for locus in loci_of(placements, transcripts.names, genome.names):
+            write_events(file, locus)
+            gallery.add(locus)
+    sources = (Path(each.source).name for each in prepared)
+    sample = Sample(params.name, *sources, transcripts.names, params.fdr)
+    run = RunStatistics.of(placements, transcripts, genome)
+    with open_output(snakemake.output.page) as file:
+        file.writelines(render_report(sample, run, store.load(files.evaluation), gallery))
