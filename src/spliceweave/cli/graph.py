@@ -64,7 +64,7 @@ def _weave(transcripts: Sequences, table: Path | None, threads: int) -> list[Gra
         clusters = orient_clusters(transcripts, tails, groups, threads)
     else:
         clusters = cluster_transcripts(transcripts, tails, threads)
-    for number in (clusters.labels < 0).nonzero()[0]:
+    for number in (clusters.labels < 0).nonzero()[0].tolist():
         click.echo(f"Left out {transcripts.names[number]!r}: it has no usable base.", err=True)
     with progress_bar("Weaving") as progress:
         graphs = build_graphs(transcripts, tails, clusters, threads=threads, progress=progress)

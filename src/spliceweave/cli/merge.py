@@ -6,6 +6,7 @@ import click
 import numpy as np
 
 from spliceweave.cli.options import FILE, output_option, progress_bar
+from spliceweave.cli.values import Number
 from spliceweave.core.bases import N
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.gfa import write_gfa
@@ -18,7 +19,7 @@ from spliceweave.graph.merge import DEFAULT_THRESHOLD, merge_sequences
 @click.argument("sequences", type=FILE)
 @click.option(
     "--threshold",
-    type=click.FloatRange(0, 1),
+    type=Number(0.0, 1.0),
     default=DEFAULT_THRESHOLD,
     show_default=True,
     help="The share of a sequence that must match the graph, or it becomes a separate path.",

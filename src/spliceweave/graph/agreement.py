@@ -19,6 +19,7 @@ OVERLAP = np.dtype(
         ("target_end", np.int64),
         ("query", np.int32),
         ("target", np.int32),
+        ("aligned", np.int32),
         ("shared", np.int32),  # The aligned bases that are not of low complexity.
         ("errors", np.int32),
         ("reverse", np.bool_),
@@ -114,12 +115,12 @@ def judge(overlap: Any, start: int, end: int, low: int, high: int) -> None:
         needed = min(max(forked, _SHORTEST_FORK), LONGER_THAN_REPEATS)
     else:
         needed = _LONGER_THAN_LEADERS + forked // 2
-    if overlap.errors * _BASES_PER_ERROR > overlap.shared:
-        overlap.verdict = WEAK
-    elif overlap.shared >= needed:
-        overlap.verdict = SOUND
-    else:
+    if overlap.shared < needed:
         overlap.verdict = REPEAT if forked > RAGGED_END else WEAK
+    else:
+        # Errors make a simple repeat look complex here and there, so most of it earns no credit.
+        credited = min(overlap.aligned, 3 * overlap.shared - overlap.aligned // 2)
+        overlap.verdict = SOUND if overlap.errors * _BASES_PER_ERROR <= credited else WEAK
 
 
 @inner

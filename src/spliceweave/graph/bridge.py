@@ -1,4 +1,4 @@
-"""Aligning a sequence to a weave: its chain of anchors, and a DP between each and the next.
+"""The DP that aligns a stretch of a sequence to a weave, between one anchor and the next.
 
 For a vertex v with predecessors u, and the first j bases of the stretch between two anchors:
 
@@ -6,10 +6,12 @@ For a vertex v with predecessors u, and the first j bases of the stretch between
     best[v, j]    = max(best[u, j - 1] + score(v, j),
                         deleted[v, j],
                         best[v, j - n] - min(open + n * extend, long),
-                        best[w, j - 1] - long + score(v, j)   for any w of lower rank)
+                        best[w, j - 1] - long + score(v, j),
+                        best[w, j - n] - 5/4 long + score(v, j))
 
 The second piece of the gap cost is flat, so an exon of any length costs the same to add or to
-skip. The last line needs no path from w to v: it is the new edge.
+skip. The vertex w is any of lower rank, with or without a path to v: that is a new edge. The last
+line swaps one exon for another, for less than two gaps with a chance match between them.
 """
 
 from typing import NamedTuple
@@ -19,13 +21,14 @@ from numpy.typing import NDArray
 
 from spliceweave.core.bases import Codes, N
 from spliceweave.core.jit import inner
-from spliceweave.graph.anchors import Anchors, chain_anchors, inner_ends, room_for_anchors
-from spliceweave.graph.weave import AHEAD, BEHIND, NONE, VISITS, Weave
+from spliceweave.graph.anchors import Anchors, room_for_anchors
+from spliceweave.graph.weave import AHEAD, BEHIND, VISITS, Weave
 
 _SLACK = 8  # How many more vertices than bases a path between anchors may have.
 _MOST_CELLS = 1 << 22  # A larger stretch without anchors is taken as unrelated.
 _MOST_ROWS = 1 << 14
 _IMPOSSIBLE = -(1 << 29)
+_NO_ROW, _FREE_START = -1, -2
 
 
 class Costs(NamedTuple):
@@ -62,38 +65,6 @@ def make_aligner(costs: Costs, length: int, k: int) -> Aligner:
     cells = np.empty(2 * min(_MOST_CELLS, _MOST_ROWS * (length + 2)), np.int32)
     columns = np.empty((2 * length + _MOST_ROWS, 2), np.int32)
     return Aligner(costs, room_for_anchors(length, k), columns, rows, distances, cells)
-
-
-@inner
-def align_to_weave(weave: Weave, bases: Codes, aligner: Aligner, least_anchored: int) -> int:
-    """Fill `aligner.columns` and return their number, or 0 if too few bases are in anchors."""
-    anchors, columns = aligner.anchors, aligner.columns
-    size, anchored = chain_anchors(weave, bases, anchors)
-    if size == 0 or anchored < least_anchored:
-        return 0
-    count, end, sink = 0, len(bases), np.int64(NONE)
-    for place in range(size + 1):
-        low, source = max(end - aligner.costs.longest_end, 0) - 1, np.int64(NONE)
-        anchor = anchors.found[anchors.chain[min(place, size - 1)]]
-        if place == 0:
-            low = anchor.end - (1 if anchor.end == end else 4)
-            end = min(end, low + 1 + aligner.costs.longest_end)
-        elif place < size:
-            low = inner_ends(anchor, anchors.found[anchors.chain[place - 1]])[0]
-        if place < size:
-            source = np.int64(anchors.trail[anchor.offset + low])
-        if (source and sink) or end > low + 1:
-            count = _bridge(weave, bases, low + 1, end, source, sink, aligner, count)
-        if place == size:
-            break
-        end = anchor.start + (2 if anchor.start else 0)
-        if place + 1 < size:
-            end = inner_ends(anchors.found[anchors.chain[place + 1]], anchor)[1]
-        for at in range(low, end - 1, -1):
-            columns[count, 0], columns[count, 1] = at, anchors.trail[anchor.offset + at]
-            count += 1
-        sink = np.int64(columns[count - 1, 1])
-    return count
 
 
 @inner
@@ -141,7 +112,7 @@ def _score(costs: Costs, first: int, second: int) -> int:
 
 
 @inner
-def _bridge(
+def bridge(
     weave: Weave,
     bases: Codes,
     start: int,
@@ -194,9 +165,10 @@ def _fill(
     for row in range(height):
         vertex = aligner.rows[row]
         while vertices[aligner.rows[passed]].rank < vertices[vertex].rank:
-            above = best[passed * width :]
+            above, swapped = best[passed * width :], _IMPOSSIBLE
             for j in range(width):
-                earlier[j] = max(earlier[j], above[j])
+                earlier[j] = max(earlier[j], above[j], swapped)
+                swapped = max(swapped, above[j] - costs.long_gap // 4)
             passed += 1
         here, gap = best[row * width :], deleted[row * width :]
         for j in range(width):
@@ -248,7 +220,7 @@ def _trace(
         vertex, cell = aligner.rows[row], row * width + j
         # The sink must take its own base, whatever else its cell could do.
         score = _score(costs, vertices[vertex].base, stretch[j - 1]) if j else _IMPOSSIBLE
-        choice, top, heaviest, opens = -1, _IMPOSSIBLE, -1, False
+        choice, top, heaviest, opens = _NO_ROW, _IMPOSSIBLE, -1, False
         link = weave.first_link[2 * vertex + BEHIND]
         while link and (in_gap or j):
             edge = weave.links[link]
@@ -268,20 +240,19 @@ def _trace(
             columns[count, 0], columns[count, 1] = -1, vertex
             count, row, in_gap = count + 1, choice, not opens
             continue
-        if j and (vertex == sink or top + score != best[cell]):
-            if not source and top <= 0:
-                choice, top = -1, 0
-            for other in range(row):
-                value = best[other * width + j - 1] - costs.long_gap
-                if value > top and vertices[aligner.rows[other]].rank < vertices[vertex].rank:
-                    choice, top = other, value
-        if vertex == sink or (j and top + score == best[cell]):
+        wanted = deleted[cell + width - 1] if vertex == sink else best[cell] - score
+        column = j - 1
+        if j and top != wanted and (source or wanted):
+            choice, column = _find_jump(weave, aligner, best, width, row, j - 1, wanted)
+        elif top != wanted:
+            choice = _FREE_START if j else _NO_ROW
+        if choice != _NO_ROW:
             if vertex != sink:
                 columns[count, 0], columns[count, 1] = start + j - 1, vertex
                 count += 1
-            if choice < 0:
+            if choice == _FREE_START:
                 break
-            row, j = choice, j - 1
+            row, j = choice, column
         elif best[cell] == deleted[cell]:
             in_gap = True
         else:
@@ -292,3 +263,26 @@ def _trace(
                 length += 1
             j -= length
     return count
+
+
+@inner
+def _find_jump(
+    weave: Weave,
+    aligner: Aligner,
+    best: NDArray[np.int32],
+    width: int,
+    row: int,
+    j: int,
+    score: int,
+) -> tuple[int, int]:
+    """Return the row and column from which a long gap reaches column `j` above a row."""
+    rank, cost = weave.vertices[aligner.rows[row]].rank, aligner.costs.long_gap
+    for column in range(j, -1, -1):
+        wanted = score + cost + (cost // 4 if column < j else 0)
+        for other in range(row):
+            if (
+                best[other * width + column] == wanted
+                and weave.vertices[aligner.rows[other]].rank < rank
+            ):
+                return other, column
+    return _NO_ROW, j

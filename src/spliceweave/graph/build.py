@@ -17,9 +17,10 @@ from spliceweave.graph.prune import prune
 from spliceweave.graph.tails import Tails
 
 _COSTS = Costs(match=2, mismatch=4, gap_open=3, gap_extend=2, long_gap=20, longest_end=48)
-_LEAST_ANCHORED = 24
+# In a large graph a few anchors may be chance, so they count only when nothing else fits.
+_LEAST_ANCHORED, _SURELY_ANCHORED = 24, 48
 # Members wait until the graph reaches them, but only for this many tries each on average.
-_TRIES = 32
+_TRIES = 48
 
 
 def build_graphs(
@@ -69,13 +70,14 @@ def _build(
 def _vote(loom: Loom, waiting: Numbers) -> None:
     """Weave members in. One that touches nothing yet waits, for others may bridge the gap."""
     tries = _TRIES * len(waiting)
-    while len(waiting):
+    while len(waiting) and tries > 0:
         loom.run(Task.SPELL, waiting[:1], MISFIT)
-        waiting, before = waiting[1:], len(waiting)
-        while 0 < len(waiting) < before and tries > 0:
-            matches, _ = loom.run(Task.VOTE, waiting, _LEAST_ANCHORED)
-            tries -= len(waiting)
-            waiting, before = waiting[matches == 0], len(waiting)
-        if tries <= 0 and len(waiting):
-            loom.run(Task.SPELL, waiting, _LEAST_ANCHORED)
-            return
+        waiting, needed = waiting[1:], _SURELY_ANCHORED
+        while len(waiting) and tries > 0:
+            fitted = loom.run(Task.VOTE, waiting, needed)[0] > 0
+            waiting, tries = waiting[~fitted], tries - len(waiting)
+            if not fitted.any() and needed == _LEAST_ANCHORED:
+                break
+            needed = _SURELY_ANCHORED if fitted.any() else _LEAST_ANCHORED
+    if len(waiting):
+        loom.run(Task.SPELL, waiting, _LEAST_ANCHORED)

@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.bases import MASKED, Codes, N
+from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
-from spliceweave.graph.bridge import Aligner, align_to_weave
+from spliceweave.graph.align import align_to_weave
+from spliceweave.graph.bridge import Aligner
 from spliceweave.graph.weave import (
     AHEAD,
     BEHIND,
@@ -91,11 +93,12 @@ def weave_members(
         _load(members, member, bases)
         if not has_room(weave, len(bases)):
             return place
-        count = align_to_weave(weave, bases, space.aligner, least_anchored)
+        grows = task == Task.VOTE or task == Task.SPELL
+        count = align_to_weave(weave, bases, space.aligner, least_anchored, grows)
         records = task == Task.TRACE or task == Task.SPELL
         if records and used + max(count, len(bases)) > len(steps):
             return place
-        if task == Task.SPELL or (task == Task.VOTE and count) or (records and not count):
+        if grows if count else records:
             _add(weave, bases, columns[:count], records, space)
             if records:
                 count = len(bases)
@@ -158,12 +161,12 @@ def _add(
                 continue
             walk[at] = vertex
             if vertices[vertex].base != bases[at] and (exactly or bases[at] != N):
-                vertex = vertex_in_column(weave, np.int64(vertex), np.int64(bases[at]), False)
+                vertex = vertex_in_column(weave, wide(vertex), wide(bases[at]), False)
                 if not vertex:
                     continue
                 walk[at] = vertex
             vertices[vertex].depth += 1
-        source = np.int64(walk[last] if last >= 0 else NONE)
+        source = wide(walk[last] if last >= 0 else NONE)
         link = find_link(weave, source, vertex) if at == last + 1 and vertex else NONE
         if link:
             weave.links[link].weight += 1
@@ -210,15 +213,15 @@ def _add_stretch(
     while at < end:
         stop = at + 1
         if walk[at]:
-            walk[at] = vertex_in_column(weave, np.int64(walk[at]), np.int64(bases[at]), True)
+            walk[at] = vertex_in_column(weave, wide(walk[at]), wide(bases[at]), True)
         else:
             while stop < end and not walk[stop]:
                 stop += 1
             if at:
-                after = column_edge(weave, np.int64(walk[at - 1]), np.int64(AHEAD))
+                after = column_edge(weave, wide(walk[at - 1]), wide(AHEAD))
             else:  # A new start stands just before what follows it, and a new component last.
-                following = np.int64(walk[stop] if stop < len(bases) else LAST)
-                after = weave.vertices[column_edge(weave, following, np.int64(BEHIND))].previous
+                following = wide(walk[stop] if stop < len(bases) else LAST)
+                after = weave.vertices[column_edge(weave, following, wide(BEHIND))].previous
             first = add_columns(weave, after, bases[at:stop])
             for place in range(at, stop):
                 walk[place] = first + place - at
@@ -228,7 +231,7 @@ def _add_stretch(
         if at < end:
             weave.vertices[walk[at]].depth += weight
         if at:
-            source, target = np.int64(walk[at - 1]), np.int64(walk[at])
+            source, target = wide(walk[at - 1]), wide(walk[at])
             link = find_link(weave, source, target) or add_link(weave, source, target)
             weave.links[link].weight += weight
             weave.links[link + BEHIND].weight += weight

@@ -33,7 +33,7 @@ def merge_sequences(
     """
     lengths, offsets = sequences.lengths, np.array(sequences.offsets)
     if not len(lengths) or not lengths.all():
-        what = repr(sequences.names[lengths.argmin()]) if len(lengths) else "the input"
+        what = repr(sequences.names[int(lengths.argmin())]) if len(lengths) else "the input"
         raise SpliceweaveError(f"{what} is empty, and cannot be a path", "Remove it.")
     reverse = np.zeros(len(lengths), np.bool_)
     members = Members(np.asarray(sequences.codes), offsets[:-1], offsets[1:], reverse)

@@ -17,12 +17,21 @@ from spliceweave.core.bases import MASKED, Codes, N
 from spliceweave.core.jit import inner, kernel
 from spliceweave.core.simd import prefetch
 from spliceweave.core.threads import map_in_order
-from spliceweave.graph.agreement import OVERLAP, SOUND, extend_match, is_contained, judge
+from spliceweave.graph.agreement import (
+    OVERLAP,
+    RAGGED_END,
+    SOUND,
+    extend_match,
+    is_contained,
+    judge,
+)
 
 _K = 15  # Odd, so that no k-mer is its own reverse complement.
 _SAMPLING = 4
 _MOST_COPIES = 8  # Of one k-mer in the table.
 _SHORTEST_BLOCK = 20
+_SEAM = 30
+_ENOUGH_WITNESSES = 3  # A place with this many sound overlaps needs no more.
 _FEWEST_NEW_SEEDS = 3
 # A base is of low complexity if the word that ends at it also ended just before.
 _WORD, _LONGEST_PERIOD = 6, 32
@@ -198,7 +207,10 @@ def _follow_seeds(
     for number in range(len(seeds)):
         seed = seeds[number]
         entry = table.buckets[seed.key & (len(table.buckets) - 1)]
-        while entry and count < len(found):
+        witnesses = 0
+        for row in range(count):
+            witnesses += found[row].verdict == SOUND and seed.at < found[row].query_end
+        while entry and count < len(found) and witnesses < _ENOUGH_WITNESSES:
             hit = table.entries[entry]
             entry, target, reverse = hit.next, hit.owner, hit.reverse != seed.reverse
             if hit.key != seed.key or spans.groups[target] != spans.groups[query]:
@@ -217,6 +229,7 @@ def _follow_seeds(
             continues = row >= 0 and _continues(found[row], block)
             first = max(block.query_start, found[row].query_end) if continues else block.query_start
             before = scratch.complex_before
+            block.aligned = block.query_end - first
             block.shared = before[block.query_end - start] - before[first - start]
             if continues:
                 _append_block(found[row], block)
@@ -224,16 +237,31 @@ def _follow_seeds(
                 row = count
                 count += 1
             judge(found[row], start, end, low, high)
+            witnesses += found[row].verdict == SOUND
             if found[row].verdict == SOUND and is_contained(block, start, end):
                 found[0] = found[row]
                 for place in range(end - start):
                     scratch.covered_by[place] = 0
                 return 1
-            for place in range(first - start, block.query_end - start):
-                other = scratch.covered_by[place]
-                if other < 0 or found[other].verdict != SOUND:
-                    scratch.covered_by[place] = row
+            _cover(scratch.covered_by[: end - start], found, row, block, start)
     return count
+
+
+@inner
+def _cover(
+    covered_by: NDArray[np.int32], found: NDArray[Any], row: int, block: Any, start: int
+) -> None:
+    """Note the bases that a block makes needless to index.
+
+    A ragged end is among them. Where the block stops well short of an end, a seam is left, so
+    that later transcripts can be seen to span it.
+    """
+    first, last = block.query_start - start, block.query_end - start
+    first = first + _SEAM if first > RAGGED_END else 0
+    last = last - _SEAM if last < len(covered_by) - RAGGED_END else len(covered_by)
+    for place in range(first, last):
+        if covered_by[place] < 0 or found[covered_by[place]].verdict != SOUND:
+            covered_by[place] = row
 
 
 @inner
@@ -248,6 +276,7 @@ def _continues(overlap: Any, block: Any) -> bool:
 
 @inner
 def _append_block(overlap: Any, block: Any) -> None:
+    overlap.aligned += block.aligned
     overlap.shared += block.shared
     overlap.errors += block.errors
     overlap.query_end = block.query_end

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.bases import N
+from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
 from spliceweave.graph.grow import LARGEST_SLIP, SHORTEST_BRANCH
 from spliceweave.graph.weave import AHEAD, LAST, LINKS, NONE, VERTICES, VISITS, Weave
@@ -16,6 +17,8 @@ from spliceweave.graph.weave import AHEAD, LAST, LINKS, NONE, VERTICES, VISITS, 
 _UNSEEN, _REJECTED, _KEPT = range(3)
 _SURE_SHIFT = 6  # A change of length that counts even if one sequence has it.
 _SHALLOW = 4
+# Among thousands of sequences, errors come in bursts that look like short exons.
+_SURE_LENGTH, _RAREST = 48, 300
 # A variant of a few bases needs this many sequences, and this share of the depth besides.
 _LEAST_SUPPORT, _LEAST_SHARE = 1.5, 0.12
 
@@ -49,7 +52,7 @@ def _prune(
         for side in range(2):
             vertex = links[first + side].to
             while vertex and vertices[vertex].dropped:
-                link = _best_link(weave, np.int64(vertex), side, heights)
+                link = _best_link(weave, wide(vertex), side, heights)
                 if link:
                     branch[size], size, support = link, size + 1, min(support, links[link].weight)
                 vertex = links[link].to if link else NONE
@@ -110,11 +113,13 @@ def _is_real(
     queue: Integers,
 ) -> bool:
     """Judge a branch of `length` new vertices between two kept ones, or with a free end."""
-    if length + (not source or not sink) >= SHORTEST_BRANCH or not (source or sink):
+    if length >= _SURE_LENGTH or not (source or sink):
         return True
-    if not source or not sink:
+    depth = min(weave.vertices[source or sink].depth, weave.vertices[sink or source].depth)
+    if support * _RAREST < depth:
         return False
-    depth = min(weave.vertices[source].depth, weave.vertices[sink].depth)
+    if length >= SHORTEST_BRANCH or not (source and sink):
+        return length >= SHORTEST_BRANCH
     if support >= _LEAST_SUPPORT + _LEAST_SHARE * depth:
         return True
     # Find the kept path between the same two vertices that is nearest in length.

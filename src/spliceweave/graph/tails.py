@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.bases import MASKED, A, Codes, N, T
+from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
 from spliceweave.core.sequences import Sequences
 
@@ -45,12 +46,12 @@ def _measure_all(
 ) -> None:
     for number in range(len(heads)):
         start, end = offsets[number], offsets[number + 1]
-        heads[number] = _measure(codes, start, end, np.int64(T))
-        tails[number] = _measure(codes, end - 1, start - 1, np.int64(A))
+        heads[number] = _measure(codes, start, end, wide(T))
+        tails[number] = _measure(codes, end - 1, start - 1, wide(A))
 
 
 @inner
-def _measure(codes: Codes, first: int, stop: int, base: np.int64) -> int:
+def _measure(codes: Codes, first: int, stop: int, base: int) -> int:
     """Return the length of the best-scoring run of `base` from `first` towards `stop`."""
     step = 1 if stop > first else -1
     score = best = length = 0

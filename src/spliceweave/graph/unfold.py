@@ -39,8 +39,8 @@ class _Neighbours:
 def unfold(count: int, links: Numbers) -> tuple[Numbers, Numbers, Numbers]:
     """Choose strands such that every walk, or else its reverse, runs forwards.
 
-    Most segments are needed on one strand only. One that is inverted between others is needed on
-    both.
+    One strand of each segment is enough, unless a walk can pass from one strand of a component to
+    the other, as at an inversion. Such a component is kept on both.
 
     Returns:
         The chosen steps in topological order, the edges between their places in that order, and
@@ -54,12 +54,8 @@ def unfold(count: int, links: Numbers) -> tuple[Numbers, Numbers, Numbers]:
     components, flipped = _colour(count, links)
     steps = np.arange(2 * count)
     chosen = (steps & 1) == flipped[steps >> 1]
-    if (chosen[links[:, 0]] != chosen[links[:, 1]]).any():
-        # A walk runs from a source to the other strand of a source. Keep those that start at a
-        # chosen source, and those that do so in neither direction.
-        sources = neighbours.entries == 0
-        from_others = _reach(neighbours, order, sources & ~chosen)
-        chosen = _reach(neighbours, order, sources & chosen) | from_others & from_others[steps ^ 1]
+    inverting = links[chosen[links[:, 0]] != chosen[links[:, 1]], 0]
+    chosen |= np.isin(components, components[inverting >> 1])[steps >> 1]
     order = order[chosen[order]]
     places = np.empty(2 * count, np.int64)
     places[order] = np.arange(len(order))
@@ -101,21 +97,10 @@ def _colour(count: int, links: Numbers) -> tuple[Numbers, Numbers]:
             segment, flipped = parent[segment], flipped ^ flip[segment]
         return segment, flipped
 
-    # Links that keep the strand go first, so that an inversion does not turn all that follows.
-    ordered = links[np.argsort((links[:, 0] ^ links[:, 1]) & 1, kind="stable")].T.copy()
-    for source, target in zip(ordered[0].data, ordered[1].data, strict=True):
+    for source, target in zip(*(side.data for side in links.T.copy()), strict=True):
         (first, first_flip), (second, second_flip) = sorted((root(source), root(target)))
         if first != second:
             parent[second], flip[second] = first, first_flip ^ second_flip
     while (parents[parents] != parents).any():
         parents, flips = parents[parents], flips ^ flips[parents]
     return parents, flips
-
-
-def _reach(neighbours: _Neighbours, order: Numbers, starts: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    reached = starts.copy()
-    for step in order.data:
-        if reached[step]:
-            for following in neighbours.after(step):
-                reached[following] = True
-    return reached

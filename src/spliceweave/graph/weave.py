@@ -1,8 +1,8 @@
 """The partial-order graph under construction: one vertex per base, in flat arrays.
 
 Vertices form a linked list in topological order, and each has a `rank` that rises along it.
-Ranks are far apart, so a new vertex finds a rank between its neighbours and nothing is sorted
-again. Alternative bases of one column are neighbours with equal ranks.
+Ranks are far apart, so a new vertex finds a rank between its neighbours without any sorting.
+Alternative bases of one column are neighbours with equal ranks.
 
 Vertices 0 and 1 are the two ends of the list. Link 0 and seed 0 end their chains.
 """
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.bases import Codes, N
+from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
 
 NONE, LAST = 0, 1
@@ -20,7 +21,8 @@ AHEAD, BEHIND = 0, 1
 VERTICES, LINKS, SEEDS, VISITS = range(4)
 
 _SPACING = 1 << 32
-_MOST_COPIES = 8
+MOST_COPIES = 8
+_LONGEST_REORDERING = 1 << 14  # In columns.
 
 _VERTEX = np.dtype(
     [
@@ -91,7 +93,7 @@ def enlarged(weave: Weave, length: int) -> Weave:
 @kernel
 def _rehash(weave: Weave) -> None:
     for entry in range(1, weave.counts[SEEDS]):
-        bucket = bucket_of(weave, np.int64(weave.seeds[entry].kmer))
+        bucket = bucket_of(weave, wide(weave.seeds[entry].kmer))
         weave.seeds[entry].next, weave.buckets[bucket] = weave.buckets[bucket], entry
 
 
@@ -109,10 +111,16 @@ def has_room(weave: Weave, length: int) -> bool:
 def _insert_vertex(weave: Weave, after: int, rank: int, base: int) -> int:
     vertices, number = weave.vertices, weave.counts[VERTICES]
     weave.counts[VERTICES] += 1
-    vertex = vertices[number]
-    vertex.rank, vertex.base, vertex.previous, vertex.next = rank, base, after, vertices[after].next
-    vertices[after].next = vertices[vertex.next].previous = number
+    vertices[number].rank, vertices[number].base = rank, base
+    _splice(vertices, after, number)
     return number
+
+
+@inner
+def _splice(vertices: NDArray[Any], after: int, vertex: int) -> None:
+    following = vertices[after].next
+    vertices[vertex].previous, vertices[vertex].next = after, following
+    vertices[after].next = vertices[following].previous = vertex
 
 
 @inner
@@ -130,11 +138,11 @@ def column_edge(weave: Weave, vertex: int, side: int) -> int:
 def vertex_in_column(weave: Weave, vertex: int, base: int, may_add: bool) -> int:
     """Return the vertex with this base in the column of another, or else add it or give `NONE`."""
     vertices = weave.vertices
-    other = column_edge(weave, vertex, np.int64(BEHIND))
+    other = column_edge(weave, vertex, wide(BEHIND))
     while vertices[other].rank == vertices[vertex].rank:
         if vertices[other].base == base:
             return other
-        other = np.int64(vertices[other].next)
+        other = wide(vertices[other].next)
     return _insert_vertex(weave, vertex, vertices[vertex].rank, base) if may_add else NONE
 
 
@@ -147,7 +155,7 @@ def add_columns(weave: Weave, after: int, bases: Codes) -> int:
     rank = vertices[after].rank
     step = min((vertices[vertices[after].next].rank - rank) // (len(bases) + 1), _SPACING)
     for place in range(len(bases)):
-        after = _insert_vertex(weave, after, rank + step * (place + 1), np.int64(bases[place]))
+        after = _insert_vertex(weave, after, rank + step * (place + 1), wide(bases[place]))
     return after - len(bases) + 1
 
 
@@ -159,6 +167,46 @@ def _spread_ranks(vertices: NDArray[Any]) -> None:
             old, new = vertices[vertex].rank, new + _SPACING
         vertices[vertex].rank = new
         vertex = vertices[vertex].next
+
+
+@inner
+def reorder(weave: Weave, first: int, second: int) -> None:
+    """Make the first vertex rank below the second, unless a path or a column forbids it.
+
+    Whatever between the two depends on the second moves to just after the first.
+    """
+    vertices = weave.vertices
+    last = column_edge(weave, first, wide(AHEAD))
+    start = vertex = column_edge(weave, second, wide(BEHIND))
+    weave.counts[VISITS] += 1
+    visit = vertices[start].visit = weave.counts[VISITS]
+    for _ in range(_LONGEST_REORDERING):
+        end = column_edge(weave, vertex, wide(AHEAD))
+        if vertices[end].visit == visit or vertex == start:
+            if end == last:
+                return
+            while vertex != vertices[end].next:
+                vertices[vertex].visit = visit
+                link = weave.first_link[2 * vertex + AHEAD]
+                while link:
+                    other = wide(weave.links[link].to)
+                    vertices[column_edge(weave, other, wide(AHEAD))].visit = visit
+                    link = weave.links[link].next
+                vertex = wide(vertices[vertex].next)
+        elif end == last:
+            break
+        vertex = wide(vertices[end].next)
+    else:
+        return
+    vertex, after = start, last
+    while vertex != last:
+        moved, vertex = vertex, vertices[vertex].next
+        if vertices[moved].visit == visit:
+            previous = vertices[vertex].previous = vertices[moved].previous
+            vertices[previous].next = vertex
+            _splice(vertices, after, wide(moved))
+            after = wide(moved)
+    _spread_ranks(vertices)
 
 
 @inner
@@ -206,9 +254,9 @@ def index_walk(weave: Weave, bases: Codes, walk: NDArray[np.int32], is_new: Code
         entry = weave.buckets[bucket]
         while entry:
             if weave.seeds[entry].kmer == kmer:
-                copies += _MOST_COPIES if weave.seeds[entry].vertex == vertex else 1
+                copies += MOST_COPIES if weave.seeds[entry].vertex == vertex else 1
             entry = weave.seeds[entry].next
-        if copies < _MOST_COPIES:
+        if copies < MOST_COPIES:
             seed = weave.seeds[weave.counts[SEEDS]]
             seed.kmer, seed.vertex, seed.next = kmer, vertex, weave.buckets[bucket]
             weave.buckets[bucket] = weave.counts[SEEDS]

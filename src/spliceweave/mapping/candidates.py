@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.bases import Codes, N
+from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
 from spliceweave.graph.graph import Integers
 from spliceweave.mapping.contexts import LENGTH_SHIFT, LONGEST_CONTEXT, Contexts
@@ -149,9 +150,9 @@ def _search(
 
     Their vertices go to `found`, if all fit.
     """
-    keys, trie, count = contexts.keys, finder.trie, np.int64(0)
+    keys, trie, count = contexts.keys, finder.trie, wide(0)
     for stored in contexts.lengths:
-        prefix, low, high = stored << LENGTH_SHIFT, np.int64(0), len(keys)
+        prefix, low, high = stored << LENGTH_SHIFT, wide(0), len(keys)
         if allowance < costs.least_error:
             for depth in range(min(stored, length)):
                 base = read[first + step * depth]

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from spliceweave.core.alignment import DELETION, INSERTION, MATCH
 from spliceweave.core.bases import Codes
+from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
 from spliceweave.graph.graph import Integers
 from spliceweave.mapping.candidates import NO_ROOM
@@ -105,7 +106,7 @@ def fill_table(
         if row.high:
             after = graph.after
             for other in after.targets[after.offsets[vertex] : after.offsets[vertex + 1]]:
-                if not push(heap, np.int64(other) << SHIFT | count):
+                if not push(heap, wide(other) << SHIFT | count):
                     return NO_ROOM
             count, used = count + 1, row.offset + row.high
     return count
@@ -151,7 +152,7 @@ def trace_back(
             earlier = -1
         else:
             for other in before.targets[before.offsets[vertex] : before.offsets[vertex + 1]]:
-                earlier = _row_with(table, number, np.int64(other), column)
+                earlier = _row_with(table, number, wide(other), column)
                 if earlier >= 0:
                     at = table.rows[earlier].offset + column
                     extends = in_gap and table.deleted[at] == cell - extend

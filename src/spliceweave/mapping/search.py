@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spliceweave.core.alignment import INSERTION, MATCH, OP_BITS, OP_MASK, Cigar
+from spliceweave.core.alignment import DELETION, MATCH, OP_BITS, OP_MASK, Cigar
 from spliceweave.core.bases import MASKED, Codes, N
+from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
 from spliceweave.graph.graph import Integers
 from spliceweave.mapping.candidates import EVERYWHERE, NO_ROOM, Finder, find_starts
@@ -173,7 +174,7 @@ def _summarise(
     """Turn columns into a CIGAR and a walk of nodes."""
     at = node_end = 0
     for row in range(len(columns) - 1, -1, -1):
-        operation, vertex = columns[row, 0], np.int64(columns[row, 1])
+        operation, vertex = columns[row, 0], wide(columns[row, 1])
         if not result.steps or cigar[result.steps - 1] & OP_MASK != operation:
             cigar[result.steps] = operation
             result.steps += 1
@@ -185,4 +186,4 @@ def _summarise(
             result.nodes, node_end = result.nodes + 1, graph.node_starts[node + 1]
         if operation == MATCH:
             result.matches += graph.bases[vertex] == read[at] and read[at] != N
-        at += operation == MATCH or operation == INSERTION
+        at += operation != DELETION
