@@ -14,7 +14,7 @@ from spliceweave.seeding.index import SeedIndex
 from spliceweave.splicing.bundles import Bundle, bundle_each, bundle_graph
 from spliceweave.splicing.candidates import Candidates
 from spliceweave.splicing.defaults import for_splicing
-from spliceweave.splicing.loci import ChainFinder, chance_bits, group_loci
+from spliceweave.splicing.loci import FURTHER_PART_BITS, ChainFinder, chance_bits, group_loci
 from spliceweave.splicing.model import one_bit
 from spliceweave.splicing.placements import RECORD, Placements, Status
 from spliceweave.splicing.placing import Placer
@@ -23,7 +23,6 @@ from spliceweave.splicing.settings import Settings
 _BATCH = 32  # Graphs for one call of the seed search, and one task of a thread.
 _UNALIGNED = 24  # So many bases left over may belong to another gene.
 _ALONE_BITS = 4  # By how much a transcript alone must beat its alignment through the graph.
-_FURTHER_PART_BITS = 24  # Above chance, for the second part of a chimera.
 _BEYOND_DECOYS_BITS = 200
 
 
@@ -69,7 +68,7 @@ class _Aligner:
         self._settings, self._bit, self._seed_length = settings, one_bit(scoring), len(index.seed)
         self._finder = ChainFinder(genome, index, scoring, settings)
         self._placer = Placer(genome, scoring, settings)
-        self._further = self._bit * (float(self._chance(np.array(1000))) + _FURTHER_PART_BITS)
+        self._further = self._bit * (float(self._chance(np.array(1000))) + FURTHER_PART_BITS)
 
     def align(self, graphs: list[Graph], first_cluster: int) -> Placements:
         """Align through the graphs, then alone what they serve poorly, and then the decoys."""
@@ -109,12 +108,9 @@ class _Aligner:
                 own = [
                     [c._replace(walk=c.walk - first) for c in walk] for walk in chains[first:end]
                 ]
-                for locus in group_loci(own):
-                    hits, length = (
-                        self._placer.place(bundle, locus),
-                        len(self._genome[locus.contig]),
-                    )
-                    yield Candidates.at_locus(bundle, locus, length, *hits)
+                loci = group_loci(own)
+                for locus, hits in zip(loci, self._placer.place(bundle, loci), strict=True):
+                    yield Candidates.at_locus(bundle, locus, len(self._genome[locus.contig]), *hits)
 
         return Candidates.concatenate(at_each_locus()), skipped[firsts[:-1]]
 

@@ -29,7 +29,7 @@ ANCHOR = np.dtype(
 
 # In bits. A match runs on past a junction, by chance, for more than `_DOUBTFUL` once in 65,000.
 _DOUBTFUL = 16
-_WEAKEST = 24
+_WEAKEST = 15
 _X_DROP = 12
 _SAME_MATCH = 12  # Guided bases this near on one diagonal are one match.
 

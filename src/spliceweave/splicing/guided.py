@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from spliceweave.core.alignment import INTRON, MATCH, Cigar
 from spliceweave.core.bases import Codes
 from spliceweave.core.jit import inner, kernel
-from spliceweave.splicing.anchors import ANCHOR, LONGEST_GAP, UNGUIDED, Limits, Pair, find_anchors
+from spliceweave.splicing.anchors import ANCHOR, UNGUIDED, Limits, Pair, find_anchors
 from spliceweave.splicing.hits import HIT, UNKNOWN, best_part, write_hit
 from spliceweave.splicing.model import ANTISENSE, SENSE, Model, Strand, base_at
 from spliceweave.splicing.traceback import SKIPPED, STEP
@@ -19,6 +19,7 @@ Junctions = tuple[NDArray[np.void], NDArray[np.void]]  # For SENSE and ANTISENSE
 _TAIL_BITS = 4  # What a poly-A tail says about the direction.
 _DECIDED_BITS = 30  # A direction that falls this far behind is given up.
 _FIRST_END = 128  # Of an end without an anchor, more is tried only if this much aligns.
+_LONGEST_END = 384
 
 
 class Queries(NamedTuple):
@@ -39,6 +40,7 @@ class Queries(NamedTuple):
 @kernel
 def align_guided(
     queries: Queries,
+    wanted: NDArray[np.bool_],
     placement: NDArray[np.int32],
     strand: Strand,
     models: tuple[Model, Model],
@@ -46,7 +48,7 @@ def align_guided(
     limits: Limits,
     space: Workspace,
 ) -> tuple[NDArray[np.void], Cigar]:
-    """Give each query a `HIT`, guided by the genome position of each graph base."""
+    """Give each wanted query a `HIT`, guided by the genome position of each graph base."""
     count, longest = len(queries.directions), 0
     for number in range(count):
         longest = max(longest, queries.offsets[number + 1] - queries.offsets[number])
@@ -54,6 +56,8 @@ def align_guided(
     guide, anchors = np.empty(longest, np.int32), np.empty(longest + 1, ANCHOR)
     traces, used = np.empty((2, longest), STEP), 0
     for number in range(count):
+        if not wanted[number]:
+            continue
         offset, hit = queries.offsets[number], hits[number]
         pair = Pair(queries.codes[offset : queries.offsets[number + 1]], strand)
         for at in range(len(pair.query)):
@@ -73,6 +77,22 @@ def align_guided(
             hit.direction = best if write_hit(pair, model, limits, trace, hit, cigars) else hint
             used += hit.steps
     return hits, cigars[:used].copy()
+
+
+@kernel
+def guided_scores(
+    queries: Queries, placement: NDArray[np.int32], strand: Strand, model: Model
+) -> NDArray[np.int64]:
+    """Score each query's guided bases where the guide puts them: a cheap preview of its hit."""
+    scores = np.zeros(len(queries.directions), np.int64)
+    for number in range(len(scores)):
+        for run in queries.runs[queries.run_offsets[number] : queries.run_offsets[number + 1]]:
+            for at in range(run[2]):
+                position = placement[run[1] + at]
+                if position != UNGUIDED:
+                    base = base_at(strand, np.int64(position))
+                    scores[number] += model.table[base, queries.codes[run[0] + at]]
+    return scores
 
 
 @inner
@@ -112,8 +132,8 @@ def _join(
                 score = align_window(pair, window, scouted, model, listed, limits, space, trace)
                 gain += (1 - 2 * direction) * score * (end - first == 2)
                 cut_short |= _is_cut_short(pair, window, trace)
-        if cut_short and longest < LONGEST_GAP:
-            longest = min(3 * longest, LONGEST_GAP)
+        if cut_short and longest == _FIRST_END:
+            longest = _LONGEST_END
         else:
             lead, number, longest = lead + gain, number + 1, _FIRST_END
     return SENSE if lead >= 0 else ANTISENSE

@@ -19,6 +19,7 @@ from spliceweave.splicing.settings import Settings, seeding_for
 
 _RUNNER_UP_SHARE = 0.6  # Of what a better chain scores on the same query bases.
 _COPIES = 5  # Loci kept for the same query bases, at the default sensitivity.
+FURTHER_PART_BITS = 24  # Above chance, for the second part of a chimera.
 _MOST_CHAINS = 64  # Looked at for one walk.
 
 
@@ -84,8 +85,11 @@ class ChainFinder:
         owners = hsps["query"][firsts]
         order = np.lexsort((-found.scores, owners))
         place = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
-        chance = self._bit * chance_bits(len(self._genome.codes), walks.lengths)[owners[order]]
-        worthy = order[(place == 0) | ((place < _MOST_CHAINS) & (found.scores[order] >= chance))]
+        # A further chain must either rival the best one or be far beyond chance.
+        chance = chance_bits(len(self._genome.codes), walks.lengths)[owners[order]]
+        scores, best = found.scores[order], found.scores[order[np.arange(len(order)) - place]]
+        least = np.clip(_RUNNER_UP_SHARE * best / self._bit, chance, chance + FURTHER_PART_BITS)
+        worthy = order[(place == 0) | ((place < _MOST_CHAINS) & (scores >= self._bit * least))]
 
         matches = np.column_stack((hsps["query_start"], hsps["target_start"], hsps["length"]))
         heads, tails = matches[firsts], matches[found.members[found.offsets[1:] - 1]]

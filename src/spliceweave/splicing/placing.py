@@ -2,6 +2,7 @@
 
 import threading
 from collections import defaultdict
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,15 +14,32 @@ from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.splicing.anchors import UNGUIDED, Limits
 from spliceweave.splicing.bundles import Bundle, single_query
-from spliceweave.splicing.guided import Junctions, Queries, align_guided
+from spliceweave.splicing.guided import Junctions, Queries, align_guided, guided_scores
 from spliceweave.splicing.hits import HIT
 from spliceweave.splicing.junctions import JUNCTION, NO_JUNCTIONS, TRUSTED, pool_junctions
 from spliceweave.splicing.loci import Locus
 from spliceweave.splicing.model import ANTISENSE, SENSE, Strand, build_model, one_bit
 from spliceweave.splicing.settings import Settings
+from spliceweave.splicing.walks import SHORTEST_BRANCH
 from spliceweave.splicing.windows import Workspace, new_workspace
 
 _CELLS = 60_000  # To search for hidden exons in one window of a walk, at the default sensitivity.
+_CONTEXT = 150  # The placed bases that are aligned again on each side of a branch.
+# A transcript is aligned where its preview is within this share, and these bits, of its best.
+_PREVIEW_SHARE, _PREVIEW_BITS = 0.9, 40
+_THE_ONE = np.ones(1, np.bool_)
+
+Hits = tuple[NDArray[np.void], Cigar]
+
+
+@dataclass
+class _Site:
+    """A graph at one locus: where its bases lie, the user's junctions, and those found too."""
+
+    strand: Strand
+    placement: NDArray[np.int32]
+    known: Junctions
+    junctions: Junctions
 
 
 class Placer:
@@ -39,32 +57,66 @@ class Placer:
         self._known = _by_contig(settings, genome)
         self._local = threading.local()
 
-    def place(self, bundle: Bundle, locus: Locus) -> tuple[NDArray[np.void], Cigar]:
-        """Return a `HIT` for each transcript of the bundle, and their CIGARs."""
-        strand = Strand(self._genome[locus.contig], locus.reverse)
-        junctions = known = self._known_near(locus, strand)
-        space, placement = self._workspace(), np.full(len(bundle.codes), UNGUIDED, np.int32)
-
-        def align(
-            queries: Queries, guide: NDArray[np.int32], junctions: Junctions, limits: Limits
-        ) -> tuple[NDArray[np.void], Cigar]:
-            return align_guided(queries, guide, strand, self._models, junctions, limits, space)
-
+    def place(self, bundle: Bundle, loci: list[Locus]) -> list[Hits]:
+        """Return, for each locus, a `HIT` for each transcript of the bundle and their CIGARs."""
+        queries, sites = bundle.queries, [self._site(bundle, locus) for locus in loci]
         if len(bundle.members) == 1:
-            return align(
-                bundle.queries, _guide(placement, locus.chains[0].matches), known, self._search
-            )
+            return [
+                self._align(queries, site, _guide(site.placement, locus.chains[0].matches))
+                for site, locus in zip(sites, loci, strict=True)
+            ]
+        for site, locus in zip(sites, loci, strict=True):
+            self._place_graph(bundle, locus, site)
+        model = self._models[SENSE]
+        previews = [guided_scores(queries, site.placement, site.strand, model) for site in sites]
+        least = (
+            _PREVIEW_SHARE * np.max(previews, axis=0, initial=0) - _PREVIEW_BITS * self._check.bit
+        )
+        return [
+            self._project(queries, site, (preview > 0) & (preview >= least))
+            for site, preview in zip(sites, previews, strict=True)
+        ]
 
-        # The best-supported walk comes first. The later ones hang between the bases it placed.
+    def _site(self, bundle: Bundle, locus: Locus) -> _Site:
+        strand = Strand(self._genome[locus.contig], locus.reverse)
+        known = self._known_near(locus, strand)
+        return _Site(strand, np.full(len(bundle.codes), UNGUIDED, np.int32), known, known)
+
+    def _place_graph(self, bundle: Bundle, locus: Locus, site: _Site) -> None:
+        """Place the best-supported walk, and then each branch between its placed neighbours."""
+        tried = np.zeros(len(bundle.codes), np.bool_)
         for chain in locus.chains:
-            bases = bundle.cover.bases[slice(*bundle.cover.offsets[chain.walk : chain.walk + 2])]
-            guide = _guide(placement[bases], chain.matches)
-            walk = align(single_query(bundle.codes[bases]), guide, junctions, self._search)
-            _record(*walk, bases, placement)
-            junctions = self._pool(*walk, junctions, strand)
-        # A second round lets each transcript lean on what the others showed in the first.
-        projected = align(bundle.queries, placement, junctions, self._check)
-        return align(bundle.queries, placement, self._pool(*projected, known, strand), self._check)
+            walk = bundle.cover.bases[slice(*bundle.cover.offsets[chain.walk : chain.walk + 2])]
+            for start, end in _branches(walk, tried).tolist():
+                bases, guide = walk[start:end], _guide(site.placement[walk], chain.matches)
+                hits = self._align(single_query(bundle.codes[bases]), site, guide[start:end])
+                _record(*hits, bases, site.placement)
+                site.junctions = self._pool(*hits, site.junctions, site.strand)
+
+    def _project(self, queries: Queries, site: _Site, wanted: NDArray[np.bool_]) -> Hits:
+        """Align transcripts by the graph, then again with the junctions that they all showed."""
+        hits = self._align(queries, site, site.placement, wanted)
+        site.junctions = self._pool(*hits, site.known, site.strand)
+        return self._align(queries, site, site.placement, wanted)
+
+    def _align(
+        self,
+        queries: Queries,
+        site: _Site,
+        guide: NDArray[np.int32],
+        wanted: NDArray[np.bool_] = _THE_ONE,
+    ) -> Hits:
+        limits = self._search if wanted is _THE_ONE else self._check
+        return align_guided(
+            queries,
+            wanted,
+            guide,
+            site.strand,
+            self._models,
+            site.junctions,
+            limits,
+            self._workspace(),
+        )
 
     def _pool(
         self, hits: NDArray[np.void], cigars: Cigar, known: Junctions, strand: Strand
@@ -110,6 +162,20 @@ def _by_contig(settings: Settings, genome: Sequences) -> dict[int, NDArray[np.in
             "Check that they use the genome's sequence names.",
         )
     return {number: np.array(sorted(rows)).T for number, rows in found.items()}
+
+
+@kernel
+def _branches(walk: NDArray[np.int32], tried: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """Return the parts of a walk that hold its untried branches, and mark those as tried."""
+    parts, count, run = np.empty((len(walk) // _CONTEXT + 1, 2), np.int64), 0, 0
+    for at in range(len(walk)):
+        run = 0 if tried[walk[at]] else run + 1
+        tried[walk[at]] = True
+        if run >= SHORTEST_BRANCH:
+            if count == 0 or at - run - _CONTEXT > parts[count - 1, 1]:
+                parts[count, 0], count = max(at + 1 - run - _CONTEXT, 0), count + 1
+            parts[count - 1, 1] = min(at + 1 + _CONTEXT, len(walk))
+    return parts[:count]
 
 
 @kernel

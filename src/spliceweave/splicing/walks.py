@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from spliceweave.core.jit import kernel
 from spliceweave.graph.graph import Graph, Integers
 
+SHORTEST_BRANCH = 12  # Fewer bases could not be seeded, and are left to each transcript's own DP.
+
 
 class Cover(NamedTuple):
     """Walk w is the graph bases `bases[offsets[w]:offsets[w + 1]]`, from a source to a sink."""
@@ -17,7 +19,7 @@ class Cover(NamedTuple):
 
 
 def cover_graph(graph: Graph) -> Cover:
-    """Find the best-supported walk, and then few further ones that use every other edge."""
+    """Find the best-supported walk, and then few further ones that take in every branch."""
     paths = graph.paths
     return Cover(*_cover(graph.node_starts, graph.edges, paths.nodes, paths.node_offsets))
 
@@ -66,11 +68,12 @@ def _cover(
             old, bases = bases, np.empty(2 * len(bases), np.int32)
             for at in range(offsets[walks]):
                 bases[at] = old[at]
-        node, end = last, offsets[walks]
+        node, end, gained = last, offsets[walks], 0
         while node >= 0:
             for base in range(node_starts[node + 1] - 1, node_starts[node] - 1, -1):
                 bases[end] = base
                 end += 1
+            gained += fresh[node] * (node_starts[node + 1] - node_starts[node])
             for item in (node, count + way_in[node] if way_in[node] >= 0 else node):
                 if fresh[item]:
                     fresh[item], remaining = False, remaining - 1
@@ -79,6 +82,7 @@ def _cover(
         for at in range((end - offsets[walks]) // 2):
             low, high = offsets[walks] + at, end - 1 - at
             bases[low], bases[high] = bases[high], bases[low]
-        walks += 1
-        offsets[walks] = end
+        if walks == 0 or gained >= SHORTEST_BRANCH:
+            walks += 1
+            offsets[walks] = end
     return bases[: offsets[walks]], offsets[: walks + 1]

@@ -136,6 +136,10 @@ def align_window(
     for at in range(lead):
         space.positions[at] = space.positions[lead + count + at] = UNUSED
     origin = np.int64(space.positions[lead])
+    surplus = window.right - window.left - (window.end - window.first)
+    if min(window.left, window.right) != OPEN and 2 * surplus < model.jumps[-1].shortest:
+        scores, insertions, jumps, motifs, signals, spans = model
+        model = Model(scores, insertions, jumps[:1], motifs, signals, spans)  # No intron fits.
     columns = Columns(space.positions, space.tracks, space.junctions[:listed], lead, width, origin)
     first, last = _end(window.left, limits), _end(window.right, limits)
     fill_tracks(columns, model, pair.strand, first, last)
