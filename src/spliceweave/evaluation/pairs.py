@@ -86,7 +86,7 @@ def simulate_pair(
     for _ in range(segments):
         operations, lengths = _steps(rng, model, length)
         cigar = (lengths << OP_BITS | operations).astype(np.uint32)
-        truth.append(Alignment(0, *(starts + _FLANK).tolist(), cigar))
+        truth.append(Alignment(0, int(starts[0]) + _FLANK, int(starts[1]) + _FLANK, cigar))
         columns = np.repeat(operations.astype(np.uint8), lengths)
         pairs = np.divmod(rng.choice(N * N, length, p=model.joint().ravel()), N)
         for side, absent in enumerate((INSERTION, DELETION)):

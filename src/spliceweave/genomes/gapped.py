@@ -1,6 +1,7 @@
 """From HSPs to gapped alignments: an anchor in each, extended both ways, the best HSP first."""
 
 import numpy as np
+from numba import int64
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import (
@@ -89,7 +90,7 @@ def _next_alignment(
         anchor = (t + offset, q + offset)
         if is_blocked(walls, anchor[0], anchor[1]):
             continue
-        count, start = np.int64(0), anchor
+        count, start = 0, anchor
         for side in range(2):
             direction, (t, q), unfinished = 2 * side - 1, anchor, True
             while unfinished:
@@ -145,7 +146,7 @@ def _append(
     """Append traced steps, last first, up to a row. Return the count, the rows and the columns."""
     rows = columns = 0
     for number in range(traced - 1, -1, -1):
-        operation, length = steps[number] & OP_MASK, np.int64(steps[number] >> OP_BITS)
+        operation, length = steps[number] & OP_MASK, int64(steps[number] >> OP_BITS)
         if rows >= last_row:
             break
         if operation == MATCH:
@@ -168,7 +169,7 @@ def _rescore(
     """Score the joined path afresh, since two gaps that meet at a joint are one."""
     score = 0
     for step in cigar:
-        operation, length = step & OP_MASK, np.int64(step >> OP_BITS)
+        operation, length = step & OP_MASK, int64(step >> OP_BITS)
         if operation == MATCH:
             for column in range(length):
                 score += scores.table[target[np.uint64(t + column)], query[np.uint64(q + column)]]

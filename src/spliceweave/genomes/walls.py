@@ -7,6 +7,7 @@ cross without sharing a node, so it is enough to forbid the nodes.
 from typing import NamedTuple
 
 import numpy as np
+from numba import int64
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import DELETION, INSERTION, OP_BITS, OP_MASK, Alignment, Cigar
@@ -54,7 +55,7 @@ def _add(
     heads: NDArray[np.uint32], segments: NDArray[np.uint32], used: int, t: int, q: int, cigar: Cigar
 ) -> int:
     for step in cigar:
-        operation, length = step & OP_MASK, np.int64(step >> OP_BITS)
+        operation, length = step & OP_MASK, int64(step >> OP_BITS)
         t_end, q_end = t + length * (operation != INSERTION), q + length * (operation != DELETION)
         for bin_ in range(t >> BIN_BITS, (t_end >> BIN_BITS) + 1):
             row, head = segments[used], bin_ & len(heads) - 1
@@ -71,9 +72,7 @@ def is_blocked(walls: Walls, t: int, q: int) -> bool:
     segment = walls.heads[t >> BIN_BITS & len(walls.heads) - 1]
     while segment:
         row = walls.segments[segment]
-        low, high = _columns(
-            np.int64(row[0]), np.int64(row[1]), np.int64(row[2]), np.int64(row[3]), t
-        )
+        low, high = _columns(int64(row[0]), int64(row[1]), int64(row[2]), int64(row[3]), t)
         if low <= q <= high:
             return True
         segment = row[_NEXT]

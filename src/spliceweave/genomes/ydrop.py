@@ -123,7 +123,7 @@ def fill_band(
     cells[0] = 0
     rows[0, _ORIGIN], rows[0, _LOW], rows[0, _HIGH], rows[0, _PEAK] = 1, -1, 0, 0
     used, above_first = 2 * count + 2, -1
-    peak = peak_row = first = profiled = walls_near = reach = np.int64(0)
+    peak = peak_row = first = profiled = walls_near = reach = 0
     for row in range(ray.rows + 1):
         if used + width > len(cells) or row + 1 == len(rows):
             return peak_row, peak, row

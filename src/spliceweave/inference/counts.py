@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
+from numba import int64
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import (
@@ -122,7 +123,7 @@ def _count(
 ) -> tuple[int, int]:
     gaps = gap_columns = 0
     for step in cigar:
-        operation, length = step & OP_MASK, np.int64(step >> OP_BITS)
+        operation, length = step & OP_MASK, int64(step >> OP_BITS)
         if operation == MATCH:
             for column in range(length):
                 x, y = target[t + column] % MASKED, query[q + column] % MASKED

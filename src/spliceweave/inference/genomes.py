@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from spliceweave.core.alignment import Alignment
-from spliceweave.core.bases import Codes, reverse_complement
+from spliceweave.core.bases import Codes, encode, reverse_complement
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
@@ -119,7 +119,7 @@ class GenomeInference(NamedTuple):
         )
         for name, phase in (("subs", self.substitutions), ("gaps", self.gaps)):
             for number, (scoring, counts) in enumerate(phase.iterates):
-                scores = [scoring.matrix["ACGT".index(x), "ACGT".index(y)] for x, y in pairs]
+                scores = [scoring.matrix[tuple(encode(pair))] for pair in pairs]
                 cells = [
                     f"{score:.2f}" for score in (*scores, scoring.gap_open, scoring.gap_extend)
                 ]

@@ -60,7 +60,7 @@ def _label(axis: Any, opposite: Any, rule: Any, title: str, sequences: Sequences
     axis.set_major_formatter(EngFormatter("b"))
     offsets = sequences.offsets
     named = np.flatnonzero(sequences.lengths > _SMALLEST_NAMED * offsets[-1])
-    names = [sequences.names[number][:24] for number in named]
+    names = [sequences.names[number][:24] for number in named.tolist()]
     upright = axis.axis_name == "x" and len(named) > 4
     middles = (offsets[named] + offsets[named + 1]) / 2
     opposite.set_ticks(middles, names, parse_math=False, rotation=90 * upright)

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numba import int64
 from numpy.typing import NDArray
 
 from spliceweave.core.bases import Codes, reverse_complement
@@ -195,7 +196,7 @@ def _search_spans(
     block, step = max(1, _WORDS // len(flips)), settings.query_step
     exact = np.empty(block, np.int64)
     places, words = np.empty(block * len(flips), np.int64), np.empty(block * len(flips), np.int64)
-    rows, count, clock = np.empty((_HITS, 5), np.int64), np.int64(0), np.int64(0)
+    rows, count, clock = np.empty((_HITS, 5), np.int64), 0, 0
     for span in range(len(spans)):
         low, high, first_row = spans[span, 0], spans[span, 1], count
         query, readable = whole.query[low:high], (-low, len(whole.query) - low)
@@ -236,7 +237,7 @@ def _search_words(
     for first in range(0, len(words), _WORDS):
         buckets, frequent = _find_buckets(lookup, words, first, settings.max_occurrences)
         skipped += frequent
-        bucket = np.int64(0)
+        bucket = 0
         while bucket < buckets:
             if count + _HITS > len(rows):
                 rows = _doubled(rows)
@@ -290,7 +291,7 @@ def _list_hits(
             if count == _HITS:
                 buckets[bucket, 0] = entry
                 return bucket, count
-            position = np.int64(lookup.positions[entry])
+            position = int64(lookup.positions[entry])
             hits[count, 0], hits[count, 1] = position, places[number]
             if not lookup.overweight or word_at(lookup.packing, target, position) == words[number]:
                 count += 1

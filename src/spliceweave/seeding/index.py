@@ -58,7 +58,7 @@ def build_index(
     if step < 1:
         raise ValueError(f"step must be at least 1, not {step}")
     bits = min(seed.bits, word_bits, (len(target.codes) // step).bit_length() + _SPARE_BITS)
-    dtype = np.uint32 if len(target.codes) < 2**32 else np.int64
+    dtype: type[np.integer] = np.uint32 if len(target.codes) < 2**32 else np.int64
     # Counted two places up and filled one place up, the table ends as the starts of the buckets.
     table = np.zeros((1 << bits) + 2, dtype)
     words = (seed.packing(unmask), target.codes, target.offsets, step, bits)

@@ -62,7 +62,7 @@ def make_sieve(table: NDArray[np.int32], x_drop: int, threshold: int) -> Sieve:
     # A peak inside a group can stand this far above both of the group's ends.
     hidden = max(min(up * top, (_GROUP - up) * bias) for up in range(_GROUP))
     limits = int(x_drop / unit) + 1, int(threshold / unit) - 2 * hidden
-    return Sieve(*(levels + bias).tolist(), foreign, bias, *limits)
+    return Sieve._make((*(levels + bias).tolist(), foreign, bias, *limits))
 
 
 @inner
