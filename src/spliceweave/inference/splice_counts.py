@@ -22,6 +22,7 @@ def count_splicing(found: Placements, transcripts: Sequences, genome: Sequences)
     for row, (number, contig, start, reverse) in enumerate(fields):
         cigar = found.cigars[offsets[row] : offsets[row + 1]]
         clipped = int(cigar[0] >> OP_BITS) if cigar[0] & OP_MASK == CLIP else 0
+        cigar = cigar[cigar & OP_MASK != CLIP]
         query = reverse_complement(transcripts[number]) if reverse else transcripts[number]
         columns.append(count_columns(Alignment(0, start, clipped, cigar), genome[contig], query))
     gaps = (found.cigars >> OP_BITS)[np.isin(found.cigars & OP_MASK, (INSERTION, DELETION))]

@@ -22,7 +22,6 @@ from spliceweave.splicing.settings import Settings
 
 _BATCH = 32  # Graphs for one call of the seed search, and one task of a thread.
 _UNALIGNED = 24  # So many bases left over may belong to another gene.
-_ALONE_BITS = 4  # By how much a transcript alone must beat its alignment through the graph.
 _BEYOND_DECOYS_BITS = 200
 
 
@@ -83,7 +82,6 @@ class _Aligner:
         lone = np.setdiff1d(numbers, self._well_served(by_graph.choose(self._bit, np.inf)))
         alone, skipped = self._search(bundle_each(lone, self._transcripts, self._tails))
         alone.placements.records["alone"] = True
-        alone.claims["rank"] -= round(_ALONE_BITS * self._bit)
         found = (
             Candidates.concatenate((by_graph, alone)).choose(self._bit, self._further).placements
         )
@@ -110,17 +108,20 @@ class _Aligner:
                 ]
                 loci = group_loci(own)
                 for locus, hits in zip(loci, self._placer.place(bundle, loci), strict=True):
+                    # Among tandem copies a graph mixes them, and its walks hop from one to another.
+                    hits[0]["odd"] |= sum(map(locus.overlaps, loci)) > 1
                     yield Candidates.at_locus(bundle, locus, len(self._genome[locus.contig]), *hits)
 
         return Candidates.concatenate(at_each_locus()), skipped[firsts[:-1]]
 
     def _well_served(self, best: Candidates) -> NDArray[np.int64]:
-        """Return the transcripts that align whole, and with about the expected edits."""
+        """Return the transcripts that align whole, plausibly, and with about the expected edits."""
         records = best.placements.records
         aligned = best.claims["query_end"] - best.claims["query_start"]
         expected = self._settings.divergence * aligned
         whole = self._lengths(records["transcript"]) - aligned < _UNALIGNED
-        return records["transcript"][whole & (records["edits"] <= expected + 3 * expected**0.5 + 1)]
+        close = records["edits"] <= expected + 3 * expected**0.5 + 1
+        return records["transcript"][whole & close & (best.claims["odd"] == 0)]
 
     def _unplaced(self, numbers: NDArray[np.int64], skipped: NDArray[np.int64]) -> Placements:
         records, lengths = np.zeros(len(numbers), RECORD), self._lengths(numbers)

@@ -13,9 +13,10 @@ from spliceweave.splicing.hits import UNKNOWN
 from spliceweave.splicing.loci import Locus
 from spliceweave.splicing.placements import RECORD, Placements
 
-# What choosing needs beside a `RECORD`. The query range counts along the transcript as given.
-CLAIM = np.dtype([("rank", "i8"), ("query_start", "i8"), ("query_end", "i8")])
+# What choosing needs beside a `RECORD`: see `HIT`. The query range is on the transcript as given.
+CLAIM = np.dtype([(name, "i8") for name in ("merit", "rank", "odd", "query_start", "query_end")])
 
+_ALONE_BITS = 4  # By how much a transcript alone must beat its alignment through the graph.
 _PHRED_PER_BIT = 3
 _BEST_MAPQ = 60
 
@@ -45,14 +46,21 @@ class Candidates(NamedTuple):
     def choose(self, bit: float, least_further_score: float) -> Self:
         """Keep each transcript's best row, and good rows for its other bases, with their MAPQ.
 
-        Among equal ranks the graph's alignment wins, and then the first in the genome.
+        Among equals the graph's alignment wins, and then the first in the genome.
         """
+        handicap = round(_ALONE_BITS * bit) * self.placements.records["alone"]
+        rows = self._ordered(self.claims["merit"] - handicap)
+        rows = rows._take(_first_at_each_place(rows.placements.records, rows.claims))
+        rows = rows._ordered(rows.claims["rank"])
+        return rows._take(_choose(rows.placements.records, rows.claims, bit, least_further_score))
+
+    def _ordered(self, worth: NDArray[np.int64]) -> Self:
         records = self.placements.records
         keys = [records[name] for name in ("reverse", "start", "contig", "alone")]
-        order = np.lexsort((*keys, -self.claims["rank"], records["transcript"]))
-        placements, claims = self.placements.take(order), self.claims[order]
-        chosen = _choose(placements.records, claims, float(bit), float(least_further_score))
-        return type(self)(placements.take(chosen), claims[chosen])
+        return self._take(np.lexsort((*keys, -worth, records["transcript"])))
+
+    def _take(self, rows: NDArray[np.int64] | NDArray[np.bool_]) -> Self:
+        return type(self)(self.placements.take(rows), self.claims[rows])
 
 
 @kernel
@@ -73,7 +81,8 @@ def _rows(
             continue
         whole = member.head + offsets[number + 1] - offsets[number] + member.tail
         before, after = member.head + hit.query_start, whole - member.head - hit.query_end
-        claim.rank, claim.query_start = hit.rank, after if member.reverse else before
+        claim.merit, claim.rank, claim.odd = hit.merit, hit.rank, hit.odd
+        claim.query_start = after if member.reverse else before
         claim.query_end = claim.query_start + hit.query_end - hit.query_start
         record.transcript, record.contig = member.transcript, contig
         record.reverse = reverse != bool(member.reverse)
@@ -102,6 +111,20 @@ def _same_bases(a: np.void, b: np.void) -> bool:
 
 
 @kernel
+def _first_at_each_place(records: NDArray[np.void], claims: NDArray[np.void]) -> NDArray[np.bool_]:
+    kept, first = np.ones(len(records), np.bool_), 0
+    for row in range(len(records)):
+        new = records[row]
+        if new.transcript != records[first].transcript:
+            first = row
+        for better in range(first, row):
+            old = records[better]
+            overlap = new.contig == old.contig and new.start < old.end and old.start < new.end
+            kept[row] &= not (kept[better] and overlap and _same_bases(claims[better], claims[row]))
+    return kept
+
+
+@kernel
 def _choose(
     records: NDArray[np.void], claims: NDArray[np.void], bit: float, least_further_score: float
 ) -> NDArray[np.bool_]:
@@ -115,10 +138,8 @@ def _choose(
             winner = records[better]
             if chosen[better] and _same_bases(claims[better], claims[row]):
                 free, lead = False, claims[better].rank - claims[row].rank
-                apart = record.end <= winner.start or winner.end <= record.start
-                if apart or record.contig != winner.contig:
-                    winner.runner_up = max(winner.runner_up, winner.score - lead)
-                    winner.mapq = min(winner.mapq, _PHRED_PER_BIT * lead / bit)
+                winner.runner_up = max(winner.runner_up, winner.score - lead)
+                winner.mapq = min(winner.mapq, _PHRED_PER_BIT * lead / bit)
         chosen[row] = row == first or (free and record.score >= least_further_score)
         record.supplementary, record.runner_up, record.mapq = row != first, 0, _BEST_MAPQ
     return chosen

@@ -124,6 +124,13 @@ def _join(
             if _follow_known(pair, window, junctions[direction], traces[direction]):
                 lead, end = (1 - 2 * direction) * decided, first
                 break
+        if not limits.thorough and _is_plain_end(window, junctions):
+            diagonal = (
+                window.right - window.end if window.left == OPEN else window.left - window.first
+            )
+            for direction in range(first, end):
+                _trace_matches(traces[direction], window.first, window.end, diagonal)
+            end = first
         gain, cut_short = 0, False
         if first < end:
             scouted = scout(pair, window, models[SENSE], limits, space)
@@ -160,6 +167,22 @@ def _is_cut_short(pair: Pair, window: Window, trace: NDArray[np.void]) -> bool:
     middle = (window.first + window.end) // 2
     more = window.first > 0 if window.left == OPEN else window.end < len(pair.query)
     return min(window.left, window.right) == OPEN and more and trace[middle].move != SKIPPED
+
+
+@inner
+def _is_plain_end(window: Window, junctions: Junctions) -> bool:
+    """Tell whether an end matches to its last base, with no junction to compete for it."""
+    if min(window.left, window.right) != OPEN or window.gap_start < window.gap_end:
+        return False
+    rows = window.end - window.first
+    for direction in range(2):
+        for junction in junctions[direction]:
+            away = (
+                window.right - junction.end if window.left == OPEN else junction.start - window.left
+            )
+            if -rows <= away <= 2 * rows:
+                return False
+    return True
 
 
 @inner

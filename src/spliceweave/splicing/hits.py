@@ -3,7 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from spliceweave.core.alignment import DELETION, INSERTION, INTRON, MATCH, OP_BITS, OP_MASK, Cigar
+from spliceweave.core.alignment import (
+    CLIP,
+    DELETION,
+    INSERTION,
+    INTRON,
+    MATCH,
+    OP_BITS,
+    OP_MASK,
+    Cigar,
+)
 from spliceweave.core.bases import N
 from spliceweave.core.jit import inner
 from spliceweave.splicing.anchors import Limits, Pair, match_score
@@ -19,8 +28,14 @@ HIT = np.dtype(
         ("query_start", "i8"),
         ("query_end", "i8"),
         ("direction", "i8"),  # SENSE, ANTISENSE or UNKNOWN.
-        ("score", "i8"),  # Under the scoring alone.
-        ("rank", "i8"),  # With proper introns free, so that a gene beats its intronless copy.
+        ("score", "i8"),
+        # The score, with an intron free if it has a motif and only a few bases lie beyond it.
+        # This compares alignments at one locus.
+        ("merit", "i8"),
+        # With all such introns free, and a little more. This compares loci, and lets a gene beat
+        # its intronless copy.
+        ("rank", "i8"),
+        ("odd", "i8"),  # Whether it has an unlikely intron or a long gap.
         ("matches", "i8"),
         ("edits", "i8"),
         ("first_step", "i8"),
@@ -30,9 +45,10 @@ HIT = np.dtype(
 UNKNOWN = -1
 
 _HOMOPOLYMER = 4  # After so many equal bases, one more is no evidence.
-_LONG_INSERTION = 12
+_LONG_GAP = 12
 _SURE_EXON = 16
 _SPLICED_BITS = 2
+_UNLIKELY_BITS = 28
 
 
 @inner
@@ -109,7 +125,7 @@ def write_hit(
     """Fill in a hit that has its query range and first step. Tell whether it is spliced."""
     first, end = hit.query_start, hit.query_end
     hit.start, hit.end = trace[first].position - 1, trace[end - 1].position
-    hit.score = hit.rank = hit.matches = hit.edits = hit.steps = 0
+    hit.score = hit.merit = hit.rank = hit.matches = hit.edits = hit.steps = 0
     spliced, at = False, first
     while at < end:
         move, length = trace[at].move, 1
@@ -132,10 +148,11 @@ def write_hit(
             if jump == INTRON:
                 score, family = score_intron(model, pair.strand, start, start + skipped)
                 hit.score += score
+                hit.odd |= score < -_UNLIKELY_BITS * limits.bit
                 if family != ANYWHERE and min(at - first, end - at) >= _SURE_EXON:
                     hit.rank += _SPLICED_BITS * limits.bit - score
                 elif family != ANYWHERE:
-                    hit.rank -= score
+                    hit.merit -= score
                 elif _beside_long_insertion(trace, at, first, end):
                     jump = DELETION  # Unrelated bases on both sides are no evidence of splicing.
             else:
@@ -143,7 +160,8 @@ def write_hit(
             spliced |= jump == INTRON
             hit.edits += skipped * (jump == DELETION)
             _add_step(hit, cigars, jump, skipped)
-    hit.rank += hit.score
+    hit.merit += hit.score
+    hit.rank += hit.merit
     hit.edits += end - first - hit.matches
     return spliced
 
@@ -151,16 +169,20 @@ def write_hit(
 @inner
 def _beside_long_insertion(trace: NDArray[np.void], at: int, first: int, end: int) -> bool:
     inserted = 0
-    for base in range(max(first, at - 2 * _LONG_INSERTION), min(end, at + 2 * _LONG_INSERTION)):
+    for base in range(max(first, at - 2 * _LONG_GAP), min(end, at + 2 * _LONG_GAP)):
         inserted += trace[base].move == INSERTION
-    return inserted >= _LONG_INSERTION
+    return inserted >= _LONG_GAP
 
 
 @inner
 def _add_step(hit: np.void, cigars: Cigar, operation: int, length: int) -> None:
     at = hit.first_step + hit.steps
-    if hit.steps and cigars[at - 1] & OP_MASK == operation:
+    hit.odd |= length >= _LONG_GAP and operation in (INSERTION, DELETION)
+    last = cigars[at - 1] & OP_MASK if hit.steps else CLIP
+    if last == operation:
         cigars[at - 1] += length << OP_BITS
+    elif last == INSERTION and operation == INTRON == cigars[at - 2] & OP_MASK:
+        cigars[at - 2] += length << OP_BITS  # Inserted bases are no exon.
     else:
         cigars[at] = length << OP_BITS | operation
         hit.steps += 1

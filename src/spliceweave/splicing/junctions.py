@@ -93,3 +93,23 @@ def _count_unspliced(pool: NDArray[np.void], hits: NDArray[np.void], cigars: Cig
                     )
                 first = position + length
             position += length * (operation != INSERTION)
+
+
+@kernel
+def mark_affected(
+    hits: NDArray[np.void],
+    old: NDArray[np.void],
+    new: NDArray[np.void],
+    bit: int,
+    marks: NDArray[np.bool_],
+) -> None:
+    """Mark the hits that touch a supported junction of `new` which `old` scores differently."""
+    for junction in new:
+        unchanged = junction.support == 0
+        for other in old:
+            if other.start == junction.start and other.end == junction.end:
+                unchanged |= abs(other.score - junction.score) < bit
+        for number in range(0 if unchanged else len(hits)):
+            low, high = hits[number].start - _WITNESS, hits[number].end + _WITNESS
+            touches = low <= junction.start <= high or low <= junction.end <= high
+            marks[number] |= touches and hits[number].steps > 0

@@ -47,6 +47,11 @@ class Locus:
     end: int
     chains: list[Chain] = field(default_factory=list)
 
+    def overlaps(self, other: "Locus | Chain") -> bool:
+        """Tell whether the two share a stretch of one strand."""
+        same_strand = (self.contig, self.reverse) == (other.contig, other.reverse)
+        return same_strand and self.start < other.end and other.start < self.end
+
 
 def chance_bits(genome_size: int, query_length: NDArray[np.int64]) -> NDArray[np.float64]:
     """Return about the best score, in bits, that an unrelated query reaches on either strand."""
@@ -137,8 +142,7 @@ def group_loci(chains_by_walk: Sequence[list[Chain]]) -> list[Locus]:
         for chain in chains:
             home, most = None, 0.0
             for locus in loci:
-                same_strand = (locus.contig, locus.reverse) == (chain.contig, chain.reverse)
-                if same_strand and locus.chains[-1].walk != chain.walk:
+                if locus.overlaps(chain) and locus.chains[-1].walk != chain.walk:
                     shared = min(locus.end, chain.end) - max(locus.start, chain.start)
                     share = shared / (max(locus.end, chain.end) - min(locus.start, chain.start))
                     if share > most:

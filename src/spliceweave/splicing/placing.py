@@ -16,7 +16,13 @@ from spliceweave.splicing.anchors import UNGUIDED, Limits
 from spliceweave.splicing.bundles import Bundle, single_query
 from spliceweave.splicing.guided import Junctions, Queries, align_guided, guided_scores
 from spliceweave.splicing.hits import HIT
-from spliceweave.splicing.junctions import JUNCTION, NO_JUNCTIONS, TRUSTED, pool_junctions
+from spliceweave.splicing.junctions import (
+    JUNCTION,
+    NO_JUNCTIONS,
+    TRUSTED,
+    mark_affected,
+    pool_junctions,
+)
 from spliceweave.splicing.loci import Locus
 from spliceweave.splicing.model import ANTISENSE, SENSE, Strand, build_model, one_bit
 from spliceweave.splicing.settings import Settings
@@ -94,10 +100,19 @@ class Placer:
                 site.junctions = self._pool(*hits, site.junctions, site.strand)
 
     def _project(self, queries: Queries, site: _Site, wanted: NDArray[np.bool_]) -> Hits:
-        """Align transcripts by the graph, then again with the junctions that they all showed."""
-        hits = self._align(queries, site, site.placement, wanted)
-        site.junctions = self._pool(*hits, site.known, site.strand)
-        return self._align(queries, site, site.placement, wanted)
+        """Align transcripts by the graph, then again where together they tell a different story."""
+        hits, cigars = self._align(queries, site, site.placement, wanted)
+        pooled, affected = self._pool(hits, cigars, site.known, site.strand), np.zeros_like(wanted)
+        for before, after in zip(site.junctions, pooled, strict=True):
+            mark_affected(hits, before, after, self._check.bit, affected)
+            mark_affected(hits, after, before, self._check.bit, affected)
+        if not affected.any():
+            return hits, cigars
+        site.junctions = pooled
+        redone, more_cigars = self._align(queries, site, site.placement, affected)
+        redone["first_step"] += len(cigars)
+        hits[affected] = redone[affected]
+        return hits, np.concatenate((cigars, more_cigars))
 
     def _align(
         self,
