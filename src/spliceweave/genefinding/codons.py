@@ -54,6 +54,18 @@ class Divergence(NamedTuple):
     freedom: float = 0.45
 
 
+class Usage(NamedTuple):
+    """How a gene chooses its codons.
+
+    Attributes:
+        third_base_bias: How much likelier a third G or C is than the DNA around would make it.
+        strength: From 1 for a typical protein, down to 0 for an open frame and nothing more.
+    """
+
+    third_base_bias: float = 2.0
+    strength: float = 0.75
+
+
 def codons_ending(codes: Codes) -> Numbers:
     """Number the codon that ends at each of the `len(codes) + 1` places between bases."""
     padded = np.concatenate(([N] * 3, plain(codes))).astype(np.int32)
@@ -77,17 +89,18 @@ def amino_acid_scores(name: str) -> Floats:
     return np.array(matrix)[np.ix_(places, places)]
 
 
-def codon_usage(background: Floats, third_base_bias: float) -> Floats:
+def codon_usage(background: Floats, usage: Usage) -> Floats:
     """Return the chance of each codon in a gene, from that of each triplet around it.
 
     Amino acids keep to their usual abundance, as far as the base composition lets them. Their
-    codons follow the background, except that a third G or C is `third_base_bias` times likelier.
+    codons follow the background, but for the bias of the third base.
     """
-    weights = background * np.where(np.isin(BASES[:, 2], (1, 2)), third_base_bias, 1)
+    weights = background * np.where(np.isin(BASES[:, 2], (1, 2)), usage.third_base_bias, 1)
     abundance = np.array([_ABUNDANCE.get(letter, 0) for letter in AMINO_ACIDS[:UNKNOWN]])
     pull = (background @ _SYNONYMS / _SYNONYMS.sum(axis=0)) ** (1 / 3)
-    usage = abundance * pull * weights / (weights @ _SYNONYMS)
-    return usage / usage.sum(axis=-1, keepdims=True)
+    typical = abundance * pull * weights / (weights @ _SYNONYMS)
+    chances = (abundance > 0) * background * (typical / background) ** usage.strength
+    return chances / chances.sum(axis=-1, keepdims=True)
 
 
 @cache

@@ -27,7 +27,7 @@ class LogOddsModel:
     """
 
     min_intron: int = 40
-    min_score: float = 20.0
+    min_score: float = 10.0
 
     def __post_init__(self) -> None:
         if self.min_intron < 4:
@@ -103,7 +103,9 @@ def find_genes(
     if isinstance(model, PedersenModel):
         found = _by_pedersen(first, second, model, both_strands)
     else:
-        found = logodds.find_structure(first, second, both_strands, model.min_intron, model.min_score)
+        found = logodds.find_structure(
+            first, second, both_strands, model.min_intron, model.min_score
+        )
     if found is None:
         return None
     if found.reverse:

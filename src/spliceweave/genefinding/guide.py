@@ -27,11 +27,10 @@ _SKIPPED_LENGTH = (_SKIP.open - _GAP.open) / _GAP.extend
 
 _SURE_BITS = 45  # A block that chance cannot explain, and that genes must therefore follow.
 _ISLAND_BITS = 14  # How much rarer a conserved island is than an exon, before any signal is read.
+_DISCOUNT = 0.25  # The less of the sequences aligns, the more it means that a base is conserved.
 _WINDOW = 101
 _LEEWAY = 60
 _CELL_BUDGET = 24_000_000
-ADAPT = 0.5
-RHO = 0.1
 
 
 class Corridor(NamedTuple):
@@ -49,7 +48,7 @@ class Guide(NamedTuple):
         places: `places[s, c]` is the base of sequence s in column c.
         bits: What each column earns as conserved DNA that does not code.
         sure: Whether the column is in a block that is beyond doubt.
-        distance: Substitutions per aligned site.
+        distance: Substitutions per neutral site.
     """
 
     lengths: tuple[int, int]
@@ -118,9 +117,9 @@ def make_guide(first: Codes, second: Codes) -> Guide | None:
     sure = np.bincount(blocks, _SCORING.matrix[0, changes] / _BIT - gap_bits)[blocks] >= _SURE_BITS
     if not sure.any():
         return None
-    differing = (np.count_nonzero(changes[sure]) + 1) / (sure.sum() + 2)
+    differing = _neutral_share(changes[sure] > 0)
     bits = _column_bits(changes, differing)
-    bits *= 1 - RHO * (1 - sure.sum() / min(len(first), len(second))) ** 2
+    bits *= 1 - _DISCOUNT * (1 - sure.sum() / min(len(first), len(second))) ** 2
     bits -= _ISLAND_BITS / np.bincount(blocks)[blocks]
     # Each gap is shared by the columns on either side, which keeps the two strands alike.
     bits -= (gap_bits + np.append(gap_bits[1:], 0)) / 2
@@ -128,11 +127,18 @@ def make_guide(first: Codes, second: Codes) -> Guide | None:
     return Guide((len(first), len(second)), places, bits, sure, distance)
 
 
+def _neutral_share(differs: NDArray[np.bool_]) -> float:
+    """Estimate the share of neutral bases that differ, from the less conserved stretches."""
+    width = 2 * _WINDOW + 1
+    shares = moving_sum(differs, width) / moving_sum(np.ones(len(differs)), width)
+    return max(float(np.quantile(shares, 0.75)), (int(differs.sum()) + 1) / (len(differs) + 2))
+
+
 def _column_bits(changes: Codes, differing: float) -> Floats:
-    """Score columns at a divergence halfway between that of all, and that of their neighbours."""
+    """Score columns at a divergence halfway between the neutral one and that of their neighbours."""
     differs = changes > 0
     nearby = moving_sum(differs, _WINDOW) - differs + differing
-    local = ADAPT * nearby / moving_sum(np.ones(len(changes)), _WINDOW) + (1 - ADAPT) * differing
+    local = (nearby / moving_sum(np.ones(len(changes)), _WINDOW) + differing) / 2
     shares = np.array([0, 0.2, 0.6, 0.2])  # A transition flips the bit of value 2.
     return np.log2(4 * np.where(differs, local * shares[changes], 1 - local))
 

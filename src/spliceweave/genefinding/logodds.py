@@ -1,19 +1,20 @@
 """The default gene finder: the stages, in order."""
 
 import math
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from spliceweave.core.bases import Codes, reverse_complement
-from spliceweave.genefinding.codons import IS_STOP, Divergence, conservation_scores, fit_divergence
+from spliceweave.genefinding.codons import IS_STOP, Divergence, Usage, conservation_scores, fit_divergence
 from spliceweave.genefinding.guide import Corridor, Guide, make_guide
 from spliceweave.genefinding.signals import Signals, make_track, read_signals
 from spliceweave.genefinding.structure import Structure
 from spliceweave.genefinding.table import BETWEEN, BIT, NEVER, POSSIBLE, Costs, fill_table, to_units
 from spliceweave.genefinding.traceback import Parse, trace_genes
 
-_THIRD_BASE_BIASES = (1.0, 1.4, 2.0, 2.8, 4.0)
+_USAGES = [Usage(1.0, 0.0), *map(Usage._make, product((1.0, 2.0, 4.0), (0.5, 1.0)))]
 _CENTRAL_WEIGHT = 3
 _MOST_CANDIDATES = 4
 
@@ -30,7 +31,7 @@ class _Habits(NamedTuple):
     """What differs from gene to gene, and is fitted to each."""
 
     divergence: Divergence
-    third_base_biases: tuple[float, float] = (2.0, 2.0)
+    usages: tuple[Usage, Usage] = (Usage(), Usage())
 
 
 def find_structure(
@@ -48,8 +49,8 @@ def find_structure(
     if both_strands:
         signals = read_signals(reverse_complement(first)), read_signals(reverse_complement(second))
         strands.append(_Strand(signals, guide.turned(), True))
-    # Aligned DNA is the better conserved part, so neutral sites have changed somewhat more.
-    habits, costs = _Habits(Divergence(1.3 * guide.distance)), Costs(shortest_intron)
+    # Only the better conserved DNA aligns at all, so third bases have changed somewhat more.
+    habits, costs = _Habits(Divergence(1.2 * guide.distance)), Costs(shortest_intron)
     candidates = []
     for strand in strands:
         corridor = strand.guide.corridor()
@@ -79,8 +80,8 @@ def _rank(gene: Parse, length: int) -> int:
 def _parse(strand: _Strand, habits: _Habits, costs: Costs, corridor: Corridor) -> list[Parse]:
     """Return the genes of the best path, from left to right."""
     first, second = (
-        make_track(strand.signals[side], strand.guide.earnings(side), bias, strand.guide.distance)
-        for side, bias in enumerate(habits.third_base_biases)
+        make_track(strand.signals[side], strand.guide.earnings(side), usage, strand.guide.distance)
+        for side, usage in enumerate(habits.usages)
     )
     pairs = to_units(conservation_scores(habits.divergence))
     pairs[IS_STOP] = pairs[:, IS_STOP] = NEVER
@@ -98,12 +99,12 @@ def _fit(strand: _Strand, gene: Parse, usual: _Habits) -> _Habits:
         return usual
     places = np.transpose(gene.matches)
 
-    def bias(side: int) -> float:
+    def likeliest(side: int) -> Usage:
         content = strand.signals[side].content
-        return max(_THIRD_BASE_BIASES, key=lambda bias: content(bias)[places[side]].sum())
+        return max(_USAGES, key=lambda usage: content(usage)[places[side]].sum())
 
     codons = (signals.codons[at] for signals, at in zip(strand.signals, places, strict=True))
-    return _Habits(fit_divergence(*codons), (bias(0), bias(1)))
+    return _Habits(fit_divergence(*codons), (likeliest(0), likeliest(1)))
 
 
 def _between_neighbours(corridor: Corridor, genes: list[Parse], number: int) -> Corridor:

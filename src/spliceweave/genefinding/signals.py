@@ -16,6 +16,7 @@ from spliceweave.genefinding.codons import (
     START,
     UNKNOWN,
     Floats,
+    Usage,
     codon_usage,
     codons_ending,
 )
@@ -59,10 +60,10 @@ class Signals(NamedTuple):
     starts: Floats
     stops: Floats
 
-    def content(self, third_base_bias: float) -> Floats:
+    def content(self, usage: Usage) -> Floats:
         """Score the codon that ends at each place, against the triplets around it."""
         with np.errstate(divide="ignore"):
-            bits = np.log2(codon_usage(self.background, third_base_bias) / self.background)
+            bits = np.log2(codon_usage(self.background, usage) / self.background)
         bits = np.pad(bits, ((0, 0), (0, 1)), constant_values=_UNKNOWN_CODON)
         return bits[np.arange(len(self.codons)) // _BLOCK, self.codons]
 
@@ -114,7 +115,7 @@ def read_signals(codes: Codes) -> Signals:
 
 
 def make_track(
-    signals: Signals, earnings: Floats, third_base_bias: float, distance: float
+    signals: Signals, earnings: Floats, usage: Usage, distance: float
 ) -> Track:
     """Lay signals out for the table, less what each coding base earns in the guide alignment."""
     codons, places = signals.codons, np.arange(len(signals.codons))
@@ -141,5 +142,5 @@ def make_track(
         heads[phase] = codon_ahead % UNKNOWN // 4 ** (3 - phase)
     exits[BETWEEN] = weighed(signals.stops, _STOP_PRIOR)
     entries[BETWEEN] = weighed(signals.starts, _START_PRIOR)
-    own = weighed(signals.content(third_base_bias), _CODON_PRIOR) - earned(-3, 0)
+    own = weighed(signals.content(usage), _CODON_PRIOR) - earned(-3, 0)
     return Track(codons, to_units(own), to_units(exits), to_units(entries), heads)

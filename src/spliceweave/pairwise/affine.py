@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from spliceweave.core import simd
 from spliceweave.core.jit import inner, kernel
 from spliceweave.core.scoring import GapCost
-from spliceweave.pairwise.problem import ANYWHERE, CORNER, Cut, Floats, Problem, Sweep
+from spliceweave.pairwise.problem import ANYWHERE, CORNER, Cut, Floats, Problem, Sweep, whole_scale
 
 Longs = NDArray[np.int64]
 Lanes = NDArray[Any]
@@ -212,11 +212,8 @@ class AffineEngine(NamedTuple):
     @classmethod
     def fitting(cls, scores: Floats, pieces: Sequence[GapCost]) -> Self | None:
         """Scale scores to integers, or return None if that would round them."""
-        values = np.concatenate((scores.ravel(), np.ravel(pieces)))
-        for scale in (1, 2, 4, 10, 20, 100, 1000, 10_000, 100_000):
-            if np.allclose(values * scale, np.rint(values * scale), rtol=1e-13, atol=0):
-                break
-        else:
+        scale = whole_scale(scores, pieces)
+        if scale is None:
             return None
         table, gaps = np.rint(scores * scale), np.rint(np.multiply(pieces, scale))
         opening, extension = gaps.max(axis=0)

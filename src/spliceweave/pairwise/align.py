@@ -6,12 +6,21 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 
 from spliceweave.core.alignment import DELETION, INSERTION, MATCH, Alignment, pack_cigar
-from spliceweave.core.bases import CODE_COUNT, Codes, N, decode, encode, plain
+from spliceweave.core.bases import CODE_COUNT, Codes, decode, encode, plain
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
 from spliceweave.pairwise.affine import AffineEngine
 from spliceweave.pairwise.convex import ConvexEngine
-from spliceweave.pairwise.problem import ANYWHERE, CORNER, EDGES, Gaps, Problem, gap_costs, gaps_of
+from spliceweave.pairwise.problem import (
+    ANYWHERE,
+    CORNER,
+    EDGES,
+    Gaps,
+    Problem,
+    gap_costs,
+    gaps_of,
+    score_table,
+)
 
 Mode = Literal["global", "local", "semiglobal"]
 
@@ -108,9 +117,7 @@ def _prepare(
         raise SpliceweaveError(f"there is no mode {mode!r}", f"Use one of {get_args(Mode)}.")
     if band is not None and band < 0:
         raise SpliceweaveError(f"the band is {band}", "Give 0 or more.")
-    scores = np.pad(scoring.matrix.astype(np.float64), (0, 1), constant_values=scoring.ambiguous)
-    if scores.shape != (N + 1, N + 1) or not np.isfinite(scores).all():
-        raise SpliceweaveError("the scores are not a 4 by 4 matrix of numbers", "Give DNA scores.")
+    scores = score_table(scoring)
     rows, columns = len(target), len(query)
     reach = rows + columns if band is None else min(int(band), rows + columns)
     diagonals = min(0, columns - rows) - reach, max(0, columns - rows) + reach

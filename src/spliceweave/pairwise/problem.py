@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from spliceweave.core.bases import Codes
+from spliceweave.core.bases import Codes, N
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import GapCost, Scoring
 
@@ -72,6 +72,16 @@ def gaps_of(scoring: Scoring) -> list[GapCost]:
     return [first, scoring.long_gap] if scoring.long_gap else [first]
 
 
+def checked_pieces(gaps: Sequence[GapCost]) -> Floats:
+    """Return a row of (open, extend) for each piece, and refuse a reward for a gap."""
+    pieces = np.array(gaps, np.float64).reshape(-1, 2)
+    if not (len(pieces) and np.isfinite(pieces).all() and pieces.min() >= 0):
+        raise SpliceweaveError(
+            f"the gap costs are {pieces.tolist()}", "Give penalties as numbers of 0 or more."
+        )
+    return pieces
+
+
 def gap_costs(gaps: Gaps, longest: int) -> Floats:
     """List the cost of every gap length from 0, and refuse prices that are not convex."""
     if callable(gaps):
@@ -86,11 +96,24 @@ def gap_costs(gaps: Gaps, longest: int) -> Floats:
                 "Each further base must add a cost of 0 or more, and no more than the one before.",
             )
         return costs
-    pieces = np.array(gaps, np.float64).reshape(-1, 2)
-    if not (len(pieces) and np.isfinite(pieces).all() and pieces.min() >= 0):
-        raise SpliceweaveError(
-            f"the gap costs are {pieces.tolist()}", "Give penalties as numbers of 0 or more."
-        )
+    pieces = checked_pieces(gaps)
     costs = (pieces[:, :1] + pieces[:, 1:] * np.arange(longest + 1)).min(axis=0)
     costs[0] = 0
     return costs
+
+
+def whole_scale(scores: Floats, pieces: ArrayLike) -> int | None:
+    """Return a small factor that makes all these scores whole numbers, if there is one."""
+    values = np.append(scores, pieces)
+    for scale in (1, 2, 4, 10, 20, 50, 100, 1000, 10_000, 100_000):
+        if np.allclose(values * scale, np.rint(values * scale), rtol=1e-13, atol=0):
+            return scale
+    return None
+
+
+def score_table(scoring: Scoring) -> Floats:
+    """Return the unrounded score of each pair of the codes 0 to 4."""
+    scores = np.pad(scoring.matrix.astype(np.float64), (0, 1), constant_values=scoring.ambiguous)
+    if scores.shape != (N + 1, N + 1) or not np.isfinite(scores).all():
+        raise SpliceweaveError("the scores are not a 4 by 4 matrix of numbers", "Give DNA scores.")
+    return scores
