@@ -79,6 +79,13 @@ def given_inputs(wildcards):
     return {key: as_input(path, SETTINGS["outdir"]) for key, path in given_files(wildcards).items()}
 
 
+def clustering_threads(wildcards):
+    """Leave a core to the index, which is built meanwhile, if the genome is the larger input."""
+    sample, cores = SAMPLES[wildcards.sample], workflow.resource_settings.cores or THREADS
+    spare = Path(sample.genome).stat().st_size > Path(sample.transcripts).stat().st_size
+    return max(1, min(THREADS, cores - spare))
+
+
 def shards(wildcards):
     return shard_count(SETTINGS["shards"], SAMPLES[wildcards.sample].transcripts)
 

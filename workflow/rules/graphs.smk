@@ -14,7 +14,7 @@ rule cluster:
         result("benchmarks/cluster.tsv")
     conda:
         ENVIRONMENT
-    threads: THREADS
+    threads: clustering_threads
     resources:
         mem_mb=memory(1000, per_mb=8, per_thread=50),
         runtime=runtime(15, per_gb=60),

@@ -95,7 +95,7 @@ rule record_provenance:
         mem_mb=memory(500),
         runtime=runtime(10, per_gb=2),
     params:
-        settings={key: value for key, value in SETTINGS.items() if key != "samples"},
+        settings={key: SETTINGS[key] for key in SETTINGS if key not in ("samples", "outdir")},
         files=given_files,
         name=lambda wildcards: SAMPLES[wildcards.sample].sample,
         code=script_digest("record_provenance"),

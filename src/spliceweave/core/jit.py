@@ -20,6 +20,7 @@ from filelock import FileLock
 from llvmlite import binding
 from numba.core import caching
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
 from spliceweave.core.digest import source_digest
@@ -71,6 +72,14 @@ class _CacheImpl(caching.CompileResultCacheImpl):
 
 class _Cache(caching.FunctionCache):
     _impl_class = _CacheImpl
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Load without numba's set-up for compiling, which imports SciPy and takes a while.
+
+        Machine code needs only the allocator, as long as no kernel hashes a string.
+        """
+        rtsys.initialize(target_context)
+        return self._load_overload(sig, target_context)
 
 
 def _compile(function: Callable[..., Any], **options: bool) -> Any:

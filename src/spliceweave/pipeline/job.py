@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 import time
 import traceback
@@ -47,7 +48,11 @@ def running(snakemake: Any) -> Iterator[Job]:
     try:
         with open(snakemake.log[0], "w", encoding="utf-8", errors="backslashreplace") as log:
             os.dup2(log.fileno(), 2)
-            yield Job(place, log, terminal)
+            job = Job(place, log, terminal)
+            _announce_compiling(job)
+            yield job
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
     except SpliceweaveError as error:
         _fail(f"{ERROR_PREFIX}{error}", terminal)
     except OSError as error:
@@ -59,6 +64,26 @@ def running(snakemake: Any) -> Iterator[Job]:
     except Exception:
         _fail(traceback.format_exc(), terminal)
     gc.freeze()  # That halves the time that Python takes to end.
+
+
+def _announce_compiling(job: Job) -> None:
+    """Explain the silence of a first run."""
+    if "numba" not in sys.modules:
+        return
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        has_spoken = False
+
+        def on_start(self, _: object) -> None:
+            if not self.has_spoken:
+                self.has_spoken = True
+                job.say("compiling for this CPU, which only the first run does")
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    event.register("numba:compile", Announcer())
 
 
 def _fail(message: str, terminal: TextIO) -> None:

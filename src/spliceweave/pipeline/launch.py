@@ -1,5 +1,6 @@
 """Running the bundled workflow inside this process, with less of Snakemake's chatter."""
 
+import gc
 import hashlib
 import json
 import logging
@@ -38,9 +39,12 @@ def launch(config: Config, outdir: Path, arguments: Sequence[str], terse: bool) 
         arguments: For Snakemake.
         terse: Whether to show one line for each job instead of Snakemake's log.
     """
+    gc.disable()  # Snakemake's imports make no garbage, and go faster unwatched.
     from snakemake import cli
     from snakemake.logging import logger
 
+    gc.freeze()
+    gc.enable()
     # Cluster jobs read this file when they start, so another config gets another name.
     text = json.dumps({**config, "outdir": "."}, ensure_ascii=True)
     saved = (
@@ -74,30 +78,34 @@ class _View(logging.Filter):
     def __init__(self, terse: bool, verbose: bool) -> None:
         super().__init__()
         self._terse, self._verbose = terse, verbose
-        self._stopping = False
+        self._stopping = self._explained = self._killed = False
 
     def filter(self, record: logging.LogRecord) -> bool:
         event, text = str(getattr(record, "event", "")), str(record.msg)
         if self._verbose:
             return True
-        if self._stopping or ("CalledProcessError" in text and ".snakemake/scripts" in text):
+        if "CalledProcessError" in text and ".snakemake/scripts" in text:
+            self._killed = "SIGKILL" in text or "status 137" in text
             return False
-        if event == "job_error" and self._terse:
-            self._explain(record)
+        if not self._terse:
+            return True
+        if self._stopping:
             return False
-        if event == "job_info" and self._terse:
+        if event == "job_error":
+            self._explain(record.__dict__["rule_name"], record.__dict__["log"])
+        elif event == "job_info":
             print(getattr(record, "rule_msg", None) or text, file=sys.stderr, flush=True)
-        return not self._terse or record.levelno > logging.INFO or "Nothing to be done" in text
+        is_news = record.levelno > logging.INFO or "Nothing to be done" in text
+        return is_news and not self._explained
 
-    def _explain(self, record: logging.LogRecord) -> None:
-        rule, logs = record.__dict__["rule_name"], record.__dict__["log"]
-        said = ""
+    def _explain(self, rule: str, logs: list[str]) -> None:
+        said, self._explained = "", True
         with suppress(OSError, IndexError):
             said = Path(logs[0]).read_text(encoding="utf-8")
-        if ERROR_PREFIX not in said:
-            print(
-                f"The step {rule} failed. Its log is {Path(*logs[:1]).resolve()}", file=sys.stderr
-            )
+        if f"\n{ERROR_PREFIX}" not in f"\n{said}":
+            fate = "was killed, perhaps for lack of memory" if self._killed else "failed"
+            log = Path(*logs[:1]).resolve()
+            print(f"The step {rule} {fate}. Its log is {log}", file=sys.stderr)
         elif rule in _READING_RULES:
             self._stopping = True
             _end_own_jobs()
