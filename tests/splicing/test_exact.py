@@ -141,5 +141,5 @@ def test_each_direction_can_be_ruled_out(gene):
 
 
 def test_too_small_a_budget_names_one_that_would_do(gene):
-    with pytest.raises(SpliceweaveError, match="Allow at least 2 MB"):
+    with pytest.raises(SpliceweaveError, match=r"Allow at least \d+ MB"):
         align(*gene, classic_scoring(), memory=1000)

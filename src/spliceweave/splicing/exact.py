@@ -1,6 +1,7 @@
 """The best alignment of a graph to a genome, found without seeds."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Literal
 
@@ -14,14 +15,15 @@ from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.core.threads import Progress, map_in_order, no_progress
 from spliceweave.graph.graph import Graph
-from spliceweave.splicing.model import ANTISENSE, SENSE, Strand, build_model
+from spliceweave.splicing.model import ANTISENSE, IMPOSSIBLE, SENSE, Strand, build_model
 from spliceweave.splicing.recurrence import Rows
-from spliceweave.splicing.strips import Mode, StripSearch
+from spliceweave.splicing.strips import Mode, StripSearch, best_conceivable
 from spliceweave.splicing.traceback import SKIPPED
 
 Direction = Literal["both", "forward", "reverse"]
 
 _Case = tuple[int, bool, bool]  # The contig, the graph reversed, the splice sites reversed.
+_HOPE = 0.8  # As a share of a perfect score.
 _DIRECTIONS = {"both": (False, True), "forward": (False,), "reverse": (True,)}
 
 
@@ -71,22 +73,32 @@ def align_exactly(
     cases = list(
         product(range(len(genome)), _DIRECTIONS[graph_direction], _DIRECTIONS[splice_direction])
     )
+    if not cases:
+        raise SpliceweaveError("the genome has no sequence", "Give at least one.")
     # Each thread holds a search, and so does the best result so far.
-    searches = min(threads, len(cases)) + 1
+    searches = min(threads + 1, len(cases))
 
-    def search(case: _Case) -> StripSearch:
+    def search(case: _Case, goal: int) -> StripSearch:
         contig, reverse, minus = case
         strand = Strand(genome[contig], reverse)
-        return StripSearch(rows, models[reverse != minus], strand, mode, memory, searches)
+        return StripSearch(rows, models[reverse != minus], strand, mode, goal, memory, searches)
 
-    best: list[tuple[_Case, StripSearch]] = []
-    for first in range(0, len(cases), threads):
-        batch = cases[first : first + threads]
-        best += zip(batch, map_in_order(search, batch, threads), strict=True)
-        best = [max(best, key=lambda pair: pair[1].score)]
-        progress(first + len(batch), len(cases))
-    if not best:
-        raise SpliceweaveError("the genome has no sequence", "Give at least one.")
+    # Hoping for a near-perfect score rules out most of the table. If that was too much to hope
+    # for, the most promising case goes first, and its score is the goal for the others.
+    promise = dict.fromkeys(cases, 0)
+    for hope in (int(_HOPE * best_conceivable(rows, models[SENSE])), IMPOSSIBLE):
+        best: list[tuple[_Case, StripSearch]] = []
+        ordered = sorted(cases, key=promise.__getitem__, reverse=True)
+        for first in range(0, len(cases), threads):
+            batch, goal = ordered[first : first + threads], max([hope, *(s.score for _, s in best)])
+            best += zip(
+                batch, map_in_order(partial(search, goal=goal), batch, threads), strict=True
+            )
+            promise |= {case: tried.reach for case, tried in best}
+            best = [min(best, key=lambda pair: (-pair[1].score, pair[0]))]
+            progress(first + len(batch), len(cases))
+        if best[0][1].score >= hope:
+            break
     (contig, reverse, minus), found = best[0]
     trace = found.trace()
     bases = np.flatnonzero(trace["move"] != SKIPPED)

@@ -51,11 +51,15 @@ class Border(NamedTuple):
         best: `best` in the last column.
         arrived: `arrived` in the last `lead` columns, row after row.
         jumps: `[row, kind]`: the running maximum, with ramps counted from position 0.
+        reach: One number: the last row that an alignment worth having can have got to so far.
+        bounds: For each row, the least score that is worth having, and the last row it leads to.
     """
 
     best: NDArray[Any]
     arrived: NDArray[Any]
     jumps: NDArray[np.int64]
+    reach: NDArray[np.int64]
+    bounds: NDArray[np.int64]
 
 
 class Table(NamedTuple):
@@ -106,9 +110,8 @@ def fill(table: Table, border: Border) -> tuple[int, int]:
     best_score, best_row = IMPOSSIBLE, 0
     for row in range(len(rows.bases)):
         best = plane_at(table, rows.slots[row], BEST)
-        score = _arrive(table, row, _slot_above(table, row)) - table.last.clip
-        if is_sink(rows, row):
-            score = _leave(table)
+        largest = _arrive(table, row, _slot_above(table, row))
+        score = _leave(table) if is_sink(rows, row) else largest - table.last.clip
         if score > best_score:
             best_score, best_row = score, row
 
@@ -131,6 +134,10 @@ def fill(table: Table, border: Border) -> tuple[int, int]:
             cells[end] = max(cells[end], cells[start] + columns.junctions[junction, 2])
         if striped:
             border.best[row] = cells[best + width - 1]
+            if largest >= border.bounds[row, 0]:
+                border.reach[0] = max(border.reach[0], border.bounds[row, 1])
+            if row == border.reach[0]:
+                break
     return best_score, best_row
 
 

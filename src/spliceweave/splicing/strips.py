@@ -3,6 +3,9 @@
 The genome is cut into strips that fit the processor's cache. A first pass keeps only the borders
 of some strips. The traceback then recomputes from the nearest border, and keeps further borders
 on the way if many strips lie between: FastLSA, along the genome's axis.
+
+Given a goal, rows are left out for as long as no alignment that could still reach the goal has
+got to them. A score that reaches the goal is thus the true optimum.
 """
 
 import math
@@ -15,7 +18,7 @@ from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.jit import kernel
 from spliceweave.core.simd import lane_count
 from spliceweave.splicing.columns import NEVER, UNUSED, Columns, End, fill_tracks, track_count
-from spliceweave.splicing.model import IMPOSSIBLE, Model, Strand
+from spliceweave.splicing.model import IMPOSSIBLE, MAJOR, Model, Strand
 from spliceweave.splicing.recurrence import Border, Rows, Table, aligned_zeros, cell_count, fill
 from spliceweave.splicing.traceback import (
     CURSOR_FIELDS,
@@ -31,7 +34,7 @@ from spliceweave.splicing.traceback import (
 
 Mode = Literal["semiglobal", "global", "local"]
 
-_STRIP_BYTES = 2048  # Of one track, so that all that a row touches stays in the first-level cache.
+_STRIP_BYTES = 4096  # Of one track, so that all that a row touches stays in the nearest caches.
 _MOST_CHECKPOINTS = 32
 
 
@@ -39,22 +42,36 @@ class StripSearch:
     """The table of one graph against one strand. Making it runs the first pass.
 
     Attributes:
-        score: The best score.
+        score: The best score, if that reaches the goal, and otherwise any lower one.
+        reach: The last row that was needed.
     """
 
     def __init__(
-        self, rows: Rows, model: Model, strand: Strand, mode: Mode, memory: int, sharers: int
+        self,
+        rows: Rows,
+        model: Model,
+        strand: Strand,
+        mode: Mode,
+        goal: int,
+        memory: int,
+        sharers: int,
     ) -> None:
         self._rows, self._model, self._strand = rows, model, strand
         gap = model.insertions[0].tolist() if mode == "global" else (0, 0)
         clip = 0 if mode == "local" else NEVER
         self._ends = End(clip, 0, *gap), End(clip, len(strand.codes), *gap)
+        self._bounds = _bounds(rows, model, goal)
+        starts = np.diff(rows.offsets) == 0
+        if mode == "local":
+            starts |= self._bounds[:, 0] <= model.table.max()
+        self._last_start = np.flatnonzero(starts)[-1:]
         self._dtype = self._narrowest_type(mode)
         self._lanes = lane_count(self._dtype)
         self._lead = math.ceil(model.jumps["shortest"].max() / self._lanes) * self._lanes
         self._width, self._fan_out = self._split(memory, sharers)
-        self._checkpoints, best = self._sweep(0, self._strip_count(self._width), self._new_border())
-        self.score, self._strip, self._row = best
+        border = self._new_border()
+        self._checkpoints, best = self._sweep(0, self._strip_count(self._width), border)
+        (self.score, self._strip, self._row), self.reach = best, int(border.reach[0])
 
     def trace(self) -> NDArray[np.void]:
         """Return a `STEP` for each row."""
@@ -83,7 +100,7 @@ class StripSearch:
         checkpoints, best = [], (IMPOSSIBLE, 0, 0)
         for strip in range(first, end):
             if (strip - first) % spacing == 0:
-                checkpoints.append((strip, Border(*(array.copy() for array in border))))
+                checkpoints.append((strip, Border(*(a.copy() for a in border[:-1]), self._bounds)))
             score, row = _run_strip(table, self._strand, strip, border, no_cursor, no_trace)
             if (score, -row) > (best[0], -best[2]):
                 best = score, strip, row
@@ -113,7 +130,7 @@ class StripSearch:
         """Choose the widest strips, and then the most checkpoints per sweep, that fit."""
         itemsize, rows = np.dtype(self._dtype).itemsize, len(self._rows.bases)
         slots = rows + int(_sharing_slots(self._rows).slots.max()) + 1
-        border = sum(array.nbytes for array in self._new_border())
+        border = sum(array.nbytes for array in self._new_border()[:-1])
         widest = min(_STRIP_BYTES // itemsize, len(self._strand.codes) + self._lanes)
         width, least = max(widest // self._lanes * self._lanes, self._lead), math.inf
         while width >= self._lead:
@@ -142,6 +159,8 @@ class StripSearch:
             np.full(rows, never, self._dtype),
             np.full(rows * self._lead, never, self._dtype),
             np.full((rows, len(self._model.jumps)), never, np.int64),
+            self._last_start.copy(),
+            self._bounds,
         )
 
     def _new_table(self, rows: Rows) -> Table:
@@ -151,6 +170,28 @@ class StripSearch:
         columns = Columns(np.empty(lead + width, np.int32), tracks, no_junctions, lead, width, 0)
         cells = cell_count(int(rows.slots.max()) + 1, lead, width, self._model, self._lanes)
         return Table(rows, columns, self._model, *self._ends, aligned_zeros(cells, self._dtype))
+
+
+def best_conceivable(rows: Rows, model: Model) -> int:
+    """Return a score that no alignment exceeds."""
+    return int(model.table.max() - _bounds(rows, model, 0)[:, 0].min())
+
+
+def _bounds(rows: Rows, model: Model, goal: int) -> NDArray[np.int64]:
+    """Work out `Border.bounds`, as if every later base matched, after the best possible jump."""
+    sites = model.motifs.max(axis=2).sum(axis=0)
+    sites[MAJOR] += model.signals.max(axis=2).sum()
+    jumps = model.jumps
+    jump = sites[jumps["family"]] - jumps["cost"] - np.floor(jumps["slope"] * jumps["shortest"]) + 1
+    gain = max(int(model.table.max()), 0) + max(int(jump.max()), 0)
+    left, leads_to = [0] * len(rows.bases), [0] * len(rows.bases)
+    readers = np.repeat(np.arange(len(rows.bases)), np.diff(rows.offsets))
+    for row, before in zip(readers[::-1].tolist(), rows.before[::-1].tolist(), strict=True):
+        left[before], leads_to[before] = (
+            max(left[before], left[row] + gain),
+            max(leads_to[before], row),
+        )
+    return np.column_stack((goal - np.array(left), leads_to))
 
 
 def _sharing_slots(rows: Rows) -> Rows:

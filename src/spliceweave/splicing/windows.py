@@ -70,10 +70,11 @@ def new_workspace(model: Model) -> Workspace:
     """Make room for the largest window."""
     lanes, numbers = simd.lane_count(np.int32), np.arange(_MOST_ROWS, dtype=np.int32)
     offsets, nothing = np.concatenate((numbers[:1], numbers)), np.empty(0, np.int32)
+    no_rows = np.empty((0, 0), np.int64)
     width = _LARGEST // _MOST_ROWS
     return Workspace(
         Rows(np.empty(0, np.uint8), offsets, numbers, np.zeros(_MOST_ROWS, np.bool_), numbers),
-        Border(nothing, nothing, np.empty((0, 0), np.int64)),
+        Border(nothing, nothing, no_rows, no_rows.ravel(), no_rows),
         new_scan(_MOST_ROWS),
         np.empty(_WIDEST + 2 * lanes, np.int32),
         np.empty((2 * _MOST_JUNCTIONS + MOST_DIAGONALS + 2, 2), np.int64),

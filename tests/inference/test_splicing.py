@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+
+from spliceweave.core.scoring import DONOR_SPAN, Scoring
+from spliceweave.inference.splice_scores import fit_lengths
+from spliceweave.inference.splicing import adopt_scores, learn_scores
+from spliceweave.splicing.defaults import default_scoring
+from spliceweave.splicing.model import one_bit
+from spliceweave.splicing.settings import Settings
+from tests.splicing.planting import Planter, named, prepared
+
+
+@pytest.fixture(scope="module")
+def organism():
+    """Introns of 80 to 89 bases that start GTCCCC, and transcripts with one base in 10 changed."""
+    plant, genes, transcripts = Planter(0), [], []
+    for number in range(60):
+        exons = plant.exons(100, 100, 100)
+        genes.append(plant.gene(exons, 80 + number % 10, 85).replace("GTAAGT", "GTCCCC"))
+        transcripts.append(plant.dna(7) + plant.mutated("".join(exons), 10) + "A" * 20)
+    return prepared(named(transcripts), named([plant.contig(*genes)]))
+
+
+def test_the_planted_scores_are_learned(organism):
+    learned = learn_scores(*organism, Settings())
+    assert [each.name for each in learned.iterates][:2] == ["default", "substitutions 1"]
+    assert learned.iterates[learned.chosen].name.startswith("gaps")
+    assert learned.divergence == pytest.approx(0.1, abs=0.01)
+    scoring = learned.scoring.scaled(1 / one_bit(learned.scoring))
+    assert scoring.matrix[0, :2] == pytest.approx(np.log2([0.9 * 4, 0.1 * 4]), abs=0.15)
+    assert scoring.matrix[0, 2] < -6  # A and G are never swapped.
+    assert scoring.gap_open > 8  # Nor are there gaps.
+    assert scoring.introns.donor[DONOR_SPAN[0] + 2 :].argmax(axis=1).tolist() == [1] * 4
+    assert scoring.introns.lengths[0].shortest == 80
+
+
+def test_hill_climbing_tries_neighbours_and_never_loses(organism):
+    climbed = learn_scores(*organism, Settings(), hill_climb=True)
+    assert climbed.iterates[-1].name.startswith("climb")
+    assert climbed.iterates[climbed.chosen].roc_n == max(each.roc_n for each in climbed.iterates)
+
+
+def test_too_little_homology_is_said_and_the_defaults_stay():
+    plant = Planter(1)
+    unrelated = prepared(named([plant.dna(400) for _ in range(20)]), named([plant.dna(50_000)]))
+    learned = learn_scores(*unrelated, Settings())
+    assert "Too little homology" in learned.message
+    assert (learned.scoring.matrix == default_scoring().matrix).all()
+
+
+def test_lastz_scores_are_adopted_with_introns_added(organism):
+    adopted = adopt_scores(*organism, Settings(), Scoring.hoxd70())
+    assert (adopted.scoring.matrix == Scoring.hoxd70().matrix).all()
+    assert adopted.iterates[0].counts.motifs[0] >= 110
+    assert adopt_scores(*organism, Settings(), divergence=0.03).divergence == 0.03
+
+
+def test_the_length_fit_recovers_a_planted_mixture():
+    random = np.random.default_rng(0)
+    lengths = np.r_[49 + random.geometric(1 / 15, 3000), 19 + random.geometric(1 / 2000, 1000)]
+    short, middling, _ = fit_lengths(lengths)
+    assert short.shortest == 50
+    assert short.cost == pytest.approx(np.log2(15 / 0.75), abs=0.2)
+    assert np.log2(np.e) / middling.slope == pytest.approx(2000, rel=0.15)

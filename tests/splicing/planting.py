@@ -1,0 +1,71 @@
+"""Genes planted in random DNA, and the library's whole chain to find them again."""
+
+import numpy as np
+from Bio.Seq import reverse_complement
+
+from spliceweave.core.alignment import cigar_text
+from spliceweave.core.sequences import Sequences
+from spliceweave.graph.build import build_graphs
+from spliceweave.graph.cluster import cluster_transcripts
+from spliceweave.graph.tails import find_tails
+from spliceweave.splicing.aligner import align_graphs
+from spliceweave.splicing.defaults import default_scoring
+from spliceweave.splicing.settings import Settings, index_genome
+
+
+class Planter:
+    def __init__(self, seed):
+        self.random = np.random.default_rng(seed)
+
+    def dna(self, length):
+        return bytes(self.random.choice(list(b"ACGT"), length).tolist()).decode()
+
+    def exons(self, *lengths):
+        """Their ends differ from an intron's, so that no junction can slide."""
+        return [f"C{self.dna(length - 2)}C" for length in lengths]
+
+    def intron(self, length, motif="GTAG"):
+        return f"{motif[:2]}AAGT{self.dna(length - 17)}TTTTCTTTC{motif[2:]}"
+
+    def gene(self, exons, *lengths, motif="GTAG"):
+        introns = [self.intron(length, motif) for length in lengths]
+        return "".join(exon + intron for exon, intron in zip(exons, [*introns, ""], strict=True))
+
+    def contig(self, *parts):
+        """The first part starts at 1000."""
+        return "".join(self.dna(1000) + part for part in parts) + self.dna(1000)
+
+    def mutated(self, text, every):
+        swap = dict(zip("ACGT", "CATG", strict=True))
+        return "".join(swap[b] if at % every == every // 2 else b for at, b in enumerate(text))
+
+
+def prepared(transcripts, genome):
+    """Return the first five arguments of `align_graphs`."""
+    tails = find_tails(transcripts)
+    graphs = build_graphs(transcripts, tails, cluster_transcripts(transcripts, tails))
+    return graphs, transcripts, tails, genome, index_genome(genome)
+
+
+def named(texts):
+    return Sequences.from_pairs((f"s{number}", text) for number, text in enumerate(texts))
+
+
+def place(transcripts, contigs, **settings):
+    inputs = prepared(named(transcripts), named(contigs))
+    found = align_graphs(*inputs, default_scoring(), Settings(divergence=0.02, **settings))
+    return found.take(np.argsort(found.records["transcript"], kind="stable"))
+
+
+def spelled(found):
+    offsets = found.cigar_offsets()
+    cigars = [cigar_text(found.cigars[offsets[n] : offsets[n + 1]]) for n in range(len(found))]
+    return list(zip(found.records["start"].tolist(), cigars, strict=True))
+
+
+def on_both_strands(transcripts, contig, **settings):
+    """Return each row's start and CIGAR, which must not depend on how transcripts are turned."""
+    forward = spelled(place(transcripts, [contig], **settings))
+    turned = [reverse_complement(text) for text in transcripts]
+    assert spelled(place(turned, [contig], **settings)) == forward
+    return forward
