@@ -1,5 +1,7 @@
 """Genes planted in random DNA, and the library's whole chain to find them again."""
 
+from dataclasses import replace
+
 import numpy as np
 from Bio.Seq import reverse_complement
 
@@ -25,7 +27,8 @@ class Planter:
         return [f"C{self.dna(length - 2)}C" for length in lengths]
 
     def intron(self, length, motif="GTAG"):
-        return f"{motif[:2]}AAGT{self.dna(length - 17)}TTTTCTTTC{motif[2:]}"
+        donor = "ATCC" if motif == "ATAC" else "AAGT"
+        return f"{motif[:2]}{donor}{self.dna(length - 17)}TTTTCTTTC{motif[2:]}"
 
     def gene(self, exons, *lengths, motif="GTAG"):
         introns = [self.intron(length, motif) for length in lengths]
@@ -51,9 +54,15 @@ def named(texts):
     return Sequences.from_pairs((f"s{number}", text) for number, text in enumerate(texts))
 
 
+def est_scoring():
+    """The default scores with dearer errors, much as they are learned from ESTs."""
+    scoring = default_scoring()
+    return replace(scoring, matrix=np.where(np.eye(4), 100.0, -300.0), gap_extend=100)
+
+
 def place(transcripts, contigs, **settings):
     inputs = prepared(named(transcripts), named(contigs))
-    found = align_graphs(*inputs, default_scoring(), Settings(divergence=0.02, **settings))
+    found = align_graphs(*inputs, est_scoring(), Settings(divergence=0.02, **settings))
     return found.take(np.argsort(found.records["transcript"], kind="stable"))
 
 

@@ -15,7 +15,7 @@ from spliceweave.splicing.placements import Placements
 from spliceweave.splicing.settings import Settings, index_genome, seeding_for
 from spliceweave.splicing.walks import cover_graph
 from tests.splicing import oracle
-from tests.splicing.planting import Planter, named, place, prepared
+from tests.splicing.planting import Planter, est_scoring, named, place, prepared
 
 
 @pytest.fixture(scope="module")
@@ -75,7 +75,7 @@ def test_windows_reach_the_score_of_the_whole_table(seed):
     contig = plant.contig(plant.gene(exons, 70, 2500, 300, 900))
     text = plant.mutated("".join(exons), 9)
     text = text[:50] + text[54:200] + "TGA" + text[200:]
-    whole = align_exactly(Graph.from_nodes("t", [encode(text)]), named([contig]), default_scoring())
+    whole = align_exactly(Graph.from_nodes("t", [encode(text)]), named([contig]), est_scoring())
     # Length costs are rounded by position, which differs between the strands.
     assert place([text], [contig]).records["score"][0] == pytest.approx(
         whole.alignment.score, abs=4

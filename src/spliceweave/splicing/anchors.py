@@ -41,12 +41,14 @@ class Limits(NamedTuple):
         bit: The score of one bit.
         cells: The most DP cells to spend on a gap that may hide an exon.
         thorough: Whether to search there even when the anchors seem to explain every base.
+        divergence: The share of bases that are expected to differ.
     """
 
     bit: int
     max_intron: int
     cells: int
     thorough: bool
+    divergence: float
 
 
 class Pair(NamedTuple):

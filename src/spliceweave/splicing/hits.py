@@ -35,7 +35,7 @@ HIT = np.dtype(
         # With all such introns free, and a little more. This compares loci, and lets a gene beat
         # its intronless copy.
         ("rank", "i8"),
-        ("odd", "i8"),  # Whether it has an unlikely intron or a long gap.
+        ("odd", "i8"),  # Whether it has an unlikely intron, a long gap or a burst of mismatches.
         ("matches", "i8"),
         ("edits", "i8"),
         ("first_step", "i8"),
@@ -49,6 +49,7 @@ _LONG_GAP = 12
 _SURE_EXON = 16
 _SPLICED_BITS = 2
 _UNLIKELY_BITS = 28
+_BURST_BITS, _BURST_EXCESS, _LEAST_DIVERGENCE = 10, 0.07, 0.005
 
 
 @inner
@@ -127,6 +128,10 @@ def write_hit(
     hit.start, hit.end = trace[first].position - 1, trace[end - 1].position
     hit.score = hit.merit = hit.rank = hit.matches = hit.edits = hit.steps = 0
     spliced, at = False, first
+    # A burst is a stretch that a higher rate of mismatches explains far better than the usual one.
+    usual = min(max(limits.divergence, _LEAST_DIVERGENCE), 0.5)
+    high, burst = 1.5 * usual + _BURST_EXCESS, 0.0
+    if_same, if_different = np.log2((1 - high) / (1 - usual)), np.log2(high / usual)
     while at < end:
         move, length = trace[at].move, 1
         while at + length < end and trace[at + length].move == move:
@@ -137,7 +142,9 @@ def write_hit(
             diagonal = trace[at].position - 1 - at
             for base in range(at, at + length):
                 hit.score += match_score(pair, model, base, diagonal)
-                hit.matches += N != pair.query[base] == base_at(pair.strand, base + diagonal)
+                same = N != pair.query[base] == base_at(pair.strand, base + diagonal)
+                burst = max(0.0, burst + (if_same if same else if_different))
+                hit.matches, hit.odd = hit.matches + same, hit.odd | (burst > _BURST_BITS)
         else:
             hit.score -= _gap_cost(model, length)
         _add_step(hit, cigars, move, length)
@@ -152,7 +159,7 @@ def write_hit(
                 if family != ANYWHERE and min(at - first, end - at) >= _SURE_EXON:
                     hit.rank += _SPLICED_BITS * limits.bit - score
                 elif family != ANYWHERE:
-                    hit.merit -= score
+                    hit.merit -= max(score, -_UNLIKELY_BITS * limits.bit)
                 elif _beside_long_insertion(trace, at, first, end):
                     jump = DELETION  # Unrelated bases on both sides are no evidence of splicing.
             else:

@@ -11,7 +11,8 @@ JUNCTION = np.dtype(
     [
         ("start", "i8"),
         ("end", "i8"),
-        ("score", "i8"),
+        ("score", "i8"),  # Against running on unspliced.
+        ("inner_score", "i8"),  # Against another intron, between two anchors.
         ("support", "i8"),  # Alignments that cross it with enough bases on both sides.
         ("unspliced", "i8"),  # Alignments that run on into it.
     ]
@@ -20,6 +21,7 @@ NO_JUNCTIONS = np.empty(0, JUNCTION)
 
 _WITNESS = 8  # The bases that an alignment needs beyond a site to be evidence about it.
 TRUSTED = 3  # The support that an intron without a splice motif needs.
+_NEW_SITE_BITS = 5  # One transcript in 32 is taken to use a site beside the known one.
 _RETAINED = 0.1  # How often an intron is taken to be retained before any case is seen.
 
 
@@ -52,7 +54,8 @@ def pool_junctions(
     pool = pool[:count].copy()
     _count_unspliced(pool, hits, cigars)
     for junction in pool:
-        junction.score, family = score_intron(model, strand, junction.start, junction.end)
+        own, family = score_intron(model, strand, junction.start, junction.end)
+        junction.score = junction.inner_score = own
         if junction.support >= (TRUSTED if family == ANYWHERE else 1):
             rivals = 0
             for other in pool:
@@ -60,7 +63,9 @@ def pool_junctions(
                     other.start == junction.start or other.end == junction.end
                 )
             odds = junction.support / (junction.unspliced + _RETAINED * rivals)
-            junction.score = max(junction.score, int(bit * np.log2(odds)))
+            junction.score = junction.inner_score = max(own, int(bit * np.log2(odds)))
+            if family != ANYWHERE:
+                junction.inner_score = min(junction.score, own + _NEW_SITE_BITS * bit)
     return pool
 
 

@@ -58,7 +58,13 @@ class Placer:
             build_model(scoring, ANTISENSE, settings.min_intron),
         )
         cells = round(_CELLS * settings.effort)
-        self._search = Limits(round(one_bit(scoring)), int(settings.max_intron), cells, True)
+        self._search = Limits(
+            round(one_bit(scoring)),
+            int(settings.max_intron),
+            cells,
+            True,
+            float(settings.divergence),
+        )
         self._check = self._search._replace(cells=cells // 4, thorough=False)
         self._known = _by_contig(settings, genome)
         self._local = threading.local()

@@ -197,7 +197,10 @@ def _choose_columns(
             spans = _add_span(space.spans, spans, max(junction.start - near, low), junction.start)
             spans = _add_span(space.spans, spans, junction.end, min(junction.end + near, high))
             row = space.junctions[listed]
-            row[0], row[1], row[2] = junction.start, junction.end, junction.score
+            row[0], row[1] = junction.start, junction.end
+            row[2] = (
+                junction.score if min(window.left, window.right) == OPEN else junction.inner_score
+            )
             listed, room = listed + 1, room - 2 * (near + 1)
     low = 0 if window.left == OPEN else low
     high = len(pair.strand.codes) if window.right == OPEN else high
