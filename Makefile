@@ -5,10 +5,18 @@ CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install demo test lint test-slurm test-install test-bounds fuzz clean
+.PHONY: install demo paper bench test lint test-slurm test-install test-bounds fuzz clean
 
 demo: $(INSTALLED)
 	$(BIN)/spliceweave run --samples config/samples.tsv --outdir results --cores $(CORES)
+
+# For instance: make paper CONFIG="paper_scale=full paper_seed=2"
+paper: $(INSTALLED)
+	$(BIN)/snakemake paper --cores $(CORES) $(if $(CONFIG),--config $(CONFIG))
+
+# For instance: make bench BENCH="--quick --repeats 1"
+bench: $(INSTALLED)
+	$(BIN)/python -m benchmarks $(BENCH)
 
 install: $(INSTALLED)
 

@@ -13,6 +13,7 @@ include: "workflow/rules/outputs.smk"
 include: "workflow/rules/genomes.smk"
 include: "workflow/rules/evaluate.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/paper.smk"
 
 
 RESULTS = [

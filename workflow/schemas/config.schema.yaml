@@ -81,3 +81,39 @@ properties:
     minimum: 1
     maximum: 1024
     default: 32
+  paper_scale:
+    description: The size of the experiments of the paper target.
+    type: string
+    enum: [quick, full]
+    default: quick
+  paper_seed:
+    description: The seed of their simulations.
+    type: integer
+    minimum: 0
+    maximum: 1000000000
+    default: 0
+  paper_target:
+    description: With paper_query, two genomic regions to use in place of a simulated pair.
+    type: ["null", string]
+    format: file
+    default: null
+  paper_query:
+    description: See paper_target.
+    type: ["null", string]
+    format: file
+    default: null
+  paper_genes_a:
+    description: With paper_genes_b and paper_genes_truth, genes to use in place of simulated ones.
+    type: ["null", string]
+    format: file
+    default: null
+  paper_genes_b:
+    description: Their homologs, in the same order.
+    type: ["null", string]
+    format: file
+    default: null
+  paper_genes_truth:
+    description: The coding exons of both, as GFF3, GTF or BED12.
+    type: ["null", string]
+    format: file
+    default: null

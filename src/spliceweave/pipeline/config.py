@@ -115,6 +115,8 @@ def _typed(value: Any, kinds: list[str]) -> Any:
 def _expected(rules: Mapping[str, Any], kinds: list[str]) -> str:
     if "boolean" in kinds:
         return "true or false"
+    if "enum" in rules:
+        return " or ".join(rules["enum"])
     if "minimum" not in rules:
         return "a path, or a list of samples" if "array" in kinds else "a path"
     kind = "a whole number" if "integer" in kinds else "a number, with a decimal point,"

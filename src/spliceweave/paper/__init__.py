@@ -1,0 +1,1 @@
+"""The experiments of the papers that spliceweave is built from, repeated: `make paper`."""

@@ -1,0 +1,113 @@
+"""Harris (2007), figures 5.5 and 5.6: inferring scores on his hardest simulated pair."""
+
+import numpy as np
+
+from spliceweave.evaluation.pairs import PairModel, simulate_pair
+from spliceweave.inference.genomes import GenomeInference
+from spliceweave.paper.findings import Chart, Comparison, Finding, Series
+from spliceweave.paper.iterates import (
+    DEFAULT_SET,
+    METHODS,
+    OUR_SET,
+    STARTS,
+    best_iterate,
+    gap_errors,
+    infer,
+    judge,
+    rounds,
+    true_scoring,
+)
+from spliceweave.paper.settings import Setup
+
+_HARDEST = PairModel(identity=0.65, p_open=0.024, p_extend=0.81)
+_DATA = "Simulated by his recipe, at his lowest identity (65%) and his highest rates of gaps."
+
+
+def convergence(setup: Setup) -> Finding:
+    """Repeat figure 5.5."""
+    pair, truth = simulate_pair(_HARDEST, seed=setup.seed), true_scoring(_HARDEST).normalised()
+    target = Series("the model", [truth.gap_open], [truth.gap_extend], "k*")
+    runs = {method: [infer(pair, method, start) for start in STARTS] for method in METHODS}
+    charts = [
+        Chart(f"Twelve starts, {name}", "gap open", "gap extend", [*map(_path, runs[m]), target])
+        for m, name in METHODS.items()
+    ]
+    his, ours = (np.mean([gap_errors(run, _HARDEST) for run in runs[m]], axis=0) for m in METHODS)
+    spread = np.ptp([run.scoring.gap_open for run in runs["harris"]]) / truth.gap_open
+    comparisons = [
+        Comparison(
+            "Rounds to converge",
+            "at most 6",
+            f"at most {max(map(rounds, runs['harris']))}",
+            "He stops when four digits stay the same, and we when no score moves by 0.2%.",
+        ),
+        Comparison(
+            "Spread of the twelve end points in gap open",
+            "none in six digits",
+            f"{spread:.2%}",
+            "Our looser rule for stopping can end the paths a little apart.",
+        ),
+        Comparison(
+            "Error in gap open",
+            "about +20%",
+            f"{his[0]:+.1%}",
+            "A best alignment merges or drops nearby gaps, so it has too few. Our method counts "
+            f"over all alignments and is off by {ours[0]:+.1%}.",
+        ),
+        Comparison(
+            "Error in gap extend",
+            "about +2%",
+            f"{his[1]:+.1%}",
+            f"Merged gaps are too long, so extending looks cheap. Our method is off by "
+            f"{ours[1]:+.1%}. His printed target, −10.6 and −0.44, fits none of his models by "
+            "equation 5.5, so his pair may not be ours.",
+        ),
+    ]
+    return Finding("Convergence of the gap scores", "figure 5.5", _DATA, comparisons, charts)
+
+
+def roc_of_iterates(setup: Setup) -> Finding:
+    """Repeat figure 5.6."""
+    pair = simulate_pair(_HARDEST, seed=setup.seed)
+    curves, values = judge(pair, infer(pair, "harris"), infer(pair, "expected"))
+    best = best_iterate(values)
+    found = {name: curve.true[-1] for name, curve in curves.items()}
+    last = [name for name in values if name.startswith("gaps")][-1]
+    comparisons = [
+        Comparison(
+            "The best iterate by ROC_20000",
+            "gaps0",
+            best,
+            f"For him each round of gap scores did harm. Here {last} has "
+            f"{values[last] / values['gaps0']:.1%} of the ROC of gaps0, and our method has "
+            f"{values[OUR_SET] / values['gaps0']:.1%}.",
+        ),
+        Comparison(
+            "True columns that it finds, of 80,000",
+            "65,052",
+            f"{found[best]:,.0f}",
+            "The pair is drawn anew. The rest are lost to misplaced gaps and missed segments.",
+        ),
+        Comparison(
+            "True columns that the default scores find",
+            "65,908",
+            f"{found[DEFAULT_SET]:,.0f}",
+            f"That is {found[DEFAULT_SET] / found[best] - 1:+.1%} on the best iterate, and for him "
+            "it was +1.3%.",
+        ),
+    ]
+    shown = {
+        name: curves[name].up_to(20_000) for name in ("subs0", "gaps0", last, DEFAULT_SET, OUR_SET)
+    }
+    series = [Series(name, curve.false, curve.true) for name, curve in shown.items()]
+    rows = [
+        {"scores": name, "ROC_20000": value, "true columns": round(found[name])}
+        for name, value in values.items()
+    ]
+    chart = Chart("ROC by column", "false columns", "true columns", series)
+    return Finding("ROC of the iterates", "figure 5.6", _DATA, comparisons, [chart], rows)
+
+
+def _path(run: GenomeInference) -> Series:
+    scorings = [iterate.scoring for iterate in run.gaps.iterates]
+    return Series("", [s.gap_open for s in scorings], [s.gap_extend for s in scorings], ".-")

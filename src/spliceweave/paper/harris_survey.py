@@ -1,0 +1,159 @@
+"""Harris (2007), section 5.5: inferring scores on all his 135 kinds of simulated pair."""
+
+from collections import Counter
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.evaluation.pairs import PairModel, simulate_pair
+from spliceweave.paper.findings import Chart, Comparison, Finding, Series
+from spliceweave.paper.iterates import (
+    DEFAULT_SET,
+    METHODS,
+    OUR_SET,
+    STARTS,
+    best_iterate,
+    gap_errors,
+    infer,
+    judge,
+    rounds,
+)
+from spliceweave.paper.settings import Setup
+
+_SUBSTITUTIONS_AND_OPENINGS = tuple(
+    product((0.65, 0.8, 0.95), (0.31, 0.41, 0.55), (0.008, 0.016, 0.024))
+)
+_ONE_ATTRACTOR = 0.05  # His two attractors lay 7% apart.
+
+
+class _Result(NamedTuple):
+    """`his` and `ours` are the errors of (open, extend), and `spread` is over the starts."""
+
+    model: PairModel
+    his: NDArray[np.float64]
+    ours: NDArray[np.float64]
+    rounds: int
+    spread: float
+    roc: dict[str, float]
+
+
+def geometric_pairs(setup: Setup) -> Finding:
+    """Survey the 54 pairs whose gaps follow the model that inference assumes."""
+    models = [
+        PairModel(identity, gc, p_open=p_open, p_extend=p_extend)
+        for (identity, gc, p_open), p_extend in product(_SUBSTITUTIONS_AND_OPENINGS, (0.77, 0.81))
+    ]
+    results = _survey(setup, models)
+    comparisons = [
+        _errors(
+            results, 0, "0 to +30%", "Best alignments have too few gaps, so opening looks dear."
+        ),
+        _errors(
+            results,
+            1,
+            "−10% to +1%, but for one pair",
+            "Their gaps are too long, so extending looks cheap.",
+        ),
+    ]
+    return _finding(setup, "geometric", results, comparisons, attractors=1)
+
+
+def power_law_pairs(setup: Setup) -> Finding:
+    """Survey the 81 pairs whose gap lengths follow a power law."""
+    models = [
+        PairModel(identity, gc, p_open=p_open, power=power)
+        for (identity, gc, p_open), power in product(_SUBSTITUTIONS_AND_OPENINGS, (1.5, 1.6, 1.7))
+    ]
+    results = _survey(setup, models)
+    caveat = (
+        "He does not say what the model's value is for a power law. Ours is that of the geometric "
+        "law with the same mean, which includes gaps too long for an aligner to cross."
+    )
+    comparisons = [_errors(results, 0, "0 to +7%", caveat)]
+    return _finding(setup, "power-law", results, comparisons, attractors=2)
+
+
+def _design(setup: Setup) -> tuple[int, tuple[tuple[float, float], ...]]:
+    """Return the segments of a pair, and the starts."""
+    return setup.pick((30, (STARTS[0], STARTS[-1])), (100, STARTS))
+
+
+def _survey(setup: Setup, models: list[PairModel]) -> list[_Result]:
+    (segments, starts), rng, results = _design(setup), np.random.default_rng(setup.seed), []
+    for model in models:
+        pair = simulate_pair(model, segments, seed=int(rng.integers(1 << 32)))
+        runs, ours = [infer(pair, "harris", start) for start in starts], infer(pair, "expected")
+        errors = np.array([gap_errors(run, model) for run in runs])
+        spread = float(np.max(np.ptp(errors, axis=0) / (1 + errors[0])))
+        most, roc = max(map(rounds, runs)), judge(pair, runs[0], ours)[1]
+        results.append(_Result(model, errors[0], gap_errors(ours, model), most, spread, roc))
+    return results
+
+
+def _errors(results: list[_Result], cost: int, published: str, remark: str) -> Comparison:
+    his, ours = np.array([(each.his[cost], each.ours[cost]) for each in results]).T
+    return Comparison(
+        f"Error in gap {('open', 'extend')[cost]}",
+        published,
+        f"{his.min():+.0%} to {his.max():+.0%}",
+        f"{remark} The median is {np.median(his):+.1%}. Our method ranges from {ours.min():+.0%} "
+        f"to {ours.max():+.0%}, with a median of {np.median(ours):+.1%}.",
+    )
+
+
+def _finding(
+    setup: Setup, law: str, results: list[_Result], errors: list[Comparison], attractors: int
+) -> Finding:
+    segments, starts = _design(setup)
+    winners = [best_iterate(each.roc) for each in results]
+    commonest = ", ".join(f"{name} in {n}" for name, n in Counter(winners).most_common(3))
+    gains = [each.roc[OUR_SET] / each.roc[DEFAULT_SET] - 1 for each in results]
+    comparisons = [
+        *errors,
+        Comparison(
+            "Pairs with more than one attractor",
+            f"{attractors} of {len(results)}",
+            f"{sum(each.spread > _ONE_ATTRACTOR for each in results)} of {len(results)}",
+            f"We count end points more than {_ONE_ATTRACTOR:.0%} apart, from {len(starts)} starts "
+            f"to his 12. The longest path took {max(each.rounds for each in results)} rounds, and "
+            "his took under 10.",
+        ),
+        Comparison(
+            "The best iterate by ROC",
+            "no trend",
+            commonest,
+            f"{len(set(winners))} different iterates win somewhere. Our method's last scores "
+            f"beat HOXD70 in {np.sum(np.greater(gains, 0))} pairs, and the median gain in ROC is "
+            f"{np.median(gains):+.1%}.",
+        ),
+    ]
+    points = 100 * np.array([(each.his, each.ours) for each in results]).transpose(1, 2, 0)
+    series = [
+        Series(name, x, y, "o") for name, (x, y) in zip(METHODS.values(), points, strict=True)
+    ]
+    rows = [
+        {
+            "identity": f"{each.model.identity:.0%}",
+            "G+C": f"{each.model.gc:.0%}",
+            "p open": f"{each.model.p_open}",
+            "power"
+            if each.model.power
+            else "p extend": f"{each.model.power or each.model.p_extend}",
+            "his errors": "{:+.1%}, {:+.1%}".format(*each.his),
+            "our errors": "{:+.1%}, {:+.1%}".format(*each.ours),
+            "best iterate": winner,
+            "its ROC": each.roc[winner],
+            **{name: each.roc[name] for name in (DEFAULT_SET, OUR_SET)},
+        }
+        for each, winner in zip(results, winners, strict=True)
+    ]
+    return Finding(
+        f"Inference on {len(results)} pairs with {law} gaps",
+        "section 5.5",
+        f"Simulated by his recipe, with {segments} segments of 800 columns a pair (he had 100).",
+        comparisons,
+        [Chart("Errors of the inferred costs", "gap open (%)", "gap extend (%)", series)],
+        rows,
+    )

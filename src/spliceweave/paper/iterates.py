@@ -1,0 +1,81 @@
+"""What the experiments on score inference share: running it, and judging its iterates."""
+
+from itertools import product
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.scoring import Scoring
+from spliceweave.evaluation.columns import column_roc
+from spliceweave.evaluation.pairs import LONGEST_POWER_LAW_GAP, PairModel, SimulatedPair
+from spliceweave.evaluation.roc import RocCurve, comparable_roc_n
+from spliceweave.genomes.align import align_genomes
+from spliceweave.genomes.settings import GenomeSettings
+from spliceweave.inference.counts import gap_costs, model_scoring, substitution_scores
+from spliceweave.inference.genomes import GenomeInference, InferenceSettings, infer_genome_scores
+
+Method = Literal["harris", "expected"]
+
+DEFAULT_SET, OUR_SET = "HOXD70", "our method"
+METHODS: dict[Method, str] = {"harris": "his method", "expected": OUR_SET}
+# Gap costs, where the best match is 100. The first is where he starts when he starts only once.
+STARTS = tuple(product((350.0, 200.0, 700.0, 1000.0), (20.0, 10.0, 60.0)))
+
+_SEARCH = GenomeSettings(strand="plus", max_depth=4)
+_LOW_THRESHOLD = GenomeSettings(strand="plus", hsp_threshold=1200)
+_FALSE_PER_SEGMENT = 200  # ROC_20000 for his 100 segments.
+
+
+def infer(
+    pair: SimulatedPair, method: Method, start: tuple[float, float] = STARTS[0]
+) -> GenomeInference:
+    """Infer scores from one start."""
+    settings = InferenceSettings(method, start_gaps=start, search=_SEARCH)
+    return infer_genome_scores(pair.target, pair.query, settings)
+
+
+def rounds(run: GenomeInference) -> int:
+    """Count the rounds of the gap phase."""
+    return len(run.gaps.iterates) - 1
+
+
+def true_scoring(model: PairModel) -> Scoring:
+    """Return a model's scores in bits. A power law counts as the geometric law of equal mean."""
+    p_extend = model.p_extend
+    if model.power is not None:
+        lengths = np.arange(1.0, LONGEST_POWER_LAW_GAP + 1)
+        p_extend = 1 - 1 / np.average(lengths, weights=lengths**-model.power)
+    return model_scoring(substitution_scores(model.joint(), 0), model.p_open, p_extend)
+
+
+def gap_errors(run: GenomeInference, model: PairModel) -> NDArray[np.float64]:
+    """Give the relative errors of the costs to open and to extend a gap, in bits."""
+    truth, found = true_scoring(model), gap_costs(run.counts.p_open, run.counts.p_extend)
+    return np.divide(found, (truth.gap_open, truth.gap_extend)) - 1
+
+
+def score_sets(his: GenomeInference, ours: GenomeInference) -> dict[str, Scoring]:
+    """Name the iterates as he does, where the last substitution scores are gaps0, and add two."""
+    phases = ("subs", his.substitutions.iterates[:-1]), ("gaps", his.gaps.iterates)
+    sets = {f"{name}{n}": each.scoring for name, path in phases for n, each in enumerate(path)}
+    return sets | {DEFAULT_SET: Scoring.hoxd70(), OUR_SET: ours.scoring}
+
+
+def judge(
+    pair: SimulatedPair, his: GenomeInference, ours: GenomeInference
+) -> tuple[dict[str, RocCurve], dict[str, float]]:
+    """Align with each score set, and return its curve and its ROC_n."""
+    curves = {
+        name: column_roc(align_genomes(*pair[:2], scoring, _LOW_THRESHOLD), pair.truth)
+        for name, scoring in score_sets(his, ours).items()
+    }
+    values = comparable_roc_n(list(curves.values()), _FALSE_PER_SEGMENT * len(pair.truth))
+    return curves, dict(zip(curves, values, strict=True))
+
+
+def best_iterate(values: dict[str, float]) -> str:
+    """Name the best of his score sets. A tie goes to the earlier."""
+    return max(
+        (name for name in values if name not in (DEFAULT_SET, OUR_SET)), key=values.__getitem__
+    )

@@ -1,0 +1,81 @@
+from dataclasses import replace
+from importlib import import_module
+
+import numpy as np
+import pytest
+
+from spliceweave.core.bases import decode
+from spliceweave.core.errors import SpliceweaveError
+from spliceweave.evaluation.pairs import PairModel
+from spliceweave.formats import store
+from spliceweave.paper.experiments import EXPERIMENTS, run_experiment
+from spliceweave.paper.iterates import true_scoring
+from spliceweave.paper.olberg import synthetic_problem
+from spliceweave.paper.page import render_page
+from spliceweave.paper.settings import Setup
+from spliceweave.pipeline.config import complete
+
+
+def test_every_listed_experiment_exists():
+    for name, module in EXPERIMENTS.items():
+        assert callable(getattr(import_module(f"spliceweave.paper.{module}"), name))
+
+
+def test_table_b2_follows_from_table_b1():
+    rows = run_experiment("vertebrate_scores", Setup()).rows
+    assert len(rows) == 18
+    for row in rows:
+        his, ours = np.array([cell.split(" / ") for cell in list(row.values())[2:]], float).T
+        assert np.all(np.abs(ours - his) <= [0.13, 0.13, 0.05, 0.011])
+
+
+def test_olbergs_problem_has_an_intron_and_optional_nodes():
+    graph, genome = synthetic_problem(np.random.default_rng(0), 7000)
+    assert decode(genome[0][[1400, 1401, 5598, 5599]]) == "GTAG"
+    assert np.diff(graph.node_starts)[:4].tolist() == [1000, 250, 750, 250]
+    assert [0, 2] in graph.edges.tolist()
+
+
+def test_a_power_law_has_the_scores_of_its_mean_length():
+    model = PairModel(power=1.7)
+    mean = model.gap_lengths(np.random.default_rng(0), 500_000).mean()
+    assert 2 ** -true_scoring(model).gap_extend == pytest.approx(1 - 1 / mean, abs=0.003)
+
+
+def test_a_stored_finding_reaches_the_page_as_text(tmp_path):
+    finding = run_experiment("vertebrate_scores", Setup())
+    store.save(tmp_path / "f", replace(finding, data="Your <b>.fa"))
+    page = render_page({"vertebrate_scores": store.load(tmp_path / "f")}, Setup())
+    assert "Your &lt;b&gt;.fa" in page
+    assert all(comparison.published in page for comparison in finding.comparisons)
+    assert "Harris 2007" in page
+    assert page.count("data:image/svg+xml") == 1
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [({"paper_scale": "huge"}, "Give quick or full"), ({"paper_query": __file__}, "go together")],
+)
+def test_bad_settings_are_named(config, message):
+    with pytest.raises(SpliceweaveError, match=message):
+        Setup.from_config(complete(config))
+
+
+@pytest.mark.parametrize(
+    ("second", "message"),
+    [
+        (">b\nA\n>c\nA\n", "it has 2 sequences"),
+        (">a\nA\n", "also names"),
+        (">b\nA\n", "no CDS on b"),
+    ],
+)
+def test_the_users_genes_must_pair_up_and_be_annotated(tmp_path, second, message):
+    files = {
+        "a.fa": ">a\nATGTAA\n",
+        "b.fa": second,
+        "t.bed": "a\t0\t6\tg\t0\t+\t0\t6\t0\t1\t6\t0\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    with pytest.raises(SpliceweaveError, match=message):
+        run_experiment("gene_finding", Setup(genes=[str(tmp_path / name) for name in files]))
