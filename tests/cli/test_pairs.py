@@ -1,6 +1,7 @@
 """The commands pairwise, genes and compare."""
 
 import io
+import math
 
 import pytest
 from Bio import SeqIO
@@ -35,7 +36,6 @@ def run(tmp_path, monkeypatch):
         ("--mode semiglobal --mismatch 9 --gap-open 9", "2"),
         ("--mode local --matrix hoxd70", "200"),
         ("--band 0 --gap-open 0 --gap-extend 0", "-2"),
-        ("--gap-open 0 --gap-extend 0 --gap-log 0.1", "2.722741"),
         ("--long-gap 0,0", "3"),
         ("--lcs", "3"),
     ],
@@ -43,6 +43,11 @@ def run(tmp_path, monkeypatch):
 def test_pairwise_prints_just_the_score(run, options, printed):
     result = run(f"pairwise a b --score-only {options}", a=">a\nCGTACT\n", b=">b\nCACCCG\n")
     assert result.stdout == printed + "\n"
+
+
+def test_a_logarithmic_gap(run):
+    result = run("pairwise a b --score-only --gap-log 0.5", a=">a\nACGGGTC\n", b=">b\nACTC\n")
+    assert float(result.stdout) == pytest.approx(4 - (2 + 3) - 0.5 * math.log(4))
 
 
 def test_pairwise_formats(run):
@@ -77,7 +82,9 @@ def test_mistakes_are_named(run, line, status, message):
 
 
 def test_genes_writes_phases_proteins_and_accuracy(run, tmp_path):
-    pair = simulate_gene_pair(PairRecipe(flank=200, intron_length=100, turned=1), 1)
+    pair = simulate_gene_pair(
+        PairRecipe(exon_length=300, flank=200, intron_length=100, turned=1), 1
+    )
     a, b = (decode(gene.codes) for gene in pair)
     result = run(
         "genes a b --proteins p --reference r",

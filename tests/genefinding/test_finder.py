@@ -29,7 +29,7 @@ def test_the_genetic_code():
 
 def test_planted_genes_are_found_on_any_pair_of_strands():
     total, strands = CodingCounts(), set()
-    for seed in range(10):
+    for seed in range(16):
         pair = simulate_gene_pair(PairRecipe(intron_length=150, flank=250, turned=0.5), seed)
         found = find_genes(pair[0].codes, pair[1].codes)
         strands.add((pair[0].strand, pair[1].strand))
@@ -47,7 +47,8 @@ def test_an_intron_that_one_species_has_lost(swapped):
     lost = np.delete(second.codes, slice(second.exons[0][1], second.exons[1][0]))
     order = -1 if swapped else 1
     kept, shorter = find_genes(*[first.codes, lost][::order])[:2][::order]
-    assert kept.exons[0][1] == first.exons[0][1] and kept.exons[1] == first.exons[1]
+    assert np.allclose(kept.exons[0][1], first.exons[0][1], atol=3)  # It has two donors.
+    assert kept.exons[1] == first.exons[1]
     assert len(shorter.exons) == len(kept.exons) - 1
 
 

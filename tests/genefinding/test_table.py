@@ -4,7 +4,13 @@ import numpy as np
 import pytest
 
 from spliceweave.core.bases import encode
-from spliceweave.genefinding.codons import IS_STOP, Divergence, Usage, conservation_scores, translate
+from spliceweave.genefinding.codons import (
+    IS_STOP,
+    Divergence,
+    Usage,
+    conservation_scores,
+    translate,
+)
 from spliceweave.genefinding.guide import Corridor
 from spliceweave.genefinding.signals import make_track, read_signals
 from spliceweave.genefinding.table import BETWEEN, NEVER, POSSIBLE, Costs, fill_table, to_units
@@ -21,7 +27,8 @@ def test_every_cell_equals_the_oracles_and_traces_back_to_a_gene(seed):
     # Negative earnings make coding pay, so that paths are long and take every kind of move.
     noise = np.random.default_rng(seed)
     tracks = [
-        make_track(read_signals(codes), noise.normal(-1, 1, len(codes)), Usage(), 1) for codes in (a, b)
+        make_track(read_signals(codes), noise.normal(-1, 1, len(codes)), Usage(), 1)
+        for codes in (a, b)
     ]
     pairs = to_units(conservation_scores(Divergence(1.0)))
     pairs[IS_STOP] = pairs[:, IS_STOP] = NEVER

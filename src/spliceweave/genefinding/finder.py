@@ -124,7 +124,8 @@ def _by_pedersen(
     settings = model.extended, model.gap, intron
     found = pedersen.find_structure(first, second, *settings)
     if both_strands:
-        other = pedersen.find_structure(*map(reverse_complement, (first, second)), *settings)
+        first, second = reverse_complement(first), reverse_complement(second)
+        other = pedersen.find_structure(first, second, *settings)
         if other and (found is None or other.score > found.score):
             return other._replace(reverse=True)
     return found

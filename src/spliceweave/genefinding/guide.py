@@ -64,7 +64,9 @@ class Guide(NamedTuple):
 
     def earnings(self, side: int) -> Floats:
         """Give each base of one sequence its half of its column's score."""
-        return np.bincount(self.places[side], self.bits / 2, self.lengths[side])
+        earnings = np.zeros(self.lengths[side])
+        earnings[self.places[side]] = self.bits / 2
+        return earnings
 
     def partners(self) -> Longs:
         """Give each base of the first sequence, and its end, a base of the second, or -1."""
@@ -135,7 +137,7 @@ def _neutral_share(differs: NDArray[np.bool_]) -> float:
 
 
 def _column_bits(changes: Codes, differing: float) -> Floats:
-    """Score columns at a divergence halfway between the neutral one and that of their neighbours."""
+    """Score columns at a divergence halfway between the neutral one and their neighbours'."""
     differs = changes > 0
     nearby = moving_sum(differs, _WINDOW) - differs + differing
     local = (nearby / moving_sum(np.ones(len(changes)), _WINDOW) + differing) / 2

@@ -7,7 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from spliceweave.core.bases import Codes, reverse_complement
-from spliceweave.genefinding.codons import IS_STOP, Divergence, Usage, conservation_scores, fit_divergence
+from spliceweave.genefinding.codons import (
+    IS_STOP,
+    Divergence,
+    Usage,
+    conservation_scores,
+    fit_divergence,
+)
 from spliceweave.genefinding.guide import Corridor, Guide, make_guide
 from spliceweave.genefinding.signals import Signals, make_track, read_signals
 from spliceweave.genefinding.structure import Structure

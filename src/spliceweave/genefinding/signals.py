@@ -4,6 +4,7 @@ Every figure here is a rounded consensus or a prior. None was fitted to a set of
 """
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -87,7 +88,7 @@ def read_signals(codes: Codes) -> Signals:
     def base(offset: int) -> Codes:
         return padded[margin + offset :][: len(codons)]
 
-    def consensus(places: dict[int, tuple[int, ...]], shift: int = 0) -> Floats:
+    def consensus(places: Mapping[int, tuple[int, ...]], shift: int = 0) -> Floats:
         odds = np.ones(len(codons))
         for offset, percentages in places.items():
             ratios = np.pad(
@@ -114,9 +115,7 @@ def read_signals(codes: Codes) -> Signals:
     )
 
 
-def make_track(
-    signals: Signals, earnings: Floats, usage: Usage, distance: float
-) -> Track:
+def make_track(signals: Signals, earnings: Floats, usage: Usage, distance: float) -> Track:
     """Lay signals out for the table, less what each coding base earns in the guide alignment."""
     codons, places = signals.codons, np.arange(len(signals.codons))
     # The two sequences are one witness as long as they are alike, and two when long apart.

@@ -117,7 +117,7 @@ def fill_table(
     ends = np.cumsum(corridor.end - corridor.first)
     best = np.empty(ends[-1], np.int32)
     table = Table(first, second, pairs, partners, costs, corridor, ends - corridor.end, best)
-    ranks = np.cumsum((second.exits > POSSIBLE).any(axis=0))
+    ranks = np.cumsum((second.exits > POSSIBLE).any(axis=0), dtype=np.int64)
     paired = np.empty((ranks[-1] + 1, PAIRED_SLOTS[-1]), np.int32)
     paired[0], paired[0, -1] = -costs.neighbour, NEVER
     slots, columns = _LONE_SLOTS[-1], len(ranks)

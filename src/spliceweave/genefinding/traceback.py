@@ -98,7 +98,9 @@ def _step(table: Table, cell: Cell, gene: Parse) -> Cell | None:
     if earlier := _gap(table, cell, 0) or _gap(table, cell, 1):
         return earlier
     for phase in range(BETWEEN):
-        entered = [side for side in (0, 1) if table[side].entries[phase, cell[side]] > POSSIBLE]
+        entered = [
+            side for side in (0, 1) if (first, second)[side].entries[phase, cell[side]] > POSSIBLE
+        ]
         for sides in ([0, 1], [0], [1]):
             if not set(sides) <= set(entered):
                 continue

@@ -98,9 +98,8 @@ def _describe(
             int((pairs[present, side] - graph.node_starts[nodes[present, side]])[:1].sum())
         )
     if reverse:
-        walks[1], nodes[:, 1] = (
-            second.node_count - 1 - each for each in (walks[1][::-1], nodes[:, 1])
-        )
+        walks[1] = second.node_count - 1 - walks[1][::-1]
+        nodes[:, 1] = second.node_count - 1 - nodes[:, 1]
     operations = np.where(pairs[:, 0] < 0, INSERTION, np.where(pairs[:, 1] < 0, DELETION, MATCH))
     cigar = pack_cigar(
         (operation, len(list(run))) for operation, run in groupby(operations.tolist())

@@ -164,7 +164,7 @@ def _fill(columns: _Columns, codes: Codes, block: Integers, to_beat: int) -> tup
             if simd.any_true(simd.load(cells, row + start) > simd.splat(cells, peak[0])):
                 for j in range(start, start + step):
                     if cells[row + j] > peak[0] and columns.bases[j] >= 0:
-                        peak = np.int64(cells[row + j]), i, j
+                        peak = cells[row + j], i, j
     return peak
 
 
