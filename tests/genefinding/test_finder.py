@@ -9,7 +9,7 @@ from spliceweave.evaluation.mutation import Changes, mutate, random_bases
 from spliceweave.genefinding.codons import BASES, translate
 from spliceweave.genefinding.finder import LogOddsModel, find_genes
 
-COMPACT = PairRecipe(exons=3, exon_length=300, intron_length=120, flank=200)
+COMPACT = PairRecipe(acceptance=0.08, exons=3, exon_length=300, intron_length=120, flank=200)
 
 
 def coding_text(codes, gene):
@@ -47,7 +47,7 @@ def test_an_intron_that_one_species_has_lost(swapped):
     lost = np.delete(second.codes, slice(second.exons[0][1], second.exons[1][0]))
     order = -1 if swapped else 1
     kept, shorter = find_genes(*[first.codes, lost][::order])[:2][::order]
-    assert np.allclose(kept.exons[0][1], first.exons[0][1], atol=3)  # It has two donors.
+    assert kept.exons[0][1] == pytest.approx(first.exons[0][1], abs=3)
     assert kept.exons[1] == first.exons[1]
     assert len(shorter.exons) == len(kept.exons) - 1
 
