@@ -16,12 +16,13 @@ from spliceweave.graph.graph import Integers
 from spliceweave.mapping.contexts import LENGTH_SHIFT, LONGEST_CONTEXT, Contexts
 from spliceweave.mapping.heap import PAYLOAD, SHIFT, Heap, pop, push
 from spliceweave.mapping.losses import Losses
-from spliceweave.mapping.vertices import Neighbours
+from spliceweave.mapping.vertices import Neighbours, Vertices
 
 NO_ROOM, EVERYWHERE = -1, -2
 
 _LOST = 1 << 40
 _FEW_HITS = 2
+_FRONTIER = 256
 _WIDEST_PIECE = 2 * LONGEST_CONTEXT  # Of a longer piece, only this much is searched.
 
 
@@ -41,19 +42,21 @@ class Finder(NamedTuple):
     trie: NDArray[np.int64]
     losses: NDArray[np.int64]
     deleted: NDArray[np.int64]
+    frontier: Integers
 
 
 def make_finder(left: Contexts, right: Contexts, context_length: int, room: int) -> Finder:
     """Make room for this many hits of a piece."""
     losses, deleted = np.empty((2, LONGEST_CONTEXT + 1, _WIDEST_PIECE + 1), np.int64)
     trie = np.empty((LONGEST_CONTEXT + 1, 3), np.int64)
-    return Finder(left, right, context_length, np.empty((2, room), np.int32), trie, losses, deleted)
+    hits, frontier = np.empty((2, room), np.int32), np.empty(_FRONTIER, np.int32)
+    return Finder(left, right, context_length, hits, trie, losses, deleted, frontier)
 
 
 @inner
 def find_starts(
     finder: Finder,
-    before: Neighbours,
+    graph: Vertices,
     read: Codes,
     costs: Losses,
     limit: int,
@@ -67,15 +70,15 @@ def find_starts(
         return EVERYWHERE  # The good piece might lie in an insertion, and so on no vertex.
     # The most by which the path before a vertex may be longer or shorter than the read before it.
     drift = max(limit - costs.gap_open, 0) // costs.gap_extend
-    last_vertex, heap[0] = len(before.offsets) - 2, 0
+    last_vertex, heap[0] = len(graph.bases) - 1, 0
     for number in range(pieces):
         start, end = len(read) * number // pieces, len(read) * (number + 1) // pieces
         # Either side's contexts are enough, so the side with fewer hits is taken.
         hits, count, position = finder.hits[0], len(finder.hits[0]) + 1, start
-        for side in range(2):
-            contexts = finder.left if side else finder.right
-            first, step = (end - 1, -1) if side else (start, 1)
-            length, found = min(end - start, _WIDEST_PIECE), finder.hits[side]
+        for left in range(2):
+            contexts = finder.left if left else finder.right
+            first, step = (end - 1, -1) if left else (start, 1)
+            length, found = min(end - start, _WIDEST_PIECE), finder.hits[left]
             size = _search(finder, contexts, read, first, step, length, costs, allowance, found)
             if size < count:
                 hits, count, position = found, size, first
@@ -83,10 +86,37 @@ def find_starts(
                 break
         if count > len(hits):
             return NO_ROOM
+        side, step = (graph.after, 1) if position == start else (graph.before, -1)
         for vertex in hits[:count]:
+            # Where variants are dense, contexts are short, and most of their hits are chance.
+            if allowance < costs.least_error and not _may_spell(
+                graph.bases, side, wide(vertex), read[start:end], step, finder.frontier
+            ):
+                continue
             if not push(heap, (last_vertex - vertex) << SHIFT | position + drift):
                 return NO_ROOM
-    return _walk_back(before, drift, heap, starts)
+    return _walk_back(graph.before, drift, heap, starts)
+
+
+@inner
+def _may_spell(
+    bases: Codes, side: Neighbours, vertex: int, piece: Codes, step: int, frontier: Integers
+) -> bool:
+    """Tell whether a path from a vertex spells a piece, or else has too many ways to tell."""
+    at = 0 if step > 0 else len(piece) - 1
+    frontier[0], done, count = vertex, 0, int(bases[vertex] == piece[at])
+    for _ in range(len(piece) - 1):
+        at += step
+        for near in frontier[done:count]:
+            done += 1
+            for other in side.targets[side.offsets[near] : side.offsets[near + 1]]:
+                if bases[other] == piece[at]:
+                    if count == len(frontier):
+                        return True
+                    frontier[count], count = other, count + 1
+        if done == count:
+            break
+    return done < count
 
 
 @inner

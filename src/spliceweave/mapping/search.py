@@ -110,7 +110,7 @@ def _search(
     count = best = size = 0
     for strand in range(2):
         read = room.strands[strand][:length]
-        found = find_starts(room.finder, graph.before, read, costs, limit, room.heap, room.starts)
+        found = find_starts(room.finder, graph, read, costs, limit, room.heap, room.starts)
         if found == NO_ROOM:
             return NO_ROOM, 0, 0
         total = len(graph.bases) if found == EVERYWHERE else found
