@@ -69,7 +69,7 @@ class Costs(NamedTuple):
     shortest_intron: int
     gap_open: int = 8 * BIT
     gap_extend: int = 3 * BIT // 2
-    lone_intron: int = 20 * BIT
+    lone_intron: int = 12 * BIT
     unaligned: int = 5 * BIT
     neighbour: int = 3 * BIT
 

@@ -106,14 +106,15 @@ def whole_scale(scores: Floats, pieces: ArrayLike) -> int | None:
     """Return a small factor that makes all these scores whole numbers, if there is one."""
     values = np.append(scores, pieces)
     for scale in (1, 2, 4, 10, 20, 50, 100, 1000, 10_000, 100_000):
-        if np.allclose(values * scale, np.rint(values * scale), rtol=1e-13, atol=0):
+        if (abs(values * scale - np.rint(values * scale)) <= 1e-13 * scale * abs(values)).all():
             return scale
     return None
 
 
 def score_table(scoring: Scoring) -> Floats:
     """Return the unrounded score of each pair of the codes 0 to 4."""
-    scores = np.pad(scoring.matrix.astype(np.float64), (0, 1), constant_values=scoring.ambiguous)
-    if scores.shape != (N + 1, N + 1) or not np.isfinite(scores).all():
+    if scoring.matrix.shape != (N, N) or not np.isfinite(scoring.matrix.sum() + scoring.ambiguous):
         raise SpliceweaveError("the scores are not a 4 by 4 matrix of numbers", "Give DNA scores.")
+    scores = np.full((N + 1, N + 1), scoring.ambiguous, np.float64)
+    scores[:N, :N] = scoring.matrix
     return scores
