@@ -39,16 +39,18 @@ class Limits(NamedTuple):
 
     Attributes:
         bit: The score of one bit.
+        per_base: The score that an aligned base is expected to have.
+        divergence: The share of bases that are expected to differ.
         cells: The most DP cells to spend on a gap that may hide an exon.
         thorough: Whether to search there even when the anchors seem to explain every base.
-        divergence: The share of bases that are expected to differ.
     """
 
     bit: int
+    per_base: int
+    divergence: float
     max_intron: int
     cells: int
     thorough: bool
-    divergence: float
 
 
 class Pair(NamedTuple):

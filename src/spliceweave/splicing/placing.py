@@ -8,13 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import INSERTION, MATCH, OP_BITS, OP_MASK, Cigar
+from spliceweave.core.bases import N
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.jit import kernel
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.splicing.anchors import UNGUIDED, Limits
 from spliceweave.splicing.bundles import Bundle, single_query
-from spliceweave.splicing.guided import Junctions, Queries, align_guided, guided_scores
+from spliceweave.splicing.gaps import Junctions
+from spliceweave.splicing.guided import Queries, align_guided, guided_scores
 from spliceweave.splicing.hits import HIT
 from spliceweave.splicing.junctions import (
     JUNCTION,
@@ -57,14 +59,12 @@ class Placer:
             build_model(scoring, SENSE, settings.min_intron),
             build_model(scoring, ANTISENSE, settings.min_intron),
         )
-        cells = round(_CELLS * settings.effort)
-        self._search = Limits(
-            round(one_bit(scoring)),
-            int(settings.max_intron),
-            cells,
-            True,
-            float(settings.divergence),
-        )
+        cells, divergence = round(_CELLS * settings.effort), float(settings.divergence)
+        same = np.eye(N, dtype=np.bool_)
+        match, mismatch = scoring.matrix[same].mean(), scoring.matrix[~same].mean()
+        per_base = round(match + divergence * (mismatch - match))
+        bit, longest = round(one_bit(scoring)), int(settings.max_intron)
+        self._search = Limits(bit, per_base, divergence, longest, cells, thorough=True)
         self._check = self._search._replace(cells=cells // 4, thorough=False)
         self._known = _by_contig(settings, genome)
         self._local = threading.local()

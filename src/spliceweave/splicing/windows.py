@@ -34,7 +34,6 @@ _FEWEST_DIAGONALS = 3
 _OVERREACH = 4  # Bases of a hidden exon that an anchor's extension may have taken by chance.
 _SLACK = 24  # Columns beyond the diagonal, for deletions.
 _SHORT_INTRON = 200
-_EXPLAINED = 3  # So few bases between two matches hide no exon.
 
 
 class Window(NamedTuple):
@@ -86,6 +85,18 @@ def new_workspace(model: Model) -> Workspace:
 
 
 @inner
+def is_closed(window: Window) -> bool:
+    """Tell whether a window has an anchor on both sides."""
+    return window.left != OPEN and window.right != OPEN
+
+
+@inner
+def narrow(window: Window, model: Model) -> tuple[int, int]:
+    """Return, as `scout` does, the least that leaves room for an intron."""
+    return _near(window) + model.jumps[1].shortest, 0
+
+
+@inner
 def scout(
     pair: Pair, window: Window, model: Model, limits: Limits, space: Workspace
 ) -> tuple[int, int]:
@@ -96,13 +107,11 @@ def scout(
         listed in `space.scan`, as the positions that the window's first base would have.
     """
     rows, unexplained = window.end - window.first, window.gap_end - window.gap_start
-    least = _near(window) + model.jumps[1].shortest
+    least = narrow(window, model)[0]
     first = max(window.first, window.gap_start - _OVERREACH)
     bases = pair.query[first : max(first + 1, min(window.end, window.gap_end + _OVERREACH))]
     low, high = window.left, window.right
-    if low != OPEN and high != OPEN:
-        if unexplained <= _EXPLAINED and not limits.thorough:
-            return least, 0
+    if is_closed(window):
         reach = max(least, limits.cells // (2 * rows))
         low, high = low + reach - rows, high - reach
     else:
@@ -138,7 +147,7 @@ def align_window(
         space.positions[at] = space.positions[lead + count + at] = UNUSED
     origin = np.int64(space.positions[lead])
     surplus = window.right - window.left - (window.end - window.first)
-    if min(window.left, window.right) != OPEN and 2 * surplus < model.jumps[-1].shortest:
+    if is_closed(window) and 2 * surplus < model.jumps[-1].shortest:
         scores, insertions, jumps, motifs, signals, spans = model
         model = Model(scores, insertions, jumps[:1], motifs, signals, spans)  # No intron fits.
     columns = Columns(space.positions, space.tracks, space.junctions[:listed], lead, width, origin)
@@ -198,9 +207,7 @@ def _choose_columns(
             spans = _add_span(space.spans, spans, junction.end, min(junction.end + near, high))
             row = space.junctions[listed]
             row[0], row[1] = junction.start, junction.end
-            row[2] = (
-                junction.score if min(window.left, window.right) == OPEN else junction.inner_score
-            )
+            row[2] = junction.inner_score if is_closed(window) else junction.score
             listed, room = listed + 1, room - 2 * (near + 1)
     low = 0 if window.left == OPEN else low
     high = len(pair.strand.codes) if window.right == OPEN else high
