@@ -65,5 +65,5 @@ def test_the_score_set_that_errs_less_has_the_higher_roc_n():
     names, contigs = [*"abcd", "homeless"], ["chr1", "chr2"]
     samples = [placements_of(found, names, contigs) for found in (HOMES, FOUND, [])]
     comparison = compare_with_truth(TranscriptTruth(HOMES), samples, names, contigs)
-    assert comparison.roc_n == [1, 0, 0]  # The wrong locus has the top score.
+    assert (comparison.n, comparison.roc_n) == (300, [1, 0, 0])  # The wrong locus scores best.
     assert (comparison.curves[1].true[-1], comparison.curves[1].false[-1]) == (587, 350)

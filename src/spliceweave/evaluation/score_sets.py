@@ -9,6 +9,10 @@ from spliceweave.evaluation.loci import aligned_isoforms
 from spliceweave.evaluation.roc import RocCurve, comparable_roc_n
 from spliceweave.splicing.placements import Placements
 
+# The n of ROC_n, as a share of the true bases, about as in Harris (2007). Much less, and a few
+# stray bases at the ends of good alignments would outweigh whole exons that were missed.
+_FALSE_SHARE = 0.25
+
 
 class Comparison(NamedTuple):
     """A ROC curve for each score set, and its ROC_n in a box that all of them share.
@@ -55,11 +59,11 @@ class Evaluation(NamedTuple):
 def compare_with_truth(
     truth: Truth, samples: Sequence[Placements], names: Sequence[str], contigs: Sequence[str]
 ) -> Comparison:
-    """Trace each score set's alignments, the rejected ones too, until 1% of the bases are wrong."""
+    """Trace the right and wrong bases of each score set's alignments, the rejected ones too."""
     curves = []
     for sample in samples:
         hits = sample.take((sample.records["contig"] >= 0) & ~sample.records["supplementary"])
         found = list(aligned_isoforms(hits, names, contigs))
         curves.append(truth_curve(truth, found, hits.records["score"]))
-    n = max(round(max(curve.true[-1] for curve in curves) / 100), 1)
+    n = max(round(_FALSE_SHARE * max(curve.true[-1] for curve in curves)), 1)
     return Comparison.of("truth", "bases", n, curves)
