@@ -194,7 +194,7 @@ def _search_spans(
     skipped: Integers,
 ) -> Integers:
     block, step = max(1, _WORDS // len(flips)), settings.query_step
-    exact = np.empty(block, np.int64)
+    exact = np.empty(2 * block, np.int64)
     places, words = np.empty(block * len(flips), np.int64), np.empty(block * len(flips), np.int64)
     rows, count, clock = np.empty((_HITS, 5), np.int64), 0, 0
     for span in range(len(spans)):

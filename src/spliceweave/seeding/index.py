@@ -17,7 +17,7 @@ Positions = NDArray[np.integer]
 DEFAULT_WORD_BITS = 26
 _SPARE_BITS = 4  # A small target gets 16 to 32 buckets per word, so few look-ups hit by accident.
 _BLOCK = 2048
-_AHEAD = 16
+_AHEAD = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +86,7 @@ def _tally(
     positions: Positions,
 ) -> None:
     """Add each word to its bucket's count. Given `positions`, store its place there first."""
-    words = np.zeros(_BLOCK + 2 * _AHEAD, np.int64)
+    words = np.zeros(2 * _BLOCK, np.int64)
     for sequence in range(len(offsets) - 1):
         stop = offsets[sequence + 1] - packing.length + 1
         for start in range(offsets[sequence], stop, _BLOCK * step):
@@ -96,8 +96,8 @@ def _tally(
                 prefetch(counts, bucket_of(words[number + 2 * _AHEAD], bits))
                 if words[number] == NO_WORD:
                     continue
-                bucket = bucket_of(words[number], bits)
+                bucket = np.uint64(bucket_of(words[number], bits))
                 if len(positions):
-                    prefetch(positions, counts[bucket_of(words[number + _AHEAD], bits)])
+                    prefetch(positions, counts[np.uint64(bucket_of(words[number + _AHEAD], bits))])
                     positions[counts[bucket]] = start + number * step
                 counts[bucket] += 1

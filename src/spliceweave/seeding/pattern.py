@@ -125,33 +125,37 @@ def _slide(window: int, code: int) -> int:
 
 
 @inner
-def _pack(pieces: NDArray[np.int64], window: int) -> int:
-    word = 0
+def word_at(packing: Packing, codes: Codes, start: int) -> int:
+    """Pack the word that starts here, whatever its case."""
+    window = 0
+    for position in range(start, start + packing.length):
+        window = _slide(window, codes[position])
+    pieces, word = packing.pieces, 0
     for piece in range(len(pieces)):
         word |= (window & pieces[piece, 0]) << pieces[piece, 1] >> pieces[piece, 2]
     return word
 
 
 @inner
-def word_at(packing: Packing, codes: Codes, start: int) -> int:
-    """Pack the word that starts here, whatever its case."""
-    window = 0
-    for position in range(start, start + packing.length):
-        window = _slide(window, codes[position])
-    return _pack(packing.pieces, window)
-
-
-@inner
 def fill_words(
     packing: Packing, codes: Codes, start: int, step: int, count: int, words: NDArray[np.int64]
 ) -> None:
-    """Pack `count` words, `step` apart. One with a base that may not seed is `NO_WORD`."""
-    window, clean, position = 0, 0, start
+    """Pack `count` words, `step` apart. One with a base that may not seed is `NO_WORD`.
+
+    `words` needs room for twice as many: the windows go there, so that packing runs in vectors.
+    """
+    windows = words[len(words) - count :]
+    window, position, first_clean = 0, start, start
     for number in range(count):
-        end = start + number * step + packing.length
-        while position < end:
+        here = start + number * step
+        while position < here + packing.length:
             code = codes[np.uint64(position)]
             window = _slide(window, code)
-            clean = clean + 1 if code & packing.case_mask < N else 0
             position += 1
-        words[number] = _pack(packing.pieces, window) if clean >= packing.length else NO_WORD
+            first_clean = first_clean if code & packing.case_mask < N else position
+        windows[number], words[number] = window, 0 if here >= first_clean else NO_WORD
+    for piece in range(len(packing.pieces)):
+        mask, left = packing.pieces[piece, 0], packing.pieces[piece, 1]
+        right = np.uint64(packing.pieces[piece, 2])
+        for number in range(count):
+            words[number] |= np.int64(np.uint64((windows[number] & mask) << left) >> right)
