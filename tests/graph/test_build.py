@@ -100,6 +100,14 @@ def test_ests_tile_one_component_in_any_order():
     assert abs(len(graph.codes) - len(gene)) < 60 and graph.node_count < 40
 
 
+def test_a_tandem_array_does_not_blow_the_graph_up():
+    rng = random.Random(8)
+    left, unit, right = dna(rng, 300, 60, 300)
+    gene = left + "".join(noisy(rng, unit, 0.02) for _ in range(50)) + right
+    graphs = woven(ests(rng, gene, 800))
+    assert sum(len(graph.codes) for graph in graphs) < 4 * len(gene)
+
+
 def test_runs_count_along_the_whole_turned_transcript():
     gene = "C" + dna(random.Random(5), 298) + "C"
     (graph,) = woven([gene + "A" * 20, turned(gene[100:] + "A" * 25), "T" * 10 + gene + "A" * 30])

@@ -57,7 +57,9 @@ def read_graphs_or_sequences(path: str | Path, aligned: bool = False) -> list[Gr
         is_binary = file.peek(4)[:4] in two_bit.BYTE_ORDERS  # type: ignore[attr-defined]
         data = file.read() if is_binary else b"".join(text_blocks(file, path))
     opening = None if is_binary else CONTENT.search(data)
-    head = data[opening.end() - 1 :][:16] if opening else b""
+    if not (opening or is_binary):
+        raise SpliceweaveError("the file is empty", "Give GFA, an alignment or sequences.", path)
+    head = data[opening.end() - 1 : opening.end() + 15] if opening else b""
     lines = (
         (number, decode_text(line, path, number))
         for number, line in enumerate(split_lines(io.BytesIO(data)), 1)
