@@ -26,8 +26,8 @@ class SpliceCounts(NamedTuple):
     gaps: int
     gap_columns: int
     motifs: NDArray[np.int64]
-    donor: Matrix
-    acceptor: Matrix
+    donor: NDArray[np.int64]
+    acceptor: NDArray[np.int64]
     intron_lengths: NDArray[np.int64]
 
     @property

@@ -66,7 +66,9 @@ def _intron_scores(counts: SpliceCounts, background: Matrix) -> IntronScoring:
     )
 
 
-def _signal(counts: Matrix, default: Matrix, background: Matrix, motif_at: int) -> Matrix:
+def _signal(
+    counts: NDArray[np.int64], default: Matrix, background: Matrix, motif_at: int
+) -> Matrix:
     smoothed = counts + _SIGNAL_PRIOR * np.exp2(default) / N
     scores: Matrix = np.log2(smoothed / smoothed.sum(axis=1, keepdims=True) / background)
     scores[motif_at : motif_at + 2] = 0  # The motif has its own cost.

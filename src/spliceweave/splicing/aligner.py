@@ -14,7 +14,7 @@ from spliceweave.seeding.index import SeedIndex
 from spliceweave.splicing.bundles import Bundle, bundle_each, bundle_graph
 from spliceweave.splicing.candidates import Candidates
 from spliceweave.splicing.defaults import for_splicing
-from spliceweave.splicing.loci import FURTHER_PART_BITS, ChainFinder, chance_bits, group_loci
+from spliceweave.splicing.loci import FURTHER_PART_BITS, ChainFinder, Locus, chance_bits, group_loci
 from spliceweave.splicing.model import one_bit
 from spliceweave.splicing.placements import RECORD, Placements, Status
 from spliceweave.splicing.placing import Placer
@@ -108,8 +108,7 @@ class _Aligner:
                 ]
                 loci = group_loci(own)
                 for locus, hits in zip(loci, self._placer.place(bundle, loci), strict=True):
-                    # Among tandem copies a graph mixes them, and its walks hop from one to another.
-                    hits[0]["odd"] |= sum(map(locus.overlaps, loci)) > 1
+                    _suspect_hops(hits[0], locus, loci)
                     yield Candidates.at_locus(bundle, locus, len(self._genome[locus.contig]), *hits)
 
         return Candidates.concatenate(at_each_locus()), skipped[firsts[:-1]]
@@ -149,3 +148,10 @@ class _Aligner:
 
     def _chance(self, lengths: NDArray[np.int64]) -> NDArray[np.float64]:
         return chance_bits(len(self._genome.codes), lengths)
+
+
+def _suspect_hops(hits: NDArray[np.void], locus: Locus, loci: list[Locus]) -> None:
+    """Mark hits that pass over another locus: a graph of tandem copies hops between them."""
+    for other in filter(locus.overlaps, loci):
+        if other.end - other.start < locus.end - locus.start:
+            hits["odd"] |= (hits["start"] < other.end) & (other.start < hits["end"])

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from spliceweave.core.alignment import CLIP, OP_BITS, Cigar
 from spliceweave.core.jit import inner, kernel
 from spliceweave.splicing.bundles import Bundle
-from spliceweave.splicing.hits import UNKNOWN
+from spliceweave.splicing.hits import UNKNOWN, Record
 from spliceweave.splicing.loci import Locus
 from spliceweave.splicing.placements import RECORD, Placements
 
@@ -105,7 +105,7 @@ def _rows(
 
 
 @inner
-def _same_bases(a: np.void, b: np.void) -> bool:
+def _same_bases(a: Record, b: Record) -> bool:
     shared = min(a.query_end, b.query_end) - max(a.query_start, b.query_start)
     return 2 * shared > min(a.query_end - a.query_start, b.query_end - b.query_start)
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from spliceweave.core.alignment import DELETION, INSERTION, INTRON, MATCH
 from spliceweave.core.jit import inner
 from spliceweave.splicing.anchors import Limits, Pair, match_score
-from spliceweave.splicing.model import ANTISENSE, SENSE, Model, base_at
+from spliceweave.splicing.model import ANTISENSE, SENSE, Model, base_at, widen
 from spliceweave.splicing.traceback import SKIPPED
 from spliceweave.splicing.windows import (
     OPEN,
@@ -96,10 +96,10 @@ def _window(pair: Pair, anchors: NDArray[np.void], number: int, longest_end: int
     left, right = first + before.diagonal, end + after.diagonal
     if number == 0:
         first = max(0, end - longest_end)
-        return Window(first, end, np.int64(OPEN), right, first, max(first, after.reach_back))
+        return Window(first, end, widen(OPEN), right, first, max(first, after.reach_back))
     if number == len(anchors):
         end = min(len(pair.query), first + longest_end)
-        return Window(first, end, left, np.int64(OPEN), min(end, before.reach_on), end)
+        return Window(first, end, left, widen(OPEN), min(end, before.reach_on), end)
     return Window(first, end, left, right, before.reach_on, after.reach_back)
 
 

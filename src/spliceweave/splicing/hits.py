@@ -1,5 +1,7 @@
 """From a trace to a hit: trim it to its best part, and write its CIGAR and its figures."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -43,6 +45,7 @@ HIT = np.dtype(
     ]
 )
 UNKNOWN = -1
+Record = Any  # One row of a structured array, whose fields numba gives as attributes.
 
 _HOMOPOLYMER = 4  # After so many equal bases, one more is no evidence.
 _LONG_GAP = 12
@@ -120,7 +123,7 @@ def write_hit(
     model: Model,
     limits: Limits,
     trace: NDArray[np.void],
-    hit: np.void,
+    hit: Record,
     cigars: Cigar,
 ) -> bool:
     """Fill in a hit that has its query range and first step. Tell whether it is spliced."""
@@ -182,7 +185,7 @@ def _beside_long_insertion(trace: NDArray[np.void], at: int, first: int, end: in
 
 
 @inner
-def _add_step(hit: np.void, cigars: Cigar, operation: int, length: int) -> None:
+def _add_step(hit: Record, cigars: Cigar, operation: int, length: int) -> None:
     at = hit.first_step + hit.steps
     hit.odd |= length >= _LONG_GAP and operation in (INSERTION, DELETION)
     last = cigars[at - 1] & OP_MASK if hit.steps else CLIP

@@ -1,11 +1,13 @@
 """Pooling the introns that a locus's alignments agree on, so that each can lean on the others."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import INSERTION, INTRON, MATCH, OP_BITS, OP_MASK, Cigar
 from spliceweave.core.jit import inner, kernel
-from spliceweave.splicing.model import ANYWHERE, Model, Strand, score_intron
+from spliceweave.splicing.model import ANYWHERE, Model, Strand, score_intron, widen
 
 JUNCTION = np.dtype(
     [
@@ -22,6 +24,7 @@ NO_JUNCTIONS = np.empty(0, JUNCTION)
 _WITNESS = 8  # The bases that an alignment needs beyond a site to be evidence about it.
 TRUSTED = 3  # The support that an intron without a splice motif needs.
 _NEW_SITE_BITS = 5  # One transcript in 32 is taken to use a site beside the known one.
+_NEAR_END = 24
 _RETAINED = 0.1  # How often an intron is taken to be retained before any case is seen.
 
 
@@ -39,13 +42,14 @@ def pool_junctions(
 
     The score is the log odds of splicing here against running on unspliced, which scores 0.
     """
-    pool, count = np.zeros(len(known) + len(cigars) // 2, JUNCTION), 0
+    pool: NDArray[Any] = np.zeros(len(known) + len(cigars) // 2, JUNCTION)
+    count = 0
     for junction in known:
         count = _add(pool, count, junction.start, junction.end, junction.support)
     for hit in hits:
         position, before = hit.start, 0
         for step in cigars[hit.first_step : hit.first_step + hit.steps]:
-            operation, length = step & OP_MASK, np.int64(step >> OP_BITS)
+            operation, length = step & OP_MASK, widen(step >> OP_BITS)
             if operation == INTRON and hit.direction == direction:
                 overhang = min(before, hit.query_end - hit.query_start - before)
                 count = _add(pool, count, position, position + length, overhang >= _WITNESS)
@@ -56,7 +60,8 @@ def pool_junctions(
     for junction in pool:
         own, family = score_intron(model, strand, junction.start, junction.end)
         junction.score = junction.inner_score = own
-        if junction.support >= (TRUSTED if family == ANYWHERE else 1):
+        junction.support *= family != ANYWHERE or junction.support >= TRUSTED
+        if junction.support:
             rivals = 0
             for other in pool:
                 rivals += other.support * (
@@ -89,7 +94,7 @@ def _count_unspliced(pool: NDArray[np.void], hits: NDArray[np.void], cigars: Cig
         first = position = hit.start
         for number in range(hit.steps + 1):
             step = cigars[hit.first_step + number] if number < hit.steps else np.uint32(INTRON)
-            operation, length = step & OP_MASK, np.int64(step >> OP_BITS)
+            operation, length = step & OP_MASK, widen(step >> OP_BITS)
             if operation == INTRON:
                 low, high = first + _WITNESS, position - _WITNESS
                 for junction in pool:
@@ -108,13 +113,15 @@ def mark_affected(
     bit: int,
     marks: NDArray[np.bool_],
 ) -> None:
-    """Mark the hits that touch a supported junction of `new` which `old` scores differently."""
+    """Mark the hits that a supported junction of `new` may change, as `old` scored it otherwise."""
     for junction in new:
-        unchanged = junction.support == 0
+        missing, changed = True, junction.support > 0
         for other in old:
             if other.start == junction.start and other.end == junction.end:
-                unchanged |= abs(other.score - junction.score) < bit
-        for number in range(0 if unchanged else len(hits)):
-            low, high = hits[number].start - _WITNESS, hits[number].end + _WITNESS
-            touches = low <= junction.start <= high or low <= junction.end <= high
-            marks[number] |= touches and hits[number].steps > 0
+                missing, changed = False, changed and abs(other.score - junction.score) >= bit
+        for number in range(len(hits) if changed else 0):
+            hit = hits[number]
+            for site in (junction.start, junction.end):
+                at_an_end = min(abs(site - hit.start), abs(site - hit.end)) <= _NEAR_END
+                crossed = missing and hit.start < site < hit.end
+                marks[number] |= hit.steps > 0 and (at_an_end or crossed)

@@ -100,7 +100,9 @@ class StripSearch:
         checkpoints, best = [], (IMPOSSIBLE, 0, 0)
         for strip in range(first, end):
             if (strip - first) % spacing == 0:
-                checkpoints.append((strip, Border(*(a.copy() for a in border[:-1]), self._bounds)))
+                checkpoints.append(
+                    (strip, Border._make([*map(np.copy, border[:-1]), self._bounds]))
+                )
             score, row = _run_strip(table, self._strand, strip, border, no_cursor, no_trace)
             if (score, -row) > (best[0], -best[2]):
                 best = score, strip, row
