@@ -12,7 +12,7 @@ from spliceweave.graph.graph import Graph
 from spliceweave.graph.tails import Tails
 from spliceweave.seeding.index import SeedIndex
 from spliceweave.splicing.bundles import Bundle, bundle_each, bundle_graph
-from spliceweave.splicing.candidates import Candidates
+from spliceweave.splicing.candidates import Candidates, mapq_of
 from spliceweave.splicing.defaults import for_splicing
 from spliceweave.splicing.loci import FURTHER_PART_BITS, ChainFinder, Locus, chance_bits, group_loci
 from spliceweave.splicing.model import one_bit
@@ -136,6 +136,7 @@ class _Aligner:
         """Reject scores that chance reaches, and let decoys compete for those that it might."""
         chance = self._bit * self._chance(self._lengths(records["transcript"]))
         records["status"][(records["contig"] >= 0) & (records["score"] < chance)] = Status.LOW_SCORE
+        records["mapq"] = np.minimum(records["mapq"], mapq_of((records["score"] - chance) / self._bit))
         doubtful = ~records["supplementary"] & (records["score"] < _BEYOND_DECOYS_BITS * self._bit)
         numbers = np.sort(records["transcript"][doubtful])
         bundles = bundle_each(numbers, self._transcripts, self._tails, backwards=True)

@@ -21,6 +21,11 @@ _PHRED_PER_BIT = 3
 _BEST_MAPQ = 60
 
 
+def mapq_of(lead: NDArray[np.float64]) -> NDArray[np.uint8]:
+    """Return the mapping quality that a lead in bits gives."""
+    return np.clip(_PHRED_PER_BIT * lead, 0, _BEST_MAPQ).astype(np.uint8)
+
+
 class Candidates(NamedTuple):
     """Alignments, any number per transcript, with a `CLAIM` for each."""
 

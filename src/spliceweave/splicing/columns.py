@@ -99,8 +99,10 @@ def fill_tracks(columns: Columns, model: Model, strand: Strand, first: End, last
             track = columns.tracks[(JUMPS + 2 * kind + side) * size :]
             sign, cost = (1.0, float(jump.cost)) if side == START else (-1.0, 0.0)
             for at in range(size):
-                score = sites[at] + sign * (np.floor(slope * columns.positions[at]) - origin) - cost
-                track[at] = np.int32(never if sites[at] == never else score)
+                ramp = np.floor(slope * columns.positions[at]) - origin
+                # Megabases from the origin a steep ramp would overflow, so that kind ends there.
+                usable = sites[at] != never and ramp < NEVER
+                track[at] = np.int32(sites[at] + sign * ramp - cost if usable else never)
 
 
 @inner

@@ -13,7 +13,7 @@ from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.jit import kernel
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
-from spliceweave.splicing.anchors import UNGUIDED, Limits
+from spliceweave.splicing.anchors import LONGEST_GAP, UNGUIDED, Limits
 from spliceweave.splicing.bundles import Bundle, single_query
 from spliceweave.splicing.gaps import Junctions
 from spliceweave.splicing.guided import Queries, align_guided, guided_scores
@@ -155,8 +155,8 @@ class Placer:
         starts, ends, strands = self._known[locus.contig]
         if locus.reverse:
             starts, ends, strands = len(strand.codes) - ends, len(strand.codes) - starts, -strands
-        margin = self._search.max_intron
-        near = (starts <= locus.end + margin) & (ends >= locus.start - margin)
+        low, high = locus.start - LONGEST_GAP, locus.end + LONGEST_GAP
+        near = ((low <= starts) & (starts <= high)) | ((low <= ends) & (ends <= high))
         listed = np.zeros(np.count_nonzero(near), JUNCTION)
         listed["start"], listed["end"], strands = starts[near], ends[near], strands[near]
         # Where the strand is not given, only the direction with a splice motif will accept it.

@@ -11,7 +11,7 @@ from spliceweave.seeding.extension import HspSettings
 from spliceweave.seeding.index import SeedIndex, build_index
 from spliceweave.seeding.pattern import Seed
 
-LONGEST_INTRON = 2_000_000  # Beyond this, a window's scores could leave 32 bits.
+LONGEST_INTRON = 2_000_000
 
 _LARGE_GENOME = 200_000_000
 _MOST_INDEXED_WORDS = 1_000_000_000
