@@ -90,3 +90,10 @@ def test_scores_that_cannot_work_are_refused(scoring, message):
     genome = named(random_bases(np.random.default_rng(5), 100))
     with pytest.raises(SpliceweaveError, match=message):
         GenomeAligner(genome, genome, scoring)
+
+
+def test_a_tandem_repeat_gives_a_bounded_number_of_alignments():
+    rng = np.random.default_rng(6)
+    array = np.resize(random_bases(rng, 171), 15_000)
+    pair = (named(mutate(rng, array, Changes(0.1, 0.6, 0.003, 2))[0]) for _ in range(2))
+    assert 3 <= len(align_genomes(*pair, settings=GenomeSettings(max_depth=3))) <= 12

@@ -5,7 +5,7 @@ Work is cut by the sequences alone, so the result is the same on any number of t
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -121,7 +121,8 @@ class GenomeAligner:
                 for number, hsps in self._find_hsps(batch, codes, threads, advance)
                 for part in self._by_target(hsps)
             )
-            for found in map_in_order(lambda pair: self._align_pair(*pair), pairs, threads):
+            for found, skipped in map_in_order(lambda job: self._align_pair(*job), pairs, threads):
+                self.skipped.hsps += skipped
                 for alignment in found:
                     if limit is None or self.log10_evalue(alignment) <= np.log10(limit):
                         yield alignment
@@ -191,15 +192,17 @@ class GenomeAligner:
         targets = np.searchsorted(self.target.offsets, hsps["target_start"], "right")
         return np.split(hsps, np.flatnonzero(np.diff(targets)) + 1)
 
-    def _align_pair(self, strand: QueryStrand, query: Codes, hsps: Hsps) -> list[Alignment]:
-        """Run the stages after seeding on the HSPs of one strand and one target sequence."""
-        settings = self.settings
+    def _align_pair(
+        self, strand: QueryStrand, query: Codes, hsps: Hsps
+    ) -> tuple[list[Alignment], int]:
+        """Run the later stages for one strand and target sequence, and count the HSPs skipped."""
+        settings, skipped = self.settings, 0
         number = int(np.searchsorted(self.target.offsets, hsps["target_start"][0], "right")) - 1
         hsps["target_start"] -= self.target.offsets[number]
         if settings.chain is not None:
             hsps = best_chain(hsps, settings.chain)
         if settings.gapped:
-            extender = Extender(self.target[number], query, self._scores)
+            extender = Extender(self.target[number], query, self._scores, depth=settings.max_depth)
             threshold = settings.gapped_threshold
             found = extender.extend(
                 hsps, settings.hsp_threshold if threshold is None else threshold
@@ -208,12 +211,12 @@ class GenomeAligner:
                 inner = self._hsp_settings._replace(threshold=settings.inner)
                 search = self._searcher([strand], query)
                 found += interpolate(extender, found, search, inner, settings.unmask)
+            skipped = extender.skipped
         else:
             found = as_alignments(hsps, self.target[number], query, self._scores)
         found.sort(key=lambda each: (each.target_start, each.query_start))
-        return [
-            replace(a, reverse=strand.reverse, target=number, query=strand.query) for a in found
-        ]
+        place = partial(replace, reverse=strand.reverse, target=number, query=strand.query)
+        return [place(alignment) for alignment in found], skipped
 
 
 def align_genomes(

@@ -1,5 +1,7 @@
 """From HSPs to gapped alignments: an anchor in each, extended both ways, the best HSP first."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numba import int64
 from numpy.typing import NDArray
@@ -25,7 +27,16 @@ Box = tuple[int, int, int, int]
 
 ANCHOR_WINDOW = 31
 _LONGEST_STEP = (1 << 32 - OP_BITS) - 1
+_COVER_BITS = 4
 _FOUND, _DONE, _NO_ROOM = range(3)
+
+
+class _Cover(NamedTuple):
+    """The alignments over each bin of query positions, their limit, and the anchors refused."""
+
+    counts: NDArray[np.int32]
+    depth: int
+    skipped: NDArray[np.int64]
 
 
 class Extender:
@@ -33,14 +44,27 @@ class Extender:
 
     When the band's memory is full, the first seven eighths of the best path so far are settled, and
     the extension goes on from there. So memory does not limit the length of an alignment.
+
+    An anchor is left out if `depth` alignments already cover it in the query, unless that is 0. In
+    a tandem repeat each would run the whole length of the array. `skipped` counts them.
     """
 
-    def __init__(self, target: Codes, query: Codes, scores: GappedScores, cells: int = 0) -> None:
+    def __init__(
+        self, target: Codes, query: Codes, scores: GappedScores, cells: int = 0, depth: int = 0
+    ) -> None:
         self.target, self.query, self.scores = target, query, scores
+        self._cover = _Cover(
+            np.zeros((len(query) >> _COVER_BITS) + 1, np.int32), depth, np.zeros(1, np.int64)
+        )
         self._walls = no_walls(min(len(target), len(query)))
         # A typical row is one longest gap wide, and an eighth of the rows span several such gaps.
         typical = min(48 * (scores.y_drop // scores.extend + 32) ** 2, 1 << 26)
         self._band = new_band(scores, cells or typical)
+
+    @property
+    def skipped(self) -> int:
+        """The number of anchors left out for depth."""
+        return int(self._cover.skipped[0])
 
     def extend(self, hsps: Hsps, threshold: int, box: Box | None = None) -> list[Alignment]:
         """Return the alignments that reach the threshold. HSP positions count along `target`."""
@@ -49,7 +73,7 @@ class Extender:
         columns = [hsps[name][order] for name in ("target_start", "query_start", "length")]
         segments, number, found = np.column_stack(columns), 0, []
         while number < len(segments):
-            problem = (self.scores, self.target, self.query, self._walls, box)
+            problem = (self.scores, self.target, self.query, self._walls, self._cover, box)
             status, number, score, t, q, cigar = _next_alignment(
                 self._band, *problem, segments, number, threshold
             )
@@ -77,6 +101,7 @@ def _next_alignment(
     target: Codes,
     query: Codes,
     walls: Walls,
+    cover: _Cover,
     box: Box,
     segments: NDArray[np.int64],
     first: int,
@@ -89,6 +114,9 @@ def _next_alignment(
         offset = _anchor_offset(scores.table, target, query, t, q, segments[number, 2])
         anchor = (t + offset, q + offset)
         if is_blocked(walls, anchor[0], anchor[1]):
+            continue
+        if 0 < cover.depth <= cover.counts[anchor[1] >> _COVER_BITS]:
+            cover.skipped[0] += 1
             continue
         count, start = 0, anchor
         for side in range(2):
@@ -111,6 +139,8 @@ def _next_alignment(
                     cigar[low], cigar[count - 1 - low] = cigar[count - 1 - low], cigar[low]
         score = _rescore(scores, target, query, start[0], start[1], cigar[:count])
         if count and score >= threshold:
+            for place in range(start[1] >> _COVER_BITS, (q >> _COVER_BITS) + 1):
+                cover.counts[place] += 1
             return _FOUND, number + 1, score, start[0], start[1], cigar[:count]
     return _DONE, len(segments), 0, 0, 0, cigar
 

@@ -43,7 +43,7 @@ class GenomeSettings:
         x_drop: The default is ten times the score of A against A.
         hsp_threshold: The lowest score of an HSP.
         entropy: Whether to drop weak HSPs of low complexity.
-        max_depth: Keep only so many of the best HSPs at any place of a query strand. 0 keeps all.
+        max_depth: Skip HSPs under so many better ones or alignments in the query. 0 skips none.
         chain: Keep only the best chain of HSPs, at these costs per change of diagonal and per
             base along it.
         gapped: Whether to extend HSPs with gaps.
