@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spliceweave.core.alignment import CLIP, DELETION, INSERTION, OP_BITS, OP_MASK, Alignment
+from spliceweave.core.alignment import DELETION, INSERTION, OP_BITS, OP_MASK
 from spliceweave.core.bases import reverse_complement
 from spliceweave.core.sequences import Sequences
 from spliceweave.inference.counts import count_columns, total_counts
@@ -15,14 +15,11 @@ _LONG_GAP = 20  # Longer gaps have a price of their own, and would distort that 
 
 def count_splicing(found: Placements, transcripts: Sequences, genome: Sequences) -> SpliceCounts:
     """Count every row of these placements."""
-    offsets, columns = found.cigar_offsets().tolist(), []
-    fields = found.records[["transcript", "contig", "start", "reverse"]].tolist()
-    for row, (number, contig, start, reverse) in enumerate(fields):
-        cigar = found.cigars[offsets[row] : offsets[row + 1]]
-        clipped = int(cigar[0] >> OP_BITS) if cigar[0] & OP_MASK == CLIP else 0
-        cigar = cigar[cigar & OP_MASK != CLIP]
-        query = reverse_complement(transcripts[number]) if reverse else transcripts[number]
-        columns.append(count_columns(Alignment(0, start, clipped, cigar), genome[contig], query))
+    columns = []
+    for alignment in found.alignments():
+        query = transcripts[alignment.query]
+        query = reverse_complement(query) if alignment.reverse else query
+        columns.append(count_columns(alignment, genome[alignment.target], query))
     gaps = (found.cigars >> OP_BITS)[np.isin(found.cigars & OP_MASK, (INSERTION, DELETION))]
     gaps = gaps[gaps < _LONG_GAP]
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from spliceweave.core.sequences import offsets_of
 from spliceweave.formats import store
 from spliceweave.graph.graph import Graph, Paths
-from spliceweave.splicing.placements import RECORD, Placements, Status
+from spliceweave.splicing.placements import Placements
 
 _GRAPH_ARRAYS = ("codes", "node_starts", "edges")
 _PATH_ARRAYS = ("numbers", "reverse", "node_offsets", "nodes", "run_offsets", "runs")
@@ -106,12 +106,4 @@ class StoredGraphs(Sequence[Graph]):
 
 def gather(paths: Iterable[str | Path], transcript_count: int) -> Placements:
     """Join the shards' placements in the order of the input, with a row for those in no graph."""
-    parts: list[Placements] = [store.load(path) for path in paths]
-    missing = np.ones(transcript_count, np.bool_)
-    for part in parts:
-        missing[part.records["transcript"]] = False
-    empty = np.zeros(missing.sum(), RECORD)
-    empty["transcript"], empty["status"] = np.flatnonzero(missing), Status.EMPTY
-    empty["cluster"] = empty["contig"] = -1
-    joined = Placements.concatenate([*parts, Placements(empty, np.empty(0, np.uint32))])
-    return joined.take(np.lexsort((joined.records["supplementary"], joined.records["transcript"])))
+    return Placements.concatenate(map(store.load, paths)).completed(transcript_count)

@@ -136,7 +136,9 @@ class _Aligner:
         """Reject scores that chance reaches, and let decoys compete for those that it might."""
         chance = self._bit * self._chance(self._lengths(records["transcript"]))
         records["status"][(records["contig"] >= 0) & (records["score"] < chance)] = Status.LOW_SCORE
-        records["mapq"] = np.minimum(records["mapq"], mapq_of((records["score"] - chance) / self._bit))
+        records["mapq"] = np.minimum(
+            records["mapq"], mapq_of((records["score"] - chance) / self._bit)
+        )
         doubtful = ~records["supplementary"] & (records["score"] < _BEYOND_DECOYS_BITS * self._bit)
         numbers = np.sort(records["transcript"][doubtful])
         bundles = bundle_each(numbers, self._transcripts, self._tails, backwards=True)

@@ -1,14 +1,24 @@
 """Where the transcripts of a run ended up, as one table."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spliceweave.core.alignment import DELETION, INTRON, MATCH, OP_BITS, OP_MASK, Cigar
+from spliceweave.core.alignment import (
+    CLIP,
+    DELETION,
+    INTRON,
+    MATCH,
+    OP_BITS,
+    OP_MASK,
+    Alignment,
+    Cigar,
+)
 from spliceweave.core.sequences import offsets_of
 
 
@@ -94,6 +104,25 @@ class Placements:
     def cigar_offsets(self) -> NDArray[np.int64]:
         """Return the offsets at which each row's CIGAR starts, and the last one ends."""
         return offsets_of(self.records["steps"])
+
+    def alignments(self) -> Iterator[Alignment]:
+        """Yield each row as an `Alignment`, whose query is the transcript and target the contig."""
+        fields = self.records[["score", "start", "reverse", "contig", "transcript"]].tolist()
+        for (score, start, *rest), ends in zip(fields, pairwise(self.cigar_offsets()), strict=True):
+            cigar = self.cigars[slice(*ends)]
+            is_clip = cigar & OP_MASK == CLIP
+            skipped = int(cigar[0] >> OP_BITS) if is_clip[:1].any() else 0
+            yield Alignment(score, start, skipped, cigar[~is_clip], *rest)
+
+    def completed(self, transcript_count: int) -> Self:
+        """Put the rows in the order of the input, and add one for each transcript without any."""
+        missing = np.ones(transcript_count, np.bool_)
+        missing[self.records["transcript"]] = False
+        empty = np.zeros(missing.sum(), RECORD)
+        empty["transcript"], empty["status"] = np.flatnonzero(missing), Status.EMPTY
+        empty["cluster"] = empty["contig"] = -1
+        whole = self.concatenate([self, type(self)(empty, np.empty(0, np.uint32))])
+        return whole.take(np.lexsort((whole.records["supplementary"], whole.records["transcript"])))
 
     def take(self, rows: NDArray[np.int64] | NDArray[np.bool_]) -> Self:
         """Select or reorder rows."""
