@@ -61,10 +61,10 @@ def test_graph_writes_a_path_for_each_usable_transcript():
     a, b, c, other = dna(random.Random(1), 200, 80, 200, 300)
     result = run("graph", "-", input=fasta([a + b + c, other, turned(a + c), "NNNN", a + c]))
     assert [path[:2] for path in records(result.stdout, "P")] == [
-        ["t0", "gene1.n1+,gene1.n2+,gene1.n3+"],
-        ["t2", "gene1.n3-,gene1.n1-"],
-        ["t4", "gene1.n1+,gene1.n3+"],
-        ["t1", "gene2.n1+"],
+        ["t0", "cluster1.n1+,cluster1.n2+,cluster1.n3+"],
+        ["t2", "cluster1.n3-,cluster1.n1-"],
+        ["t4", "cluster1.n1+,cluster1.n3+"],
+        ["t1", "cluster2.n1+"],
     ]
     assert "'t3'" in result.stderr
     assert run("graph", "-", "--format", "dot", input=result.stdout).stdout.count("->") == 3

@@ -33,13 +33,13 @@ def build_graphs(
 ) -> list[Graph]:
     """Build the graph of each cluster, or of those with these labels, in that order.
 
-    Graph `n` is named `gene{n + 1}`, and has a path for each member, in the order of the input.
+    Graph `n` is named `cluster{n + 1}`, and has a path for each member, in the order of the input.
     """
     order = np.argsort(clusters.labels, kind="stable")
     count = int(clusters.labels.max(initial=-1)) + 1
     bounds = np.searchsorted(clusters.labels[order], np.arange(count + 1))
     labels = range(count) if numbers is None else numbers
-    jobs = [(f"gene{n + 1}", order[bounds[n] : bounds[n + 1]].copy()) for n in labels]
+    jobs = [(f"cluster{n + 1}", order[bounds[n] : bounds[n + 1]].copy()) for n in labels]
     graphs = []
     for graph in map_in_order(partial(_build, transcripts, tails, clusters), jobs, threads):
         graphs.append(graph)

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import DELETION, INSERTION, INTRON, MATCH
+from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
 from spliceweave.splicing.anchors import Limits, Pair, match_score
-from spliceweave.splicing.model import ANTISENSE, SENSE, Model, base_at, widen
+from spliceweave.splicing.model import ANTISENSE, SENSE, Model, base_at
 from spliceweave.splicing.traceback import SKIPPED
 from spliceweave.splicing.windows import (
     OPEN,
@@ -75,9 +76,9 @@ def _close(search: Search, window: Window, lead: int) -> int:
             return (1 - 2 * direction) * decided
     enough = (window.end - window.first) * limits.per_base - _DOUBT_BITS * limits.bit
     gain = 0
-    for wide in range(limits.thorough, 2):
+    for widened in range(limits.thorough, 2):
         model = models[SENSE]
-        reach = scout(pair, window, model, limits, space) if wide else narrow(window, model)
+        reach = scout(pair, window, model, limits, space) if widened else narrow(window, model)
         gain, settled = 0, False
         for direction in range(first, end):
             model, listed, trace = models[direction], junctions[direction], traces[direction]
@@ -96,10 +97,10 @@ def _window(pair: Pair, anchors: NDArray[np.void], number: int, longest_end: int
     left, right = first + before.diagonal, end + after.diagonal
     if number == 0:
         first = max(0, end - longest_end)
-        return Window(first, end, widen(OPEN), right, first, max(first, after.reach_back))
+        return Window(first, end, wide(OPEN), right, first, max(first, after.reach_back))
     if number == len(anchors):
         end = min(len(pair.query), first + longest_end)
-        return Window(first, end, left, widen(OPEN), min(end, before.reach_on), end)
+        return Window(first, end, left, wide(OPEN), min(end, before.reach_on), end)
     return Window(first, end, left, right, before.reach_on, after.reach_back)
 
 

@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from spliceweave.core.alignment import Cigar
 from spliceweave.core.bases import Codes
+from spliceweave.core.integers import wide
 from spliceweave.core.jit import kernel
 from spliceweave.splicing.anchors import ANCHOR, UNGUIDED, Limits, Pair, find_anchors
 from spliceweave.splicing.gaps import Junctions, Search, close_gaps
 from spliceweave.splicing.hits import HIT, UNKNOWN, best_part, write_hit
-from spliceweave.splicing.model import SENSE, Model, Strand, base_at, widen
+from spliceweave.splicing.model import SENSE, Model, Strand, base_at
 from spliceweave.splicing.traceback import STEP
 from spliceweave.splicing.windows import Workspace
 
@@ -88,6 +89,6 @@ def guided_scores(
             for at in range(run[2]):
                 position = placement[run[1] + at]
                 if position != UNGUIDED:
-                    base = base_at(strand, widen(position))
+                    base = base_at(strand, wide(position))
                     scores[number] += model.table[base, queries.codes[run[0] + at]]
     return scores

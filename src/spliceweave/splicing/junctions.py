@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import INSERTION, INTRON, MATCH, OP_BITS, OP_MASK, Cigar
+from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
-from spliceweave.splicing.model import ANYWHERE, Model, Strand, score_intron, widen
+from spliceweave.splicing.model import ANYWHERE, Model, Strand, score_intron
 
 JUNCTION = np.dtype(
     [
@@ -49,7 +50,7 @@ def pool_junctions(
     for hit in hits:
         position, before = hit.start, 0
         for step in cigars[hit.first_step : hit.first_step + hit.steps]:
-            operation, length = step & OP_MASK, widen(step >> OP_BITS)
+            operation, length = step & OP_MASK, wide(step >> OP_BITS)
             if operation == INTRON and hit.direction == direction:
                 overhang = min(before, hit.query_end - hit.query_start - before)
                 count = _add(pool, count, position, position + length, overhang >= _WITNESS)
@@ -94,7 +95,7 @@ def _count_unspliced(pool: NDArray[np.void], hits: NDArray[np.void], cigars: Cig
         first = position = hit.start
         for number in range(hit.steps + 1):
             step = cigars[hit.first_step + number] if number < hit.steps else np.uint32(INTRON)
-            operation, length = step & OP_MASK, widen(step >> OP_BITS)
+            operation, length = step & OP_MASK, wide(step >> OP_BITS)
             if operation == INTRON:
                 low, high = first + _WITNESS, position - _WITNESS
                 for junction in pool:

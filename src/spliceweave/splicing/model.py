@@ -11,7 +11,7 @@ introns is a kind, as are AT-AC and the intron without signals.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,9 +27,6 @@ ANYWHERE, MAJOR, MINOR = range(3)
 START, END = range(2)
 # The direction of a gene: along the strand that is aligned to, or against it.
 SENSE, ANTISENSE = range(2)
-
-# numba types a tuple by its members, so a constant or an int32 in one is widened first.
-widen: Any = np.int64
 
 JUMP = np.dtype([("family", "i8"), ("shortest", "i8"), ("cost", "i8"), ("slope", "f8")])
 _REACH = max(*DONOR_SPAN, *ACCEPTOR_SPAN)

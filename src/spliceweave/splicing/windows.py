@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core import simd
+from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
 from spliceweave.splicing.anchors import LONGEST_GAP, Limits, Pair
 from spliceweave.splicing.columns import NEVER, UNUSED, Columns, End, fill_tracks, track_count
-from spliceweave.splicing.model import IMPOSSIBLE, Model, widen
+from spliceweave.splicing.model import IMPOSSIBLE, Model
 from spliceweave.splicing.recurrence import Border, Rows, Table, aligned_zeros, cell_count, fill
 from spliceweave.splicing.scan import MOST_DIAGONALS, Scan, best_diagonals, new_scan
 from spliceweave.splicing.traceback import (
@@ -145,7 +146,7 @@ def align_window(
     width = (count + lead - 1) // lead * lead
     for at in range(lead):
         space.positions[at] = space.positions[lead + count + at] = UNUSED
-    origin = widen(space.positions[lead])
+    origin = wide(space.positions[lead])
     surplus = window.right - window.left - (window.end - window.first)
     if is_closed(window) and 2 * surplus < model.jumps[-1].shortest:
         scores, insertions, jumps, motifs, signals, spans = model
@@ -169,8 +170,8 @@ def align_window(
 @inner
 def _end(position: int, limits: Limits) -> End:
     if position == OPEN:
-        return End(CLIP_BITS * limits.bit, widen(0), widen(0), widen(0))
-    return End(widen(NEVER), position, widen(NEVER), widen(0))
+        return End(CLIP_BITS * limits.bit, wide(0), wide(0), wide(0))
+    return End(wide(NEVER), position, wide(NEVER), wide(0))
 
 
 @inner
