@@ -10,33 +10,39 @@ import re
 import sys
 import tempfile
 from collections.abc import Iterator
+from pathlib import Path
+
+import numba
+import numpy as np
 
 from benchmarks.measure import parser, print_table
+from spliceweave.cli.main import main as spliceweave
+from spliceweave.core.bases import decode
+from spliceweave.evaluation.mutation import Changes, mutate, random_bases
 
 # Packed integer sums, comparisons and look-ups, on x86 and on ARM.
 PACKED = re.compile(r"^\s+v?p(add|sub|max|min|cmp|shuf|blend)|\bv\d+\.(16b|8h|4s)\b")
+_LOADS_IN_LOOP = re.compile(r"^ +(for|while) .*:$[\s\S]*\b(load|is_hopeless)\(", re.MULTILINE)
 _JUMP = re.compile(r"^\s+(?:j\w+|b\.?\w*|[ct]bn?z)\s.*?(\.?LBB\w+)$")
 
 
-def exercise() -> None:
-    """Run each aligner once."""
-    from spliceweave.core.scoring import Scoring
-    from spliceweave.evaluation.gene_pairs import PairRecipe, simulate_gene_pair
-    from spliceweave.evaluation.pairs import PairModel, simulate_pair
-    from spliceweave.evaluation.sampling import Recipe, simulate_transcripts
-    from spliceweave.genefinding.finder import PedersenModel, find_genes
-    from spliceweave.genomes.align import align_genomes
-    from spliceweave.graph.graph import Graph
-    from spliceweave.pairwise.align import align_pair
-    from spliceweave.splicing.defaults import classic_scoring
-    from spliceweave.splicing.exact import align_exactly
+def exercise(folder: Path) -> None:
+    """Run each command that has vector code once, in this process."""
+    rng = np.random.default_rng(0)
+    first = random_bases(rng, 5000)
+    files = [str(folder / name) for name in ("a.fa", "b.fa")]
+    for path, codes in zip(files, (first, mutate(rng, first, Changes(0.1))[0]), strict=True):
+        Path(path).write_text(f">sequence\n{decode(codes)}\n")
+    for command in ("align", "compare", "pairwise", "genomes", "genes --model=basic"):
+        spliceweave([*command.split(), *files, "-o", os.devnull], standalone_mode=False)
 
-    made = simulate_transcripts(Recipe(genes=1, transcripts=1))
-    align_exactly(Graph.from_nodes("", [made.transcripts[0]]), made.genome, classic_scoring())
-    align_genomes(*simulate_pair(PairModel(), segments=20)[:2])
-    first, second = (gene.codes for gene in simulate_gene_pair(PairRecipe(), seed=0))
-    align_pair(first, second, Scoring.simple(1, 1, 2, 1))
-    find_genes(first, second, PedersenModel())
+    # Only the workflow scans introns, and compiling this one step is much quicker than all of it.
+    from spliceweave.splicing import model, scan
+    from spliceweave.splicing.defaults import classic_scoring
+
+    scores = model.build_model(classic_scoring(), model.SENSE)
+    arguments = (first, model.Strand(first, False), 0, 0, scores, 0, 0, scan.new_scan(1))
+    scan.best_diagonals.compile(tuple(map(numba.typeof, arguments)))
 
 
 def vector_functions() -> Iterator[tuple[str, str]]:
@@ -45,7 +51,7 @@ def vector_functions() -> Iterator[tuple[str, str]]:
         for value in vars(module).values() if name.startswith("spliceweave.") else ():
             if getattr(value, "signatures", None) and value.py_func.__module__ == name:
                 source = inspect.getsource(value.py_func)
-                if re.search(r"^ +(for|while) .*:$[\s\S]*\bload\w*\(", source, re.MULTILINE):
+                if _LOADS_IN_LOOP.search(source):
                     label = f"{name.removeprefix('spliceweave.')}.{value.__name__}"
                     yield label, value.inspect_asm(value.signatures[0])
 
@@ -69,7 +75,7 @@ def main() -> None:
     parser(__doc__).parse_args()
     with tempfile.TemporaryDirectory() as cache:
         os.environ["SPLICEWEAVE_CACHE"] = cache
-        exercise()
+        exercise(Path(cache))
     rows = []
     for name, assembly in vector_functions():
         loops = [
