@@ -90,7 +90,7 @@ def test_genes_writes_phases_proteins_and_accuracy(run, tmp_path):
         "genes a b --proteins p --reference r",
         a=f">x\n{a}\n>empty\nACGTACGT\n",
         b=f">x\n{b}\n>bare\nTTTT\n",
-        r="".join(f"x\t.\tCDS\t{s + 1}\t{e}\t.\t-\t.\tParent=t\n" for s, e in pair[0].exons),
+        r="".join(f"x\t.\tCDS\t{s + 1}\t{e}\t.\t-\t.\t.\n" for s, e in pair[0].exons),
     )
     assert "No gene found in empty and bare" in result.stderr
     assert float(result.stderr.split("CC=")[1]) > 0.9

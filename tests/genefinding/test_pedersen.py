@@ -17,7 +17,7 @@ WORDS = ["ATG", "GT", "AG", "TAA", "TGA", "TA", "A", "C", "G", "T"]
 @pytest.mark.parametrize(("gap", "intron"), [(6, 18), (12, 120), (12, 1)])
 def test_scores_equal_the_oracles(extended, gap, intron):
     rng, genes = random.Random(gap + intron), 0
-    for _ in range(30):
+    for _ in range(40):
         texts = ["".join(rng.choices(WORDS, k=rng.randrange(25))) for _ in range(2)]
         found = find_genes(*texts, PedersenModel(extended, gap, intron), both_strands=False)
         assert (found and found.score) == pedersen_score(*texts, extended, gap, intron)
@@ -28,7 +28,7 @@ def test_scores_equal_the_oracles(extended, gap, intron):
             assert not extended or len(coding) % 3 == 0
             for (_, start), (end, _) in zip(gene.exons, gene.exons[1:], strict=False):
                 assert text[start : start + 2] + text[end - 2 : end] == "GTAG"
-    assert genes >= 6
+    assert genes >= 8
 
 
 @pytest.mark.parametrize("extended", [False, True])

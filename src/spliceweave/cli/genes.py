@@ -152,7 +152,7 @@ def _read_references(paths: tuple[Path, ...], pairs: list[Pair]) -> dict[int, Re
     """Return the true coding exons of each side that the annotations cover."""
     references: dict[int, Reference] = {}
     for number, path in enumerate(paths):
-        isoforms = read_isoforms(path)
+        isoforms = read_isoforms(path, unique=False, loose=True)
         has_cds = any(isoform.coding for isoform in isoforms)
         spans: Reference = defaultdict(list)
         for isoform in isoforms:

@@ -23,15 +23,18 @@ _BED12_COLUMNS = 12
 _Fields = tuple[int, list[str]]
 
 
-def read_isoforms(path: str | Path, unique: bool = True) -> list[Isoform]:
+def read_isoforms(path: str | Path, unique: bool = True, loose: bool = False) -> list[Isoform]:
     """Read the transcripts of a BED, GFF3 or GTF file, in its order.
 
     In GFF3 a transcript's name is its `Name` where those are unique, and otherwise its `ID`.
+    If `loose`, exons need belong to no transcript: those of one strand then make a nameless one.
     Without `unique`, a `Name` may repeat, as that of a chimera does.
     """
     is_gff, rows = _open(path)
     isoforms = (
-        _gff_isoforms(rows, path, unique) if is_gff else [_bed_isoform(*row, path) for row in rows]
+        _gff_isoforms(rows, path, unique, loose)
+        if is_gff
+        else [_bed_isoform(*row, path) for row in rows]
     )
     if not isoforms:
         raise SpliceweaveError(
@@ -132,7 +135,9 @@ def _bed_isoform(line: int, fields: list[str], path: str | Path) -> Isoform:
     return Isoform(name, fields[0], strand, exons, coding)
 
 
-def _gff_isoforms(rows: Iterable[_Fields], path: str | Path, unique: bool = True) -> list[Isoform]:
+def _gff_isoforms(
+    rows: Iterable[_Fields], path: str | Path, unique: bool = True, loose: bool = False
+) -> list[Isoform]:
     exons: dict[tuple[str, str, int], list[Span]] = defaultdict(list)
     coding: dict[tuple[str, str, int], list[Span]] = defaultdict(list)
     genes: dict[str, str] = {}
@@ -157,7 +162,7 @@ def _gff_isoforms(rows: Iterable[_Fields], path: str | Path, unique: bool = True
             genes[parents[0]] = attributes.get("gene_id", "")
         if kind not in _EXON_KINDS:
             continue
-        if not all(parents):
+        if not (loose or all(parents)):
             remedy = "Give it a Parent in GFF3, or a transcript_id in GTF."
             raise SpliceweaveError(f"the {fields[2]} belongs to no transcript", remedy, path, line)
         first, last = (_number(field, "position", path, line) for field in fields[3:5])
