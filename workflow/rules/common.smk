@@ -86,6 +86,16 @@ def clustering_threads(wildcards):
     return max(1, min(THREADS, cores - spare))
 
 
+def truth_inputs(wildcards):
+    """What only a sample with a truth waits for."""
+    if wildcards.sample not in SAMPLES_WITH_TRUTH:
+        return {}
+    return {
+        "checked": result("work/truth.checked").format(sample=wildcards.sample),
+        "placements": result("work/placements.store").format(sample=wildcards.sample),
+    }
+
+
 def shards(wildcards):
     return shard_count(SETTINGS["shards"], SAMPLES[wildcards.sample].transcripts)
 

@@ -1,16 +1,6 @@
 # How good the score sets and the alignments are: against decoys, and against any truth.
 
 
-def truth_inputs(wildcards):
-    """What only a sample with a truth waits for."""
-    if wildcards.sample not in SAMPLES_WITH_TRUTH:
-        return {}
-    return {
-        "checked": result("work/truth.checked").format(sample=wildcards.sample),
-        "placements": result("work/placements.store").format(sample=wildcards.sample),
-    }
-
-
 rule evaluate:
     input:
         unpack(truth_inputs),
