@@ -2,7 +2,8 @@
 
 One species is left out of the ancestor, and is then aligned to each of the three. Its genome
 read backwards is the decoy. Each query's score threshold is lowered until the decoy's aligned
-bases reach a given share of the genome's.
+bases reach a given share of the genome's. The first 50 kb of the alignment have no chicken, whose
+sequence matches only the later part, so chicken's counts there are near chance.
 """
 
 from dataclasses import replace
@@ -28,7 +29,7 @@ from spliceweave.quantum.columns import GAP
 TUTORIAL = "/usr/share/doc/augustus/tutorial-cgp"
 SPECIES = {"chicken": "galGal4", "opossum": "monDom5"}
 DECOY_RATES = (0, 0.01, 0.05, 0.1)
-SETTINGS = GenomeSettings(hsp_threshold=1800)  # Low enough for decoys to align.
+SETTINGS = GenomeSettings(hsp_threshold=1200)  # Low enough for decoys to pass every rate.
 
 
 def joined_maf(tutorial: Path, kilobases: int) -> Path:
@@ -52,7 +53,7 @@ def bases_at_decoy_rates(real: np.ndarray, decoy: np.ndarray) -> dict[str, int]:
     return {
         f"bases at {rate:.0%} decoys": int(curve.true[curve.false <= rate * curve.true].max())
         for rate in DECOY_RATES
-    }
+    } | {"decoy bases in all": len(decoy)}
 
 
 def leave_out(tutorial: Path, maf: Path, species: str) -> list[dict[str, object]]:
