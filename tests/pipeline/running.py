@@ -47,4 +47,5 @@ def records_of(folder):
 def results_of(folder):
     """Return what must not depend on how a sample was run."""
     results = {name: (folder / name).read_text().splitlines() for name in TEXT_FILES}
+    results["scores.txt"] = [line for line in results["scores.txt"] if not line.startswith("# ")]
     return results | {"alignments.bam": [record.to_string() for record in records_of(folder)]}

@@ -48,8 +48,13 @@ def folder(tmp_path_factory):
     (inputs / "ests.fa").write_text(fasta(TRANSCRIPTS))
     (inputs / "none.fa").write_text(fasta({"a": "ACGTTGCA", "b": "GATTACA" * 9}))
     (inputs / "genome.fa").write_text(fasta({n: decode(c) for n, c in PLANTED.genome.items()}))
-    rows = "My samples;;\n;;\nSample;Genome;Transcripts\n001;genome.fa;ests.fa\n"
-    (inputs / "sheet.csv").write_text(rows + "no hits;./genome.fa;none.fa\n", encoding="utf-16")
+    (inputs / "groups").write_text("Gene,EST\n=x,a\n=x,b\n")
+    (inputs / "known").write_text(f"{PLANTED.genome.names[0]}\t100\t200\n")
+    (inputs / "sheet.csv").write_text(
+        "My samples;;\n;;\nSample;Genome;Transcripts;Clusters;Known junctions\n"
+        "001;genome.fa;ests.fa\nno hits;./genome.fa;none.fa;groups;known\n",
+        encoding="utf-16",
+    )
     run(*SHEET, cwd=folder)
     return folder
 
@@ -101,7 +106,7 @@ def test_other_tools_accept_the_files(sample, inputs, tmp_path):
 def test_a_sample_without_hits_has_valid_outputs_and_shares_the_index(sample):
     other = sample.with_name("no_hits")
     assert [record.is_unmapped for record in records_of(other)] == [True, True]
-    assert all(row["reason"] for row in summary(other))
+    assert all(row["reason"] and row["cluster"] == "'=x" for row in summary(other))
     assert (other / "transcripts.gff3").read_text() == "##gff-version 3\n"
     assert len(list(sample.parent.rglob("index.store"))) == 1
 
@@ -143,7 +148,9 @@ def test_as_a_module_with_other_shards_cores_and_file_forms(sample, inputs, tmp_
 
 
 def test_the_same_command_finishes_after_a_full_disk_and_a_kill(sample, inputs, tmp_path):
+    """The learned scores are given back, which must change nothing either."""
     arguments = ["--transcripts", "-", "--genome", inputs / "genome.fa", "--outdir", tmp_path]
+    arguments += ["--scores", sample / "scores.txt"]
     ests = (inputs / "ests.fa").read_bytes()
     room = (next(sample.parent.rglob("index.store")).stat().st_size // 2,) * 2
 

@@ -94,6 +94,8 @@ class StoreWriter:
                 field.name for field in dataclasses.fields(value) if field.init
             ]
             return _instance(value, {name: self.encode(getattr(value, name)) for name in names})
+        if isinstance(value, bytes):
+            return {"bytes": value.hex()}
         if isinstance(value, dict):
             return {"dict": [[self.encode(key), self.encode(item)] for key, item in value.items()]}
         if isinstance(value, tuple):
@@ -160,6 +162,8 @@ def _decode(tree: Any, data: mmap.mmap) -> Any:
             return np.frombuffer(data, np.dtype(dtype), int(np.prod(shape)), start).reshape(shape)
         case {"class": [module, name], "fields": fields}:
             return _own_class(module, name)(**{key: _decode(fields[key], data) for key in fields})
+        case {"bytes": digits}:
+            return bytes.fromhex(digits)
         case {"dict": items}:
             return {_decode(key, data): _decode(item, data) for key, item in items}
         case {"tuple": items}:
