@@ -4,6 +4,7 @@ import gc
 import hashlib
 import json
 import logging
+import signal
 import sys
 import threading
 from collections.abc import Iterator, Sequence
@@ -21,13 +22,12 @@ _READING_RULES = ("prepare_transcripts", "prepare_genome", "check_inputs", "chec
 
 @contextmanager
 def without_traceback() -> Iterator[None]:
-    """In a Snakefile, hand our errors to Snakemake as the kind that it prints plainly."""
-    from snakemake.exceptions import WorkflowError
-
+    """The error boundary of a Snakefile, where Snakemake would add a traceback."""
     try:
         yield
     except SpliceweaveError as error:
-        raise WorkflowError(str(error)) from None
+        print(f"{ERROR_PREFIX}{error}", file=sys.stderr)
+        sys.exit(1)
 
 
 def launch(config: Config, outdir: Path, arguments: Sequence[str], terse: bool) -> int:
@@ -93,6 +93,12 @@ class _View(logging.Filter):
             return False
         if event == "job_error":
             self._explain(record.__dict__["rule_name"], record.__dict__["log"])
+        elif text.startswith("Terminating processes"):
+            self._stopping = True
+            print("Interrupted. The same command finishes the run.", file=sys.stderr)
+        elif event == "job_started":
+            # Snakemake sets its own handler just before, and that one can deadlock.
+            signal.signal(signal.SIGTERM, _stop)
         elif event == "job_info":
             print(getattr(record, "rule_msg", None) or text, file=sys.stderr, flush=True)
         is_news = record.levelno > logging.INFO or "Nothing to be done" in text
@@ -107,12 +113,17 @@ class _View(logging.Filter):
             log = Path(*logs[:1]).resolve()
             print(f"The step {rule} {fate}. Its log is {log}", file=sys.stderr)
         elif rule in _READING_RULES:
-            self._stopping = True
+            self._stopping = True  # Spare the user the wait for an index that is now useless.
             _end_own_jobs()
 
 
+def _stop(*_: object) -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # A second one must not cut the clean-up short.
+    _end_own_jobs()
+    raise KeyboardInterrupt
+
+
 def _end_own_jobs() -> None:
-    """Spare the user the wait for an index that a bad input has made useless."""
     import psutil
 
     for child in psutil.Process().children(recursive=True):
