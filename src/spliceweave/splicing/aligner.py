@@ -22,6 +22,7 @@ from spliceweave.splicing.settings import Settings
 
 _BATCH = 32  # Graphs for one call of the seed search, and one task of a thread.
 _UNALIGNED = 24  # So many bases left over may belong to another gene.
+_MARGIN_BITS = 8  # Above chance, for any alignment, at the lowest sensitivity.
 _BEYOND_DECOYS_BITS = 200
 
 
@@ -135,7 +136,8 @@ class _Aligner:
     def _judge(self, records: NDArray[np.void]) -> None:
         """Reject scores that chance reaches, and let decoys compete for those that it might."""
         chance = self._bit * self._chance(self._lengths(records["transcript"]))
-        records["status"][(records["contig"] >= 0) & (records["score"] < chance)] = Status.LOW_SCORE
+        least = chance + _MARGIN_BITS * (1 - self._settings.sensitivity) * self._bit
+        records["status"][(records["contig"] >= 0) & (records["score"] < least)] = Status.LOW_SCORE
         records["mapq"] = np.minimum(
             records["mapq"], mapq_of((records["score"] - chance) / self._bit)
         )

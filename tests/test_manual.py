@@ -1,0 +1,66 @@
+"""The manual's commands run, its links lead somewhere, and it lists the whole API."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import spliceweave
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return "\n".join(re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.S | re.M))
+
+
+def execute(folder, *command):
+    """Run as in a checkout with its environment activated, but write elsewhere."""
+    (folder / "resources").symlink_to(ROOT / "resources")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        command, cwd=folder, env=os.environ | {"PATH": path}, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_tutorial(tmp_path):
+    printed = execute(tmp_path, "sh", "-ec", blocks("docs/tutorial.md", "sh"))
+    assert "retained intron" in printed and "Graph: cluster1" in printed
+    assert (tmp_path / "gene.svg").read_text().startswith("<svg")
+    assert len((tmp_path / "results/simulated/accuracy.tsv").read_text().splitlines()) > 3
+
+
+def test_the_readme(tmp_path):
+    lines = blocks("README.md", "sh").splitlines()
+    for target in re.findall(r"^make (\w+)", "\n".join(lines), re.M):
+        subprocess.run(["make", "--dry-run", target], cwd=ROOT, check=True, capture_output=True)
+    for name in ("ests", "genome"):
+        (tmp_path / f"{name}.fa").symlink_to(ROOT / f"resources/example/{name}.fa.gz")
+    execute(tmp_path, "sh", "-ec", "\n".join(x for x in lines if x.startswith("spliceweave")))
+    assert (tmp_path / "results/ests/report.html").stat().st_size > 10_000
+
+
+def test_the_api_example(tmp_path):
+    assert execute(tmp_path, sys.executable, "-c", blocks("docs/api.md", "python")).startswith("778 ")
+
+
+def test_the_api_page_lists_every_export():
+    listed = set(re.findall(r"`(\w+)`", (ROOT / "docs/api.md").read_text()))
+    assert set(spliceweave.__all__) <= listed
+    assert all(callable(getattr(spliceweave, name)) for name in spliceweave.__all__)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_to_files_and_headings(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        file = page.parent / target if target else page
+        assert file.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", file.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
