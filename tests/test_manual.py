@@ -15,7 +15,9 @@ PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/
 
 
 def blocks(page, language):
-    return "\n".join(re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.S | re.M))
+    return "\n".join(
+        re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.S | re.M)
+    )
 
 
 def execute(folder, *command):
@@ -47,7 +49,9 @@ def test_the_readme(tmp_path):
 
 
 def test_the_api_example(tmp_path):
-    assert execute(tmp_path, sys.executable, "-c", blocks("docs/api.md", "python")).startswith("778 ")
+    assert execute(tmp_path, sys.executable, "-c", blocks("docs/api.md", "python")).startswith(
+        "778 "
+    )
 
 
 def test_the_api_page_lists_every_export():

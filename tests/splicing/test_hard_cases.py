@@ -138,3 +138,11 @@ def test_each_unplaced_transcript_has_its_reason(plant):
     contig = "".join(repeat + plant.dna(9) for _ in range(200))
     found = place(["ACGTACGTCC", plant.dna(50), repeat], [contig])
     assert found.records["status"].tolist() == [Status.TOO_SHORT, Status.NO_SEEDS, Status.REPEAT]
+
+
+def test_one_base_between_two_good_sites_is_no_exon(plant):
+    first, last = plant.exons(150, 150)
+    contig = plant.contig(plant.gene([first, "G", last], 80, 80))
+    known = [Junction("s0", 1150, 1230), Junction("s0", 1231, 1311)]
+    found = place([first + "G" + last], [contig], known_junctions=known)
+    assert found.introns()[["start", "end"]].tolist() == [(1150, 1311)]

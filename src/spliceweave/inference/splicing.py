@@ -27,11 +27,11 @@ from spliceweave.splicing.aligner import align_graphs
 from spliceweave.splicing.defaults import default_scoring, for_splicing
 from spliceweave.splicing.settings import Settings
 
-_SAMPLE_BASES = 250_000
-_SAMPLE_TRANSCRIPTS = 500
+_SAMPLE_BASES = 200_000
+_SAMPLE_TRANSCRIPTS = 400
 _LEAST_COLUMNS = 2000
 _ROUNDS = 4  # For each phase.
-_TOLERANCE = 0.1
+_TOLERANCE = 0.15
 _FALSE_SHARE = 0.02  # The n of ROC_n, as a share of the sample.
 _NOISE = 0.005  # ROC_n values this close are equal.
 _CLIMBING_STEP = 1.25
@@ -106,7 +106,10 @@ class _Trials:
     ) -> None:
         self._sample = list(_sample(graphs, tails))
         self._inputs, self._threads = (transcripts, tails, genome, index), threads
-        self._settings = replace(settings, use_graph=False)
+        self._assumed = settings.divergence
+        # Dense seeds, as the divergence is unknown, but less search for rare exons and far copies.
+        sensitivity = max(settings.sensitivity - 0.25, 0)
+        self._settings = replace(settings, use_graph=False, sensitivity=sensitivity, divergence=0.2)
         self.size = sum(len(graph.paths) for graph in self._sample)
         self.done: list[ScoreSet] = []
         self._false_positives = max(1.0, round(_FALSE_SHARE * self.size))
@@ -153,7 +156,7 @@ class _Trials:
     def result(self, chosen: ScoreSet, message: str) -> Inference:
         """Sum up."""
         measured = _enough(chosen.counts)
-        divergence = chosen.counts.divergence if measured else self._settings.divergence
+        divergence = chosen.counts.divergence if measured else self._assumed
         place = self.done.index(chosen)
         return Inference(self.done, place, self._false_positives, divergence, message)
 

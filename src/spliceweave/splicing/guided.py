@@ -11,7 +11,7 @@ from spliceweave.core.integers import wide
 from spliceweave.core.jit import kernel
 from spliceweave.splicing.anchors import ANCHOR, UNGUIDED, Limits, Pair, find_anchors
 from spliceweave.splicing.gaps import Junctions, Search, close_gaps
-from spliceweave.splicing.hits import HIT, UNKNOWN, best_part, write_hit
+from spliceweave.splicing.hits import HIT, UNKNOWN, best_part, drop_chance_exons, write_hit
 from spliceweave.splicing.model import SENSE, Model, Strand, base_at
 from spliceweave.splicing.traceback import STEP
 from spliceweave.splicing.windows import Workspace
@@ -72,6 +72,7 @@ def align_guided(
         model, listed, trace = models[best], junctions[best], traces[best]
         hit.query_start, hit.query_end = best_part(pair, model, listed, limits, trace)
         if hit.query_start < hit.query_end:
+            drop_chance_exons(trace, hit.query_start, hit.query_end)
             hit.first_step = used
             hit.direction = best if write_hit(pair, model, limits, trace, hit, cigars) else hint
             used += hit.steps

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import (
-    CLIP,
     DELETION,
     INSERTION,
     INTRON,
@@ -49,6 +48,7 @@ Record = Any  # One row of a structured array, whose fields numba gives as attri
 
 _HOMOPOLYMER = 4  # After so many equal bases, one more is no evidence.
 _LONG_GAP = 12
+_SHORTEST_EXON = 3
 _SURE_EXON = 16
 _SPLICED_BITS = 2
 _UNLIKELY_BITS = 28
@@ -115,6 +115,25 @@ def best_part(
         if score - clip * (at + 1 < len(query)) >= best:
             best, best_first, best_end = score - clip * (at + 1 < len(query)), first, at + 1
     return best_first, best_end
+
+
+@inner
+def drop_chance_exons(trace: NDArray[np.void], first: int, end: int) -> None:
+    """Turn into an insertion each inner exon that is too short to be one, or to be believed.
+
+    Beside a long insertion, any few of the inserted bases match somewhere in the intron.
+    """
+    start = matched = 0  # Of the exon, once an intron has been passed.
+    for at in range(first + 1, end):
+        matched += trace[at - 1].move == MATCH
+        if trace[at - 1].jump != INTRON or not _skipped_after(trace, at - 1):
+            continue
+        doubtful = _beside_long_insertion(trace, start, first, end)
+        doubtful |= _beside_long_insertion(trace, at, first, end)
+        if start and matched < (_SURE_EXON if doubtful else _SHORTEST_EXON):
+            for base in range(start, at):
+                trace[base].move, trace[base].position = INSERTION, trace[start - 1].position
+        start, matched = at, 0
 
 
 @inner
@@ -188,11 +207,8 @@ def _beside_long_insertion(trace: NDArray[np.void], at: int, first: int, end: in
 def _add_step(hit: Record, cigars: Cigar, operation: int, length: int) -> None:
     at = hit.first_step + hit.steps
     hit.odd |= length >= _LONG_GAP and operation in (INSERTION, DELETION)
-    last = cigars[at - 1] & OP_MASK if hit.steps else CLIP
-    if last == operation:
+    if hit.steps and cigars[at - 1] & OP_MASK == operation:
         cigars[at - 1] += length << OP_BITS
-    elif last == INSERTION and operation == INTRON == cigars[at - 2] & OP_MASK:
-        cigars[at - 2] += length << OP_BITS  # Inserted bases are no exon.
     else:
         cigars[at] = length << OP_BITS | operation
         hit.steps += 1
