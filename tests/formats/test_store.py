@@ -10,7 +10,11 @@ from spliceweave.splicing.placements import RECORD, Status
 def test_values_come_back_in_their_own_types(tmp_path):
     records = np.zeros(3, RECORD)
     records["score"] = 1, 2, 3
-    plain = {1: [None, "é", b"\xff", np.float32(0.5)], "gap": GapCost(1, np.inf), (2,): Status.REPEAT}
+    plain = {
+        1: [None, "é", b"\xff", np.float32(0.5)],
+        "gap": GapCost(1, np.inf),
+        (2,): Status.REPEAT,
+    }
     arrays = [records, np.empty((0, 3), np.int32), np.arange(6).reshape(2, 3).T]
     store.save(tmp_path / "s", (plain, arrays, Scoring.simple(1, 2, 3, 4)))
     same, mapped, scoring = store.load(tmp_path / "s")

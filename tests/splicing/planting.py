@@ -12,7 +12,7 @@ from spliceweave.graph.cluster import cluster_transcripts
 from spliceweave.graph.tails import find_tails
 from spliceweave.splicing.aligner import align_graphs
 from spliceweave.splicing.defaults import default_scoring
-from spliceweave.splicing.settings import Settings, index_genome
+from spliceweave.splicing.settings import SplicingSettings, index_genome
 
 
 class Planter:
@@ -62,7 +62,7 @@ def est_scoring():
 
 def place(transcripts, contigs, **settings):
     inputs = prepared(named(transcripts), named(contigs))
-    found = align_graphs(*inputs, est_scoring(), Settings(divergence=0.02, **settings))
+    found = align_graphs(*inputs, est_scoring(), SplicingSettings(divergence=0.02, **settings))
     return found.take(np.argsort(found.records["transcript"], kind="stable"))
 
 

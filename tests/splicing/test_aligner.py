@@ -12,7 +12,7 @@ from spliceweave.splicing.aligner import align_graphs
 from spliceweave.splicing.defaults import default_scoring
 from spliceweave.splicing.exact import align_exactly
 from spliceweave.splicing.placements import Placements
-from spliceweave.splicing.settings import Settings, index_genome, seeding_for
+from spliceweave.splicing.settings import SplicingSettings, index_genome, seeding_for
 from spliceweave.splicing.walks import cover_graph
 from tests.splicing import oracle
 from tests.splicing.planting import Planter, est_scoring, named, place, prepared
@@ -22,7 +22,7 @@ from tests.splicing.planting import Planter, est_scoring, named, place, prepared
 def simulated():
     made = simulate_transcripts(Recipe(genes=40, transcripts=400, divergence=0.1), seed=3)
     inputs = prepared(made.transcripts, made.genome)
-    return made, inputs, align_graphs(*inputs, default_scoring(), Settings())
+    return made, inputs, align_graphs(*inputs, default_scoring(), SplicingSettings())
 
 
 def test_most_planted_intron_chains_are_found(simulated):
@@ -57,7 +57,8 @@ def test_every_record_agrees_with_a_rescoring_of_its_cigar(simulated):
 def test_neither_threads_nor_shards_change_the_records(simulated):
     _, (graphs, *inputs), whole = simulated
     shards = [
-        align_graphs(graphs[n::3], *inputs, default_scoring(), Settings(), 2) for n in range(3)
+        align_graphs(graphs[n::3], *inputs, default_scoring(), SplicingSettings(), 2)
+        for n in range(3)
     ]
     tables = [
         table.take(np.argsort(table.records["transcript"], kind="stable"))
@@ -95,7 +96,7 @@ def test_walks_follow_edges_and_take_in_every_long_node():
 
 
 def test_divergence_and_sensitivity_choose_the_seeding():
-    index, settings = index_genome(named(["ACGT" * 50])), Settings(divergence=0.02)
+    index, settings = index_genome(named(["ACGT" * 50])), SplicingSettings(divergence=0.02)
     close, far = (seeding_for(s, index, 50) for s in (settings, replace(settings, divergence=0.3)))
     thorough = seeding_for(replace(settings, sensitivity=1), index, 50)
     assert close.query_step > thorough.query_step >= far.query_step == 1
@@ -105,4 +106,4 @@ def test_divergence_and_sensitivity_choose_the_seeding():
 @pytest.mark.parametrize("bad", [{"sensitivity": 2}, {"min_intron": 2}, {"max_intron": 10**8}])
 def test_settings_out_of_range_are_refused(bad):
     with pytest.raises(SpliceweaveError, match="Choose"):
-        Settings(**bad)
+        SplicingSettings(**bad)

@@ -6,7 +6,7 @@ from spliceweave.pipeline.inputs import load_sequences
 from spliceweave.pipeline.job import running
 from spliceweave.pipeline.shards import StoredGraphs
 from spliceweave.splicing.aligner import align_graphs
-from spliceweave.splicing.settings import Settings
+from spliceweave.splicing.settings import SplicingSettings
 
 with running(snakemake) as job:
     files = snakemake.input
@@ -20,7 +20,9 @@ with running(snakemake) as job:
         genome.sequences,
         load_index(files.index, genome),
         inference.scoring,
-        Settings(**snakemake.params.search, divergence=inference.divergence, known_junctions=known),
+        SplicingSettings(
+            **snakemake.params.search, divergence=inference.divergence, known_junctions=known
+        ),
         snakemake.threads,
         job.progress,
     )

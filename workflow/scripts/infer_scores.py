@@ -7,13 +7,15 @@ from spliceweave.pipeline.indexes import load_index
 from spliceweave.pipeline.inputs import load_sequences
 from spliceweave.pipeline.job import running
 from spliceweave.pipeline.shards import StoredGraphs
-from spliceweave.splicing.settings import Settings
+from spliceweave.splicing.settings import SplicingSettings
 
 with running(snakemake) as job:
     files, params = snakemake.input, snakemake.params
     genome, guides = store.load(files.genome), store.load(files.guides)
     tails, _ = store.load(files.clusters)
-    settings = Settings(**params.search, known_junctions=guides.known_junctions(genome.sequences))
+    settings = SplicingSettings(
+        **params.search, known_junctions=guides.known_junctions(genome.sequences)
+    )
     data = (StoredGraphs(files.graphs), load_sequences(files.transcripts), tails)
     data += (genome.sequences, load_index(files.index, genome), settings)
     if guides.scores:

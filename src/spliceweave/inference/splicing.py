@@ -25,7 +25,7 @@ from spliceweave.inference.splice_scores import with_gaps_and_introns, with_subs
 from spliceweave.seeding.index import SeedIndex
 from spliceweave.splicing.aligner import align_graphs
 from spliceweave.splicing.defaults import default_scoring, for_splicing
-from spliceweave.splicing.settings import Settings
+from spliceweave.splicing.settings import SplicingSettings
 
 _SAMPLE_BASES = 200_000
 _SAMPLE_TRANSCRIPTS = 400
@@ -44,7 +44,7 @@ def learn_scores(
     tails: Tails,
     genome: Sequences,
     index: SeedIndex,
-    settings: Settings,
+    settings: SplicingSettings,
     hill_climb: bool = False,
     threads: int = 1,
 ) -> Inference:
@@ -78,7 +78,7 @@ def adopt_scores(
     tails: Tails,
     genome: Sequences,
     index: SeedIndex,
-    settings: Settings,
+    settings: SplicingSettings,
     scoring: Scoring | None = None,
     divergence: float | None = None,
     threads: int = 1,
@@ -101,7 +101,7 @@ class _Trials:
         tails: Tails,
         genome: Sequences,
         index: SeedIndex,
-        settings: Settings,
+        settings: SplicingSettings,
         threads: int,
     ) -> None:
         self._sample = list(_sample(graphs, tails))

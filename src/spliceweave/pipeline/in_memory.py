@@ -13,7 +13,7 @@ from spliceweave.inference.history import Inference
 from spliceweave.inference.splicing import adopt_scores, learn_scores
 from spliceweave.splicing.aligner import align_graphs
 from spliceweave.splicing.placements import Placements
-from spliceweave.splicing.settings import Settings, index_genome
+from spliceweave.splicing.settings import SplicingSettings, index_genome
 
 
 def weave_graphs(transcripts: Sequences, *, threads: int = 1) -> list[Graph]:
@@ -27,7 +27,7 @@ def align_transcripts(
     transcripts: Sequences,
     genome: Sequences,
     scoring: Scoring | None = None,
-    settings: Settings | None = None,
+    settings: SplicingSettings | None = None,
     *,
     fdr: float = 0.01,
     threads: int = 1,
@@ -41,7 +41,7 @@ def align_transcripts(
     Returns:
         A row for each transcript, in order, and further rows for chimeras; and the scores used.
     """
-    settings, graphs = settings or Settings(), weave_graphs(transcripts, threads=threads)
+    settings, graphs = settings or SplicingSettings(), weave_graphs(transcripts, threads=threads)
     index = index_genome(genome, settings.sensitivity)
     data = (graphs, transcripts, find_tails(transcripts), genome, index)
     if scoring:

@@ -18,7 +18,7 @@ from spliceweave.splicing.loci import FURTHER_PART_BITS, ChainFinder, Locus, cha
 from spliceweave.splicing.model import one_bit
 from spliceweave.splicing.placements import RECORD, Placements, Status
 from spliceweave.splicing.placing import Placer
-from spliceweave.splicing.settings import Settings
+from spliceweave.splicing.settings import SplicingSettings
 
 _BATCH = 32  # Graphs for one call of the seed search, and one task of a thread.
 _UNALIGNED = 24  # So many bases left over may belong to another gene.
@@ -33,7 +33,7 @@ def align_graphs(
     genome: Sequences,
     index: SeedIndex,
     scoring: Scoring,
-    settings: Settings,
+    settings: SplicingSettings,
     threads: int = 1,
     progress: Progress = no_progress,
 ) -> Placements:
@@ -62,7 +62,7 @@ class _Aligner:
         genome: Sequences,
         index: SeedIndex,
         scoring: Scoring,
-        settings: Settings,
+        settings: SplicingSettings,
     ) -> None:
         self._transcripts, self._tails, self._genome = transcripts, tails, genome
         self._settings, self._bit, self._seed_length = settings, one_bit(scoring), len(index.seed)

@@ -15,7 +15,7 @@ from spliceweave.seeding.hsps import Hsps, find_hsps
 from spliceweave.seeding.index import SeedIndex
 from spliceweave.splicing.anchors import LONGEST_GAP
 from spliceweave.splicing.model import one_bit
-from spliceweave.splicing.settings import Settings, seeding_for
+from spliceweave.splicing.settings import SplicingSettings, seeding_for
 
 _RUNNER_UP_SHARE = 0.6  # Of what a better chain scores on the same query bases.
 _COPIES = 5  # Loci kept for the same query bases, at the default sensitivity.
@@ -62,7 +62,7 @@ class ChainFinder:
     """Seeds and chains sequences against one genome."""
 
     def __init__(
-        self, genome: Sequences, index: SeedIndex, scoring: Scoring, settings: Settings
+        self, genome: Sequences, index: SeedIndex, scoring: Scoring, settings: SplicingSettings
     ) -> None:
         self._genome, self._index, self._table = genome, index, scoring.table()
         self._bit = bit = one_bit(scoring)

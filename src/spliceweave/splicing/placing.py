@@ -27,7 +27,7 @@ from spliceweave.splicing.junctions import (
 )
 from spliceweave.splicing.loci import Locus
 from spliceweave.splicing.model import ANTISENSE, SENSE, Strand, build_model, one_bit
-from spliceweave.splicing.settings import Settings
+from spliceweave.splicing.settings import SplicingSettings
 from spliceweave.splicing.walks import SHORTEST_BRANCH
 from spliceweave.splicing.windows import Workspace, new_workspace
 
@@ -53,7 +53,7 @@ class _Site:
 class Placer:
     """Aligns bundles at loci of one genome. Threads may share it."""
 
-    def __init__(self, genome: Sequences, scoring: Scoring, settings: Settings) -> None:
+    def __init__(self, genome: Sequences, scoring: Scoring, settings: SplicingSettings) -> None:
         self._genome = genome
         self._models = (
             build_model(scoring, SENSE, settings.min_intron),
@@ -171,7 +171,7 @@ class Placer:
         return space
 
 
-def _by_contig(settings: Settings, genome: Sequences) -> dict[int, NDArray[np.int64]]:
+def _by_contig(settings: SplicingSettings, genome: Sequences) -> dict[int, NDArray[np.int64]]:
     """Return the starts, ends and strands of the known junctions on each contig."""
     numbers, found = {name: number for number, name in enumerate(genome.names)}, defaultdict(list)
     for contig, start, end, strand in set(settings.known_junctions):

@@ -19,7 +19,7 @@ _TYPICAL_EXON = 100
 
 
 @dataclass(frozen=True)
-class Settings:
+class SplicingSettings:
     """How to search.
 
     Attributes:
@@ -61,7 +61,7 @@ def index_genome(genome: Sequences, sensitivity: float = 0.5) -> SeedIndex:
     return build_index(genome, seed, max(step, 1), unmask=True, word_bits=seed.bits)
 
 
-def seeding_for(settings: Settings, index: SeedIndex, bit: float) -> HspSettings:
+def seeding_for(settings: SplicingSettings, index: SeedIndex, bit: float) -> HspSettings:
     """Look up as few words as still give a typical exon several hits at this divergence."""
     wanted = 10 * settings.effort
     weight, identity = index.seed.bits / 2, 1 - settings.divergence
