@@ -33,6 +33,9 @@ MATCH, MISMATCH = 9, -3
 
 _NEVER = -(1 << 29)
 _MARGIN = 16
+# A tile stays in the cache for several anti-diagonals. It slants, so that it overwrites nothing
+# that the next tile has yet to read.
+_TILE, _DEPTH, _SLANT = 1024, 32, 16
 _MEMORY = 3  # Anti-diagonals that a cell looks back.
 # The rows of a sequence's signals. The last four have one for each p, or for each kind of intron.
 _BASE, _CODON, _STARTS, _STOPS, _STEPS, _GAPS, _DONORS, _ACCEPTORS, _ROWS = (
@@ -163,23 +166,45 @@ def _fill(
     model: _Model, table: Numbers, start: int, end: int, top: int, bottom: int, peak: np.ndarray
 ) -> None:
     """Fill anti-diagonals between two rows, and keep in `peak` the best cell before two stops."""
+    proteins = np.zeros(_TILE + _MARGIN, np.int32)
+    for first in range(start, end, _DEPTH):
+        last = min(first + _DEPTH, end)
+        for edge in range(top, bottom + _SLANT * _DEPTH, _TILE):
+            _fill_tile(model, table, first, last, top, bottom, edge, proteins, peak)
+
+
+@kernel
+def _fill_tile(
+    model: _Model,
+    table: Numbers,
+    start: int,
+    end: int,
+    top: int,
+    bottom: int,
+    edge: int,
+    proteins: Numbers,
+    peak: np.ndarray,
+) -> None:
     first, second, amino_acids, rows, columns, phases, kinds = model
     count, states, width = table.shape
-    cells, proteins = table.reshape(-1), np.zeros(width, np.int32)
+    cells = table.reshape(-1)
     down, across = len(first) // _ROWS, len(second) // _ROWS
     never, size = simd.splat(cells, _NEVER), states * width
     match, mismatch = simd.splat(cells, MATCH), simd.splat(cells, MISMATCH)
     for diagonal in range(start, end):
         # A gene's first cell follows ATG, so the first rows and columns are never entered.
         low, high = max(top, 3, diagonal - columns), min(bottom, rows, diagonal - 3)
+        low, high, edge = max(low, edge), min(high, edge + _TILE - 1), edge - _SLANT
+        if low > high:
+            continue
         shift, turn = _MEMORY - top, columns - diagonal
         now, last = diagonal % count * size + shift, (diagonal - 1) % count * size + shift
         corner = (diagonal - 2) % count * size + shift
         gapped = (diagonal - phases) % count * size + shift
         if phases > 1:
-            own, other = first[_CODON * down + low :], second[_CODON * across + turn + low :]
+            ours, theirs = first[_CODON * down + low :], second[_CODON * across + turn + low :]
             for k in range(high + 1 - low):
-                proteins[k] = amino_acids[np.uint32(own[k] + other[k])]
+                proteins[k] = amino_acids[np.uint32(ours[k] + theirs[k])]
         for p in range(phases):
             state, before = p * width, (p - 1) % phases * width
             for i in range(low, high + 1, simd.lanes(cells)):
@@ -200,18 +225,29 @@ def _fill(
                 best = simd.maximum(best, simd.load(cells, gapped + state + i) + gap)
                 simd.store(cells, now + state + i, simd.maximum(best, never))
         for kind in range(kinds):
-            for side in range(2):
-                signals, row, at = (second, across, turn) if side else (first, down, 0)
-                donors, acceptors = (_DONORS + kind) * row + at, (_ACCEPTORS + kind) * row + at
-                exon, intron = _PHASES[kind] * width, (phases + 2 * kind + side) * width
-                behind = last + side - 1
-                for i in range(low, high + 1, simd.lanes(cells)):
-                    inside = simd.load(cells, behind + intron + i)
-                    opened = simd.load(cells, behind + exon + i) + simd.load(signals, donors + i)
-                    simd.store(cells, now + intron + i, simd.maximum(inside, opened))
-                    closed = inside + simd.load(signals, acceptors + i)
-                    best = simd.maximum(simd.load(cells, now + exon + i), closed)
-                    simd.store(cells, now + exon + i, best)
+            exon, own, other = (
+                _PHASES[kind] * width,
+                (phases + 2 * kind) * width,
+                (phases + 2 * kind + 1) * width,
+            )
+            donors, acceptors = _DONORS + kind, _ACCEPTORS + kind
+            for i in range(low, high + 1, simd.lanes(cells)):
+                j = turn + i
+                above, left = (
+                    simd.load(cells, last + own + i - 1),
+                    simd.load(cells, last + other + i),
+                )
+                opened = simd.load(cells, last + exon + i - 1) + simd.load(first, donors * down + i)
+                simd.store(cells, now + own + i, simd.maximum(above, opened))
+                opened = simd.load(cells, last + exon + i) + simd.load(second, donors * across + j)
+                simd.store(cells, now + other + i, simd.maximum(left, opened))
+                closed = simd.maximum(
+                    above + simd.load(first, acceptors * down + i),
+                    left + simd.load(second, acceptors * across + j),
+                )
+                simd.store(
+                    cells, now + exon + i, simd.maximum(simd.load(cells, now + exon + i), closed)
+                )
         for i in range(low, high + 1, simd.lanes(cells)):
             stops = _both(first, second, _STOPS * down + i, _STOPS * across + turn + i)
             if simd.any_true(simd.load(cells, now + i) + stops > simd.splat(cells, peak[0])):
@@ -219,9 +255,8 @@ def _fill(
                     stop = first[_STOPS * down + k] + second[_STOPS * across + turn + k] == 0
                     if stop and cells[now + k] > peak[0]:
                         peak[0], peak[1], peak[2] = cells[now + k], k, diagonal - k
-        if low <= high:  # The last vector ran past the last cell.
-            for state in range(states):
-                simd.store(cells, now + state * width + high + 1, never)
+        for state in range(states):  # The last vector ran past the last cell.
+            simd.store(cells, now + state * width + high + 1, never)
 
 
 @inner

@@ -1,6 +1,6 @@
 """What one sequence says for itself: codon usage, splice sites, starts and stops.
 
-Every figure here is a rounded consensus or a prior. None was fitted to a set of genes.
+Every figure here is a rounded consensus or a prior.
 """
 
 import math
