@@ -8,7 +8,7 @@ import pytest
 from spliceweave.core.bases import decode, encode, reverse_complement
 from spliceweave.core.scoring import GapCost, Scoring
 from spliceweave.evaluation.mutation import Changes, mutate, random_bases
-from spliceweave.graph.compare import NodeMatch, align_graphs
+from spliceweave.graph.compare import NodeMatch, compare_graphs
 from spliceweave.graph.graph import Graph
 from spliceweave.graph.homologs import candidate_pairs, find_homologs
 from spliceweave.pairwise.align import score_pair
@@ -48,7 +48,7 @@ def test_the_best_of_all_pairs_of_paths_is_found(scoring):
     rng = random.Random(0)
     for longest in [3, 12, 45] * 20:
         first, second = random_graph(rng, longest), random_graph(rng, longest)
-        found = align_graphs(first, second, scoring)
+        found = compare_graphs(first, second, scoring)
         assert found.alignment.score == max(
             score_pair(a, strand, scoring, "local")
             for a in whole_paths(first)
@@ -70,7 +70,7 @@ def test_matching_nodes_are_numbered_as_in_the_given_graph():
     exons = [random_bases(np.random.default_rng(n), 30 + n) for n in range(3)]
     first = Graph.from_nodes("a", exons, [(0, 1), (1, 2), (0, 2)])
     second = Graph.from_nodes("b", [reverse_complement(exons[n]) for n in (2, 0)], [(0, 1)])
-    found = align_graphs(first, second, SCORING)
+    found = compare_graphs(first, second, SCORING)
     assert found.alignment.reverse and found.identity == 1
     assert found.node_matches == (NodeMatch(0, 1, 30, 30), NodeMatch(2, 0, 32, 32))
 

@@ -12,7 +12,7 @@ from spliceweave.core.scoring import GapCost
 from spliceweave.formats.graphs import read_graphs
 from spliceweave.formats.output import open_output
 from spliceweave.formats.pairs import COMPARISON_COLUMNS, comparison_lines, comparison_row
-from spliceweave.graph.compare import align_graphs
+from spliceweave.graph.compare import compare_graphs
 from spliceweave.graph.homologs import LEAST_MATCHES, Homologs, find_homologs, least_score
 
 _MISSING_EXON = GapCost(20, 0.02)
@@ -69,7 +69,7 @@ def command(
     others = graphs if same else read_graphs(second)
     with open_output(output) as file:
         if len(graphs) == len(others) == 1:
-            found = [Homologs(0, 0, align_graphs(graphs[0], others[0], scoring, gaps=gaps), True)]
+            found = [Homologs(0, 0, compare_graphs(graphs[0], others[0], scoring, gaps=gaps), True)]
         else:
             with progress_bar("Comparing") as progress:
                 found = find_homologs(

@@ -8,7 +8,7 @@ from spliceweave.core.alignment import DELETION, INSERTION, MATCH, Alignment, ci
 from spliceweave.core.bases import Codes, decode, reverse_complement
 from spliceweave.formats.gfa import segment_names
 from spliceweave.formats.names import cell
-from spliceweave.graph.compare import GraphAlignment
+from spliceweave.graph.compare import GraphComparison
 from spliceweave.graph.graph import Graph
 
 COMPARISON_COLUMNS = (
@@ -73,7 +73,7 @@ def text_record(name: str, text: str) -> str:
     return f">{name}\n{''.join(lines)}"
 
 
-def comparison_row(first: Graph, second: Graph, match: GraphAlignment, relation: str) -> str:
+def comparison_row(first: Graph, second: Graph, match: GraphComparison, relation: str) -> str:
     """Return a line with the `COMPARISON_COLUMNS`. Positions count from 0 along each path."""
     alignment = match.alignment
     start, end = alignment.query_start, alignment.query_end
@@ -92,7 +92,7 @@ def comparison_row(first: Graph, second: Graph, match: GraphAlignment, relation:
 
 
 def comparison_lines(
-    first: Graph, second: Graph, match: GraphAlignment, relation: str
+    first: Graph, second: Graph, match: GraphComparison, relation: str
 ) -> Iterator[str]:
     """Lay out the alignment of two graphs for reading."""
     walks = (first, match.first_nodes), (second, match.second_nodes)
@@ -118,7 +118,7 @@ def _path(graph: Graph, nodes: np.ndarray) -> str:
     return "".join("><"[node in flipped] + names[node] for node in nodes.tolist()) or "*"
 
 
-def _matching_nodes(first: Graph, second: Graph, match: GraphAlignment) -> list[str]:
+def _matching_nodes(first: Graph, second: Graph, match: GraphComparison) -> list[str]:
     names, other_names = _names(first), _names(second)
     return [
         f"{names[a]}={other_names[b]}:{matches}/{columns}"

@@ -27,7 +27,7 @@ class NodeMatch(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class GraphAlignment:
+class GraphComparison:
     """An alignment of two walks.
 
     Attributes:
@@ -49,13 +49,13 @@ class GraphAlignment:
         return matches / max(self.alignment.length_of(MATCH), 1)
 
 
-def align_graphs(
+def compare_graphs(
     first: Graph,
     second: Graph,
     scoring: Scoring,
     strands: tuple[bool, ...] = (False, True),
     gaps: Sequence[GapCost] | None = None,
-) -> GraphAlignment:
+) -> GraphComparison:
     """Find the best local alignment of two graphs. The given orientation wins a tie.
 
     Args:
@@ -87,7 +87,7 @@ def _turned(graph: Graph) -> Graph:
 
 def _describe(
     first: Graph, second: Graph, score: float, pairs: Longs, reverse: bool
-) -> GraphAlignment:
+) -> GraphComparison:
     """Turn columns into walks. If `reverse`, `second` is the graph turned round."""
     walks, starts, nodes = [], [], np.empty_like(pairs)
     for side, graph in enumerate((first, second)):
@@ -108,7 +108,7 @@ def _describe(
     bases, other_bases = first.codes[pairs[paired, 0]], second.codes[pairs[paired, 1]]
     matches = tuple(_node_matches(nodes[paired], (bases == other_bases) & (bases < N)))
     alignment = Alignment(score, starts[0], starts[1], cigar, reverse)
-    return GraphAlignment(alignment, walks[0], walks[1], matches)
+    return GraphComparison(alignment, walks[0], walks[1], matches)
 
 
 def _node_matches(nodes: Longs, agree: NDArray[np.bool_]) -> Iterator[NodeMatch]:

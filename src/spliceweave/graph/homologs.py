@@ -10,7 +10,7 @@ from spliceweave.core.bases import Codes
 from spliceweave.core.scoring import GapCost, Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.core.threads import Progress, map_in_order, no_progress
-from spliceweave.graph.compare import GraphAlignment, align_graphs
+from spliceweave.graph.compare import GraphComparison, compare_graphs
 from spliceweave.graph.graph import Graph
 from spliceweave.seeding.extension import HspSettings
 from spliceweave.seeding.hsps import find_hsps
@@ -34,7 +34,7 @@ class Homologs(NamedTuple):
 
     first: int
     second: int
-    match: GraphAlignment
+    match: GraphComparison
     mutual_best: bool
 
 
@@ -67,7 +67,7 @@ def find_homologs(
     strands = candidate_pairs(first, second, candidates)
 
     def align(pair: Pair) -> Homologs:
-        match = align_graphs(first[pair[0]], others[pair[1]], scoring, strands[pair], gaps)
+        match = compare_graphs(first[pair[0]], others[pair[1]], scoring, strands[pair], gaps)
         return Homologs(*pair, match, False)
 
     found = []
