@@ -19,4 +19,4 @@ def placements_of(*rows):
             record[field] = given[field]
         record["end"] = Alignment(0, given.get("start", 0), 0, cigar).target_end
         record["steps"] = len(cigar)
-    return Placements(records, np.concatenate(cigars))
+    return Placements(records, np.concatenate([np.empty(0, np.uint32), *cigars]))

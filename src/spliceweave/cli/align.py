@@ -6,7 +6,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from spliceweave.cli.options import FILE, output_option, progress_bar, threads_option
+from spliceweave.cli.options import FILE, format_option, output_option, progress_bar, threads_option
 from spliceweave.cli.values import Number
 from spliceweave.core.scoring import Scoring
 from spliceweave.formats.gff3 import gene_lines, gff3_header, isoform_of
@@ -26,7 +26,7 @@ _SCORE = Number(0, 100_000)
 @click.command(context_settings={"show_default": True})
 @click.argument("graph", type=FILE)
 @click.argument("genome", type=FILE)
-@click.option("--format", "format_", type=click.Choice(["aln", "sam", "gff3"]), default="aln")
+@format_option(["aln", "sam", "gff3"], "For reading, as alignments, or as gene models.")
 @click.option("--match", type=Number(1, 100_000), default=1, help="The score of a match.")
 @click.option("--mismatch", type=_SCORE, default=1, help="The cost of a mismatch.")
 @click.option("--gap-open", type=_SCORE, default=2, help="The cost of having a gap.")

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from spliceweave.cli.options import FILE, output_option
+from spliceweave.cli.options import FILE, format_option, output_option
+from spliceweave.cli.values import Number
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.ancestor import write_ancestor
 from spliceweave.formats.multiple import read_multiple_alignment
@@ -23,24 +24,19 @@ from spliceweave.quantum.ancestor import reconstruct_ancestor
 )
 @click.option(
     "--distance",
-    type=click.FloatRange(*DISTANCE_RANGE),
+    type=Number(*DISTANCE_RANGE),
     help="Substitutions per site from the ancestor to the genome that it will be aligned to."
     "  [default: the mean distance to its descendants]",
 )
 @click.option(
     "--symbols",
-    type=click.IntRange(FEWEST_SYMBOLS, MOST_SYMBOLS),
+    type=Number(FEWEST_SYMBOLS, MOST_SYMBOLS),
     default=MOST_SYMBOLS,
     show_default=True,
     help="The most symbols in the alphabet.",
 )
-@click.option(
-    "--format",
-    "format_",
-    type=click.Choice(["quantum", "fasta"]),
-    default="quantum",
-    show_default=True,
-    help="The quantum sequence with its scores, or only its likeliest bases.",
+@format_option(
+    ["quantum", "fasta"], "The quantum sequence with its scores, or only its likeliest bases."
 )
 @output_option
 def command(

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from spliceweave.cli.options import FILE, output_option, progress_bar, threads_option
-from spliceweave.cli.pairing import chosen_scores, refuse_two_pipes, score_options
+from spliceweave.cli.options import FILE, format_option, output_option, progress_bar, threads_option
+from spliceweave.cli.pairing import chosen_scores, score_options
 from spliceweave.cli.values import Number
 from spliceweave.core.scoring import GapCost
 from spliceweave.formats.graphs import read_graphs
@@ -34,14 +34,7 @@ _MISSING_EXON = GapCost(20, 0.02)
     show_default=True,
     help="How many partners to align for each graph.",
 )
-@click.option(
-    "--format",
-    "layout",
-    type=click.Choice(["tsv", "aln"]),
-    default="tsv",
-    show_default=True,
-    help="A table with a line for each pair, or the alignments for reading.",
-)
+@format_option(["tsv", "aln"], "A table with a line for each pair, or the alignments for reading.")
 @threads_option
 @output_option
 def command(
@@ -49,7 +42,7 @@ def command(
     second: Path,
     min_score: float | None,
     candidates: int,
-    layout: str,
+    format_: str,
     threads: int,
     output: Path,
     **scores: Any,
@@ -59,7 +52,6 @@ def command(
     If the files hold more graphs, report the likely orthologs and paralogs. Give one file twice for
     the paralogs within it. Without score options, --long-gap is 20,0.02, to span a missing exon.
     """
-    refuse_two_pipes(first, second)
     scoring, gaps = chosen_scores(**scores)
     if all(value in (None, ()) for value in scores.values()):
         gaps.append(_MISSING_EXON)
@@ -83,11 +75,13 @@ def command(
                     progress=progress,
                 )
             click.echo(f"Related pairs of graphs: {len(found):,}.", err=True)
-        if layout == "tsv":
+        if format_ == "tsv":
             print(*COMPARISON_COLUMNS, sep="\t", file=file)
         for a, b, match, mutual_best in found:
             relation = "ortholog" if mutual_best else "paralog"
             if match.alignment.score < min_score:
                 relation = "none"
             pair = graphs[a], others[b], match, relation
-            file.writelines([comparison_row(*pair)] if layout == "tsv" else comparison_lines(*pair))
+            file.writelines(
+                [comparison_row(*pair)] if format_ == "tsv" else comparison_lines(*pair)
+            )

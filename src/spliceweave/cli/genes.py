@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from spliceweave.cli.options import FILE, output_option, progress_bar, threads_option
+from spliceweave.cli.options import FILE, OUTPUT, output_option, progress_bar, threads_option
 from spliceweave.cli.pairing import read_pairs
 from spliceweave.cli.values import Number
 from spliceweave.core.annotation import Span
@@ -58,7 +58,7 @@ Reference = dict[str, list[Span]]
 @click.option(
     "--intron", type=_PENALTY, help="Pedersen: that per intron end.  [default: 36; extended: 120]"
 )
-@click.option("--proteins", type=FILE, help="Write the proteins here, as FASTA.")
+@click.option("--proteins", type=OUTPUT, help="Write the proteins here, as FASTA.")
 @click.option(
     "--reference",
     type=FILE,
@@ -85,8 +85,6 @@ def command(
     chosen = _model(model, {name: value for name, value in settings.items() if value is not None})
     if len(reference) > 2:
         raise click.UsageError("Give --reference once for both files, or once for each.")
-    if proteins and proteins.resolve() == output.resolve():
-        raise click.UsageError("--proteins and --output name the same file.")
     pairs = read_pairs(first, second)
     references = _read_references(reference, pairs)
     pairs_named = _distinctly_named(pairs)

@@ -8,7 +8,14 @@ from typing import Any
 
 import click
 
-from spliceweave.cli.options import FILE, output_option, progress_bar, threads_option
+from spliceweave.cli.options import (
+    FILE,
+    SAVED_FILE,
+    format_option,
+    output_option,
+    progress_bar,
+    threads_option,
+)
 from spliceweave.cli.values import LastzCommand, Number, Numbers, SeedPattern
 from spliceweave.core.alignment import Alignment
 from spliceweave.core.errors import SpliceweaveError
@@ -27,6 +34,7 @@ from spliceweave.report.dotplot import IMAGE_FORMATS, draw_dotplot
 _COUNT = Number(0)
 _COST = Number(0, LARGEST_SCORE)
 _POSITIVE = Number(1, LARGEST_SCORE)
+_GAPPED_OPTIONS = {"inner": "--inner", "gapped_threshold": "--gappedthresh"}
 
 
 def _number(*names: str, help: str, kind: Number = _COUNT) -> Any:
@@ -42,8 +50,8 @@ def _switch(flag: str, name: str, help: str) -> Any:
 @click.argument("target", type=FILE)
 @click.argument("query", type=FILE)
 @output_option
-@click.option("--format", type=click.Choice(FORMATS, False), default="maf", help="Default: maf.")
-@click.option("--dotplot", type=FILE, help="Also draw a dot plot, as .png, .svg or .pdf.")
+@format_option(FORMATS, "Of the alignments.")
+@click.option("--dotplot", type=SAVED_FILE, help="Also draw a dot plot, as .png, .svg or .pdf.")
 @threads_option
 @click.option("--strand", type=click.Choice(list(STRANDS)), help="Of the query. Default: both.")
 @click.option("--scores", type=FILE, help="A LASTZ score file. Default: HOXD70.")
@@ -78,7 +86,7 @@ def command(
     target: Path,
     query: Path,
     output: Path,
-    format: str,
+    format_: str,
     dotplot: Path | None,
     threads: int,
     ball: int | None,
@@ -107,7 +115,7 @@ def command(
         alignments: Iterable[Alignment] = aligner.alignments(threads, progress)
         if dotplot:
             alignments = list(alignments)
-        write_alignments(file, alignments, targets, queries, format, aligner.log10_evalue)
+        write_alignments(file, alignments, targets, queries, format_, aligner.log10_evalue)
     if aligner.skipped:
         click.echo(aligner.skipped, err=True)
     if dotplot:
@@ -128,8 +136,9 @@ def _interpret(given: dict[str, Any]) -> tuple[Scoring, GenomeSettings]:
     if twins := given.get("twins"):
         given["twins"] = (min(0, twins[0]), *twins)[-2:]
     settings = GenomeSettings(**implied | given)
-    if settings.inner is not None and not settings.gapped:
-        raise click.UsageError("--inner needs gapped extension. Drop it, or drop --nogapped.")
+    for name, flag in _GAPPED_OPTIONS.items():
+        if name in given and not settings.gapped:
+            raise click.UsageError(f"{flag} needs gapped extension. Drop it, or drop --nogapped.")
     if settings.min_matches > len(settings.seed):
         raise click.UsageError(f"--filter asks for more matches than {len(settings.seed)} bases.")
     return scoring, settings

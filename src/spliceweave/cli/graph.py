@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from spliceweave.cli.options import FILE, output_option, progress_bar, threads_option
+from spliceweave.cli.options import FILE, format_option, output_option, progress_bar, threads_option
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import Sequences
 from spliceweave.formats.clusters import read_cluster_table
@@ -25,14 +25,7 @@ _WRITERS = {"gfa": write_gfa, "dot": write_dot}
 @click.argument("transcripts", type=FILE)
 @click.option("--clusters", type=FILE, help="Take the clusters from a table: transcript, cluster.")
 @click.option("--aligned", is_flag=True, help="Read FASTA as an alignment, even without gaps.")
-@click.option(
-    "--format",
-    "format_",
-    type=click.Choice(list(_WRITERS), case_sensitive=False),
-    default="gfa",
-    show_default=True,
-    help="GFA with a path per transcript, or a drawing for Graphviz.",
-)
+@format_option(_WRITERS, "GFA with a path per transcript, or a drawing for Graphviz.")
 @threads_option
 @output_option
 def command(

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from spliceweave.cli.options import FILE, output_option, progress_bar, threads_option
+from spliceweave.cli.options import FILE, SAVED_FILE, output_option, progress_bar, threads_option
+from spliceweave.cli.values import Number
 from spliceweave.core.scoring import Scoring
 from spliceweave.formats.contexts import load_context_index, save_context_index
 from spliceweave.formats.gaf import write_gaf
@@ -14,7 +15,7 @@ from spliceweave.formats.sequences import read_sequences
 from spliceweave.mapping.contexts import LONGEST_CONTEXT
 from spliceweave.mapping.reads import IndexedGraphs, map_reads
 
-_COST, _POSITIVE_COST = click.IntRange(0, 1000), click.IntRange(1, 1000)
+_COST, _POSITIVE_COST = Number(0, 1000), Number(1, 1000)
 
 
 @click.command("map", context_settings={"show_default": True})
@@ -22,14 +23,16 @@ _COST, _POSITIVE_COST = click.IntRange(0, 1000), click.IntRange(1, 1000)
 @click.argument("reads", type=FILE)
 @click.option(
     "--fuzziness",
-    type=click.IntRange(min=0),
+    type=Number(0),
     show_default="a mismatch per 25 bases, so 30 for 150 bases",
     help="How far below a perfect match a read may score, and still be mapped.",
 )
-@click.option("--index", type=FILE, help="Reuse the index in this file, or else save it there.")
+@click.option(
+    "--index", type=SAVED_FILE, help="Reuse the index in this file, or else save it there."
+)
 @click.option(
     "--context-length",
-    type=click.IntRange(1, LONGEST_CONTEXT),
+    type=Number(1, LONGEST_CONTEXT),
     show_default="by the size of the graph",
     help="The bases in an indexed context. It changes the speed, never a score.",
 )

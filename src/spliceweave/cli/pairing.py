@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
+from spliceweave.cli.options import FILE
 from spliceweave.cli.values import Number, Numbers
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import GapCost, Scoring
@@ -44,7 +45,7 @@ def score_options(function: Function) -> Function:
         click.option(
             "--matrix",
             "--scores",
-            metavar="FILE",
+            type=FILE,
             help="A score file in LASTZ's format, or HOXD70. It brings its own gap penalties.",
         ),
     ]
@@ -59,7 +60,7 @@ def chosen_scores(
     gap_open: float | None,
     gap_extend: float | None,
     long_gap: tuple[tuple[float, float], ...],
-    matrix: str | None,
+    matrix: Path | None,
 ) -> tuple[Scoring, list[GapCost]]:
     """Return the scores and the gap pieces that the options ask for."""
     if matrix is None:
@@ -67,7 +68,7 @@ def chosen_scores(
         scoring = Scoring.simple(match, mismatch, 2, 1)
     elif match is not None or mismatch is not None:
         raise click.UsageError("Give --matrix, or --match and --mismatch, but not both.")
-    elif matrix.upper() == "HOXD70" and not Path(matrix).exists():
+    elif str(matrix).upper() == "HOXD70" and not matrix.exists():
         scoring = Scoring.hoxd70()
     else:
         scoring = read_scores(matrix)
@@ -78,15 +79,8 @@ def chosen_scores(
     return scoring, [*gaps_of(scoring), *map(GapCost._make, long_gap)]
 
 
-def refuse_two_pipes(first: Path, second: Path) -> None:
-    """Stop if both inputs are standard input."""
-    if str(first) == str(second) == "-":
-        raise click.UsageError("Only one of the two files can be standard input.")
-
-
 def read_pairs(first: Path, second: Path) -> list[tuple[Named, Named]]:
     """Pair the sequences of two files in order, or a lone sequence with each of the other file."""
-    refuse_two_pipes(first, second)
     left, right = (list(read_sequences(path).items()) for path in (first, second))
     if 1 in (len(left), len(right)):
         return [(a, b) for a in left for b in right]

@@ -6,7 +6,7 @@ from typing import Any, TextIO, get_args
 
 import click
 
-from spliceweave.cli.options import FILE, output_option
+from spliceweave.cli.options import FILE, format_option, output_option
 from spliceweave.cli.pairing import PENALTY, chosen_scores, read_pairs, score_options
 from spliceweave.cli.values import Number
 from spliceweave.core.scoring import GapCost
@@ -32,13 +32,8 @@ from spliceweave.pairwise.problem import Gaps
 @click.option("--band", type=Number(0), help="Stray at most this many diagonals from the corners'.")
 @click.option("--lcs", is_flag=True, help="Give a longest common subsequence instead, as FASTA.")
 @click.option("--score-only", is_flag=True, help="Print just the score, or the length with --lcs.")
-@click.option(
-    "--format",
-    "layout",
-    type=click.Choice(["aln", "fasta", "sam"]),
-    default="aln",
-    show_default=True,
-    help="For reading, two rows with gaps, or SAM with A as the reference.",
+@format_option(
+    ["aln", "fasta", "sam"], "For reading, two rows with gaps, or SAM with A as the reference."
 )
 @output_option
 @click.pass_context
@@ -52,7 +47,7 @@ def command(
     band: int | None,
     lcs: bool,
     score_only: bool,
-    layout: str,
+    format_: str,
     output: Path,
     **scores: Any,
 ) -> None:
@@ -62,9 +57,9 @@ def command(
     sequences are paired in order.
     """
     if lcs:
-        for name in ("mode", "gap_log", "band", *scores):
+        for name in ("mode", "gap_log", "band", "format_", *scores):
             if context.get_parameter_source(name) != click.core.ParameterSource.DEFAULT:
-                raise click.UsageError(f"--lcs takes no --{name.replace('_', '-')}.")
+                raise click.UsageError(f"--lcs takes no --{name.strip('_').replace('_', '-')}.")
     scoring, pieces = chosen_scores(**scores)
     gaps = _with_logarithm(pieces, gap_log) if gap_log else pieces
     pairs = read_pairs(first, second)
@@ -72,7 +67,7 @@ def command(
         if lcs:
             _write_subsequences(file, pairs, score_only)
             return
-        if layout == "sam" and not score_only:
+        if format_ == "sam" and not score_only:
             lengths = {name: len(codes) for (name, codes), _ in pairs}
             file.write(sam_header(lengths, lengths.values()))
         for target, query in pairs:
@@ -81,9 +76,9 @@ def command(
                 print(score_text(score_pair(*problem, band=band, gaps=gaps)), file=file)
                 continue
             alignment = align_pair(*problem, band=band, gaps=gaps)
-            if layout == "aln":
+            if format_ == "aln":
                 file.writelines(alignment_lines(alignment, target, query))
-            elif layout == "sam":
+            elif format_ == "sam":
                 file.write(sam_line(alignment, *query, *target))
             else:
                 rows = gapped_rows(alignment, target[1], query[1])

@@ -1,6 +1,5 @@
 """`spliceweave simulate`: test data with its truth."""
 
-import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -8,20 +7,13 @@ from typing import Any
 import click
 
 from spliceweave.cli.options import FILE
+from spliceweave.cli.values import Number
 from spliceweave.evaluation.pairs import PairModel, simulate_pair
 from spliceweave.evaluation.sampling import Recipe, simulate_transcripts
 from spliceweave.formats.annotations import write_bed12
 from spliceweave.formats.genome_alignments import write_alignments
 from spliceweave.formats.output import open_output
 from spliceweave.formats.sequences import read_sequences, write_fasta
-
-
-class _Share(click.FloatRange):
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        if math.isnan(share := super().convert(value, param, ctx)):
-            self.fail(f"{value} is not a number.", param, ctx)
-        return share
-
 
 outdir_option = click.option(
     "-o",
@@ -51,12 +43,12 @@ def command() -> None:
 @_ingredient("genes", click.IntRange(min=1), "Genes to plant.")
 @_ingredient("transcripts", click.IntRange(min=1), "Transcripts to read from them.")
 @_ingredient("length", click.IntRange(min=0), "Their mean length; 0 gives whole isoforms.")
-@_ingredient("errors", _Share(0, 0.5), "Reading errors per base.")
-@_ingredient("divergence", _Share(0, 0.75), "The share of bases that differ in their species.")
-@_ingredient("homeless", _Share(0, 1), "The share from genes that the genome lacks.")
-@_ingredient("tails", _Share(0, 1), "The share of 3' ends with a poly-A tail.")
-@_ingredient("reversed", _Share(0, 1), "The share given as the reverse complement.")
-@_ingredient("gc", _Share(0, 1), "The G+C share of exons and of a random genome.")
+@_ingredient("errors", Number(0.0, 0.5), "Reading errors per base.")
+@_ingredient("divergence", Number(0.0, 0.75), "The share of bases that differ in their species.")
+@_ingredient("homeless", Number(0.0, 1), "The share from genes that the genome lacks.")
+@_ingredient("tails", Number(0.0, 1), "The share of 3' ends with a poly-A tail.")
+@_ingredient("reversed", Number(0.0, 1), "The share given as the reverse complement.")
+@_ingredient("gc", Number(0.0, 1), "The G+C share of exons and of a random genome.")
 @_ingredient("intron-length", click.IntRange(min=40), "The median of the longer introns.")
 @_ingredient("genome-size", click.IntRange(min=0), "Bases; 0 is twice what the genes span.")
 @click.option("--background", type=FILE, help="Plant in a copy of this genome, not a random one.")
@@ -86,18 +78,18 @@ def _transcripts(outdir: Path, seed: int, background: Path | None, **recipe: Any
 @seed_option
 @click.option("--segments", type=click.IntRange(min=1), default=100, help="Homologous segments.")
 @click.option("--length", type=click.IntRange(1, 10**8), default=800, help="Columns in each.")
-@click.option("--identity", type=_Share(0.3, 1), default=PairModel.identity, help="Their identity.")
-@click.option("--gc", type=_Share(0.01, 0.99), default=PairModel.gc, help="The G+C share.")
+@click.option("--identity", type=Number(0.3, 1), default=PairModel.identity, help="Their identity.")
+@click.option("--gc", type=Number(0.01, 0.99), default=PairModel.gc, help="The G+C share.")
 @click.option(
-    "--ratio", type=_Share(0, 1000), default=PairModel.ratio, help="Transitions per transversion."
+    "--ratio", type=Number(0.0, 1000), default=PairModel.ratio, help="Transitions per transversion."
 )
 @click.option(
-    "--p-open", type=_Share(0, 0.25), default=PairModel.p_open, help="Gaps per column, each side."
+    "--p-open", type=Number(0.0, 0.25), default=PairModel.p_open, help="Gaps per column, each side."
 )
 @click.option(
-    "--p-extend", type=_Share(0, 0.99), default=PairModel.p_extend, help="That a gap goes on."
+    "--p-extend", type=Number(0.0, 0.99), default=PairModel.p_extend, help="That a gap goes on."
 )
-@click.option("--power", type=_Share(0, 10), help="Or give gaps a power law with this exponent.")
+@click.option("--power", type=Number(0.0, 10), help="Or give gaps a power law with this exponent.")
 def _genomes(outdir: Path, seed: int, segments: int, length: int, **model: Any) -> None:
     """Evolve a pair of neutral sequences by the T92 model, with gaps.
 

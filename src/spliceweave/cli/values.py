@@ -1,4 +1,4 @@
-"""Option values in LASTZ's spelling: `400,30`, `-10..10`, a seed, and options with no value."""
+"""Option values: numbers in a range, and LASTZ's `400,30`, `-10..10`, seeds and bare options."""
 
 from typing import Any, ClassVar
 
@@ -20,7 +20,7 @@ class Number(click.ParamType):
             value, param, ctx
         )
         if not self.low <= number <= self.high:
-            self.fail(f"{value} is not from {self.low:,} to {self.high:,}.", param, ctx)
+            self.fail(f"{value} is not from {self.low:,.15g} to {self.high:,.15g}.", param, ctx)
         return number
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import chain
 from pathlib import Path
-from typing import Any, BinaryIO, TextIO
+from typing import Any, BinaryIO
 
 from spliceweave.core.errors import SpliceweaveError
 
@@ -201,8 +201,3 @@ def read_lines(path: str | Path, strict: bool = True) -> Iterator[tuple[int, str
 def read_text(path: str | Path, strict: bool = True) -> str:
     """Return a whole file, with `\\n` after every line."""
     return "".join(f"{line}\n" for _, line in read_lines(path, strict))
-
-
-def open_text(path: str | Path, strict: bool = True) -> TextIO:
-    """Return a whole file as a handle, for parsers such as Biopython's."""
-    return io.StringIO(read_text(path, strict))

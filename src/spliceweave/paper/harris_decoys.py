@@ -44,7 +44,9 @@ def backward_decoys(setup: Setup) -> Finding:
             "gaps0",
             best,
             f"Its ROC is {values[best]:.3f}, beside {values['gaps0']:.3f} for gaps0 and "
-            f"{values[OUR_SET]:.3f} for our method. The winner varies with the pair, as he found.",
+            f"{values[OUR_SET]:.3f} for our method. The winner varies with the pair, as he found. "
+            "On real genomes HOXD70 can align more than any: inferred scores fit the conserved "
+            "parts, and their cheap gap extension makes the default y-drop smaller.",
         ),
         Comparison(
             "Its columns before any decoy, over those of the next best",
