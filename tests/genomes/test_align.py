@@ -55,6 +55,15 @@ def test_chaining_drops_what_is_out_of_order():
     assert places(chained) == [(0, False, 0, 0, 200)]
 
 
+@pytest.mark.parametrize(("costs", "kept"), [((3000, 0), 2), ((9000, 0), 1), ((0, 9000), 1)])
+def test_chain_costs_are_in_hundredths_of_a_score_as_in_lastz(costs, kept):
+    a, b = np.split(random_bases(np.random.default_rng(2), 600), [400])
+    gap = np.full(1000, N, np.uint8)
+    # The second HSP scores about 19,000, and lies 400 diagonals away and 600 bases along them.
+    pair = named(np.concatenate((a, gap, b))), named(np.concatenate((a, gap[:600], b)))
+    assert len(align_genomes(*pair, settings=GenomeSettings(chain=costs, gapped=False))) == kept
+
+
 def test_interpolation_finds_what_lies_between_alignments():
     rng = np.random.default_rng(3)
     target, query = random_bases(rng, 6000), random_bases(rng, 6000)

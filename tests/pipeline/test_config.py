@@ -106,8 +106,9 @@ def test_bad_commands_stop_before_anything_is_written(arguments, status, message
 
 def test_the_reference_names_every_setting_and_column():
     text = (BUNDLE / "config/README.md").read_text()
+    first_cells = "".join(line.split("|")[1] for line in text.splitlines() if line.startswith("|"))
     for name in ("config", "samples"):
-        assert all(f"| `{key}` |" in text for key in schema(name)["properties"])
+        assert all(f"`{key}`" in first_cells for key in schema(name)["properties"])
     assert list(schema("samples")["properties"]) == list(Sample._fields)
 
 

@@ -58,7 +58,8 @@ def _check_labels(text: str, path: str | Path) -> None:
 
 
 def _flattened(root: Any) -> Tree:
-    order, parents, waiting = [], {}, [root]
+    parents: dict[Any, Any] = {}
+    order, waiting = [], [root]
     while waiting:
         order.append(clade := waiting.pop())
         parents.update((child, clade) for child in clade.clades)

@@ -151,7 +151,7 @@ def load(path: str | Path) -> Any:
             problem = f"its format is version {tree['version']}, and ours is {FORMAT_VERSION}"
             raise SpliceweaveError(problem, _REMEDY, path)
         return _decode(tree["value"], data)
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
+    except (ValueError, KeyError, TypeError, AttributeError, ImportError) as error:
         problem = "the file is damaged, or comes from another version of spliceweave"
         raise SpliceweaveError(problem, _REMEDY, path) from error
 

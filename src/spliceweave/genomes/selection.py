@@ -8,6 +8,7 @@ from spliceweave.seeding.chain import ChainCosts, chain_hsps
 from spliceweave.seeding.hsps import Hsps
 
 _DEPTH_BIN_BITS = 4
+_CHAIN_UNIT = 0.01  # LASTZ takes the costs of chaining in hundredths of a score.
 
 
 def limit_depth(hsps: Hsps, depth: int) -> Hsps:
@@ -29,7 +30,7 @@ def best_chain(hsps: Hsps, costs: tuple[float, float]) -> Hsps:
     """Return the best series of HSPs that ascends in both sequences."""
     if len(hsps) < 2:
         return hsps
-    link = ChainCosts(gap_extend=costs[0], distance=costs[1])
+    link = ChainCosts(gap_extend=_CHAIN_UNIT * costs[0], distance=_CHAIN_UNIT * costs[1])
     return hsps[chain_hsps(hsps, np.zeros(len(hsps), np.int64), link).members_of(0)]
 
 

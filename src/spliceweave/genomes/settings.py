@@ -45,7 +45,7 @@ class GenomeSettings:
         entropy: Whether to drop weak HSPs of low complexity.
         max_depth: Skip HSPs under so many better ones or alignments in the query. 0 skips none.
         chain: Keep only the best chain of HSPs, at these costs per change of diagonal and per
-            base along it.
+            base along it, in hundredths of a score.
         gapped: Whether to extend HSPs with gaps.
         y_drop: The default is the cost of a gap of 300 bases.
         gapped_threshold: The lowest score of an alignment. The default is `hsp_threshold`.
