@@ -42,6 +42,13 @@ def test_sam_and_gff3_give_the_same_exons(align):
     assert [row[3:5] for row in rows if "exon" in row] == [["1001", "1050"], ["1351", "1400"]]
 
 
+@pytest.mark.parametrize("mode", ["semiglobal", "global", "local"])
+def test_a_graph_with_no_base_on_the_genome_is_unmapped(align, tmp_path, mode):
+    (tmp_path / "g.fa").write_text(">empty\n\n")
+    record = align("--format", "sam", "--mode", mode).stdout.splitlines()[-1].split("\t")
+    assert record[1:6] == ["4", "*", "0", "0", "*"]
+
+
 def test_end_gaps_can_be_charged(align):
     assert "Genome: chr:1-2400" in align("--mode", "global").stdout
 

@@ -12,7 +12,7 @@ from spliceweave.core.scoring import Scoring
 from spliceweave.formats.gff3 import gene_lines, gff3_header, isoform_of
 from spliceweave.formats.graphs import read_graphs
 from spliceweave.formats.output import open_output
-from spliceweave.formats.sam import sam_header, sam_line, strand_tags
+from spliceweave.formats.sam import sam_header, sam_line, strand_tags, unmapped_line
 from spliceweave.formats.scores import read_scores
 from spliceweave.formats.sequences import read_sequences
 from spliceweave.formats.spliced_text import spliced_text
@@ -88,12 +88,15 @@ def command(
             alignment = found.alignment
             name, contig = contigs.names[alignment.target], contigs[alignment.target]
             strand = found.strand if alignment.introns() else 0
+            isoform = isoform_of(alignment, each.name, name, strand)
             if format_ == "aln":
                 out.write(spliced_text(found, each, name, contig))
+            elif format_ == "sam" and not isoform.exons:
+                out.write(unmapped_line(each.name, found.sequence))
             elif format_ == "sam":
                 tags = strand_tags(strand, alignment.reverse)
                 out.write(sam_line(alignment, each.name, found.sequence, name, contig, tags=tags))
-            elif (isoform := isoform_of(alignment, each.name, name, strand)).exons:
+            elif isoform.exons:
                 out.writelines(gene_lines(f"gene{number}", [isoform], alignment.score))
 
 
