@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from spliceweave.core.alignment import CLIP, OP_BITS, OP_MASK
+from spliceweave.core.alignment import CLIP, DELETION, OP_BITS, OP_MASK
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.evaluation.decoys import stated_fdr
 from spliceweave.splicing.placements import Placements, Status
@@ -16,6 +16,8 @@ from spliceweave.splicing.sites import MOTIFS, base_counts, splice_sites
 SURE_MAPQ = 10
 # A transcript is partly aligned if it has less than this share aligned, its tail included.
 WHOLE_SHARE = 0.7
+# No intron is known that is shorter than this.
+LONG_DELETION = 15
 
 
 class IntronStatistics(NamedTuple):
@@ -49,6 +51,7 @@ class RunStatistics(NamedTuple):
         ambiguous: The numbers of those that fit another locus nearly as well.
         chimeric: The numbers of those that align in parts, to different loci.
         partial: The numbers of the others that leave much unaligned.
+        gapped: The placed ones with a deletion that is long enough to be an intron.
     """
 
     transcripts: int
@@ -61,6 +64,7 @@ class RunStatistics(NamedTuple):
     chimeric: NDArray[np.int64]
     partial: NDArray[np.int64]
     introns: IntronStatistics
+    gapped: int
 
     @classmethod
     def of(cls, placements: Placements, transcripts: Sequences, genome: Sequences) -> Self:
@@ -74,7 +78,9 @@ class RunStatistics(NamedTuple):
         primary = placements.take(~further & placements.placed)
         records, numbers = primary.records, primary.records["transcript"]
         columns = records["matches"] + records["edits"]
-        clips = (primary.cigars >> OP_BITS) * (primary.cigars & OP_MASK == CLIP)
+        operations, lengths = primary.cigars & OP_MASK, primary.cigars >> OP_BITS
+        deletions = offsets_of((operations == DELETION) & (lengths >= LONG_DELETION))
+        clips = lengths * (operations == CLIP)
         clipped = np.diff(offsets_of(clips)[primary.cigar_offsets()])
         chimeric = np.unique(rows["transcript"][further & placements.placed])
         partial = numbers[clipped > (1 - WHOLE_SHARE) * transcripts.lengths[numbers]]
@@ -89,6 +95,7 @@ class RunStatistics(NamedTuple):
             chimeric,
             np.setdiff1d(partial, chimeric),
             IntronStatistics.of(placements.take(placements.placed), genome),
+            int(np.count_nonzero(np.diff(deletions[primary.cigar_offsets()]))),
         )
 
     @property

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spliceweave.evaluation.statistics import SURE_MAPQ, WHOLE_SHARE, RunStatistics
+from spliceweave.evaluation.statistics import LONG_DELETION, SURE_MAPQ, WHOLE_SHARE, RunStatistics
 from spliceweave.report.words import counted, percent
 from spliceweave.splicing.placements import REASONS, Status
 
@@ -23,7 +23,7 @@ ADVICE = {
 
 # Shares above which a healthy run would be a surprise.
 _MANY_UNPLACED, _MANY_AMBIGUOUS, _MANY_PARTIAL, _MANY_CHIMERIC = 0.1, 0.05, 0.1, 0.02
-_MANY_ODD_INTRONS, _FEW_SPLICED = 0.03, 0.05
+_MANY_ODD_INTRONS, _FEW_SPLICED, _MANY_GAPPED = 0.03, 0.05, 0.25
 _ENOUGH = 50
 _EXAMPLES = 3
 
@@ -94,6 +94,13 @@ def _of_introns(run: RunStatistics) -> Iterator[Finding]:
         yield Finding(
             f"{percent(odd / total)} of the introns have no usual splice motif.",
             "Most such introns are deletions, gaps in the assembly, or misalignments.",
+            warning=True,
+        )
+    if run.placed >= _ENOUGH and run.gapped > max(_MANY_GAPPED * run.placed, run.spliced):
+        yield Finding(
+            f"{percent(run.gapped / run.placed)} of the alignments have a deletion of "
+            f"{LONG_DELETION} bases or more.",
+            "These may be introns shorter than min_intron, as in ciliates. If so, lower it.",
             warning=True,
         )
     if run.placed >= _ENOUGH and run.spliced < _FEW_SPLICED * run.placed:
