@@ -34,6 +34,13 @@ def test_the_shortest_and_longest_introns(plant, length):
     assert found == [(1000, f"120M{length}N120M")]
 
 
+def test_min_intron_allows_the_introns_of_ciliates(plant):
+    first, last = plant.exons(120, 120)
+    contig = plant.contig(first + "GTAAGTTTTTTTCAG" + last)
+    assert on_both_strands([first + last], contig, min_intron=15) == [(1000, "120M15N120M")]
+    assert "M15N" not in spelled(place([first + last], [contig], min_intron=16))[0][1]
+
+
 @pytest.mark.parametrize("motif", ["GTAG", "GCAG", "ATAC"])
 def test_each_motif_gives_the_strand(plant, motif):
     exons = plant.exons(120, 120)
@@ -49,6 +56,23 @@ def test_a_tail_is_not_spliced_to_a_genomic_run_of_a(plant):
     contig = plant.contig(exon + plant.intron(200) + "A" * 40)
     assert on_both_strands([exon + "A" * 30], contig) == [(1000, "300M30S")]
     assert place([exon + "A" * 30], [contig]).records["strand"].tolist() == [1]
+
+
+@pytest.mark.parametrize(("units", "cigar"), [(4, "2D159M"), (6, "2I161M")])
+def test_an_indel_in_a_repeat_lies_leftmost(plant, units, cigar):
+    first, before, after = plant.exons(100, 150, 151)
+    contig = plant.contig(plant.gene([first, before + "AG" * 5 + after], 200))
+    found = on_both_strands([first + before + "AG" * units + after], contig)
+    assert found == [(1000, f"100M200N150M{cigar}")]
+
+
+def test_a_known_junction_needs_no_motif(plant):
+    first, last = plant.exons(150, 150)
+    contig = plant.contig(first + "GAA" + plant.intron(97) + last)
+    known = [Junction("s0", 1150, 1250, 1)]
+    assert on_both_strands([first + last], contig, known_junctions=known) == [
+        (1000, "150M100N150M")
+    ]
 
 
 def test_a_shared_leader_joins_no_genes(plant):
@@ -71,6 +95,18 @@ def test_tandem_copies_keep_their_own_transcripts(plant):
     found = place(["".join(first), "".join(second)] * 2, [contig])
     assert spelled(found) == [(start, "150M200N150M200N150M") for start in (1000, 2850)] * 2
     assert (found.records["runner_up"] > 0).all()
+
+
+def test_each_copy_of_a_large_family_keeps_its_transcripts(plant):
+    copies = plant.exons(600)
+    for _ in range(11):
+        bases = list(copies[-1])
+        for at in plant.random.choice(range(20, 580), 5, replace=False):
+            bases[at] = plant.mutated(bases[at], 1)
+        copies.append("".join(bases))
+    with_errors = [plant.mutated(copy, 60) for copy in copies]
+    found = place(with_errors, [plant.contig(copy) for copy in copies])
+    assert found.records["contig"].tolist() == list(range(12))
 
 
 def test_identical_copies_give_no_confidence(plant):

@@ -13,7 +13,8 @@ from spliceweave.graph.tails import Tails
 from spliceweave.seeding.index import SeedIndex
 from spliceweave.splicing.bundles import Bundle, bundle_each, bundle_graph
 from spliceweave.splicing.candidates import Candidates, mapq_of
-from spliceweave.splicing.defaults import for_splicing
+from spliceweave.splicing.defaults import for_splicing, with_introns_from
+from spliceweave.splicing.indels import left_align
 from spliceweave.splicing.loci import FURTHER_PART_BITS, ChainFinder, Locus, chance_bits, group_loci
 from spliceweave.splicing.model import one_bit
 from spliceweave.splicing.placements import RECORD, Placements, Status
@@ -42,7 +43,8 @@ def align_graphs(
     A transcript's rows depend on its own graph alone. Their `cluster` is that graph's place in
     `graphs`, and their `q_value` is left for `evaluation.decoys`, which needs the whole run.
     """
-    aligner = _Aligner(transcripts, tails, genome, index, for_splicing(scoring), settings)
+    scoring = with_introns_from(for_splicing(scoring), settings.min_intron)
+    aligner = _Aligner(transcripts, tails, genome, index, scoring, settings)
 
     def align_batch(first: int) -> Placements:
         return aligner.align([graphs[n] for n in range(first, len(graphs))[:_BATCH]], first)
@@ -89,6 +91,7 @@ class _Aligner:
 
         missing = ~np.isin(lone, found.records["transcript"])
         result = Placements.concatenate((found, self._unplaced(lone[missing], skipped[missing])))
+        left_align(result, self._transcripts, self._genome)
         self._judge(result.records)
         places = np.searchsorted(numbers, result.records["transcript"])
         result.records["cluster"] = first_cluster + clusters[places]
@@ -107,9 +110,11 @@ class _Aligner:
                 own = [
                     [c._replace(walk=c.walk - first) for c in walk] for walk in chains[first:end]
                 ]
-                loci = group_loci(own)
+                loci, crowded = group_loci(own), any(map(self._finder.is_crowded, own))
                 for locus, hits in zip(loci, self._placer.place(bundle, loci), strict=True):
                     _suspect_hops(hits[0], locus, loci)
+                    if crowded:
+                        _suspect_other_copies(hits[0], self._settings.divergence)
                     yield Candidates.at_locus(bundle, locus, len(self._genome[locus.contig]), *hits)
 
         return Candidates.concatenate(at_each_locus()), skipped[firsts[:-1]]
@@ -160,3 +165,8 @@ def _suspect_hops(hits: NDArray[np.void], locus: Locus, loci: list[Locus]) -> No
     for other in filter(locus.overlaps, loci):
         if other.end - other.start < locus.end - locus.start:
             hits["odd"] |= (hits["start"] < other.end) & (other.start < hits["end"])
+
+
+def _suspect_other_copies(hits: NDArray[np.void], divergence: float) -> None:
+    """Mark hits that may belong to a copy that was too unlike the graph to be kept."""
+    hits["odd"] |= hits["edits"] > divergence * (hits["query_end"] - hits["query_start"])

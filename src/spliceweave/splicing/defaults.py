@@ -71,6 +71,17 @@ def default_scoring() -> Scoring:
     return Scoring(matrix, 6.5, 1.0, -0.5, LONG_GAP_BITS, default_introns()).normalised()
 
 
+def with_introns_from(scoring: Scoring, min_intron: int) -> Scoring:
+    """Let the length classes that start at the usual floor start lower, as ciliates need."""
+    if not scoring.introns or min_intron >= SHORTEST_INTRON:
+        return scoring
+    lengths = tuple(
+        piece._replace(shortest=min_intron) if piece.shortest == SHORTEST_INTRON else piece
+        for piece in scoring.introns.lengths
+    )
+    return replace(scoring, introns=replace(scoring.introns, lengths=lengths))
+
+
 def for_splicing(scoring: Scoring) -> Scoring:
     """Give scores that know no introns, such as LASTZ's, the default ones at their own scale."""
     if scoring.introns:

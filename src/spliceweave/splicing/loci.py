@@ -109,6 +109,11 @@ class ChainFinder:
                 kept[chain.walk].append(chain)
         return kept, skipped
 
+    def is_crowded(self, chains: list[Chain]) -> bool:
+        """Tell whether a walk has as many whole copies as are kept, so that it may have more."""
+        rivals = sum(chain.score >= _RUNNER_UP_SHARE * chains[0].score for chain in chains)
+        return rivals >= self._copies
+
     def _along_strands(self, hsps: Hsps, walks: Sequences) -> NDArray[np.int64]:
         """Turn the genome round instead of the walk, in place, and return each HSP's contig."""
         offsets, reverse = self._genome.offsets, hsps["reverse"]
