@@ -5,6 +5,7 @@ from pathlib import Path
 from spliceweave.pipeline.config import complete, read_config
 from spliceweave.pipeline.launch import without_traceback
 from spliceweave.pipeline.outdir import claim
+from spliceweave.pipeline.pair_sheet import load_pairs
 from spliceweave.pipeline.plan import (
     as_input,
     file_stamp,
@@ -24,7 +25,7 @@ with without_traceback():
     is_whole |= workflow.modifier.skip_configfile
     from_file = read_config(CONFIG_FILE) if CONFIG_FILE.exists() and not is_whole else {}
     SETTINGS = complete({**from_file, **config})
-    SAMPLES = load_samples(SETTINGS)
+    SAMPLES, PAIRS = load_samples(SETTINGS), load_pairs(SETTINGS)
 
 SAMPLES_WITH_TRUTH = [name for name, sample in SAMPLES.items() if sample.truth]
 GENOMES = {sample.genome_key: sample.genome for sample in SAMPLES.values()}
@@ -104,4 +105,33 @@ def of_each_shard(name):
     """An input: one file from each of the sample's shards, which count from 1."""
     return lambda wildcards: expand(
         result(name), sample=wildcards.sample, shard=range(1, shards(wildcards) + 1)
+    )
+
+
+def pair_file(name):
+    """The path of a file in a pair's folder."""
+    return str(Path(SETTINGS["outdir"], "_pairs", "{pair}", name))
+
+
+def of_pair(column):
+    """An input: the file in a column of the sheet of pairs, or none."""
+    return lambda wildcards: getattr(PAIRS[wildcards.pair], column) or []
+
+
+def pair_stamps(*columns):
+    """A param that changes with the files in these columns."""
+    return lambda wildcards: [file_stamp(getattr(PAIRS[wildcards.pair], c)) for c in columns]
+
+
+def pair_shards(wildcards):
+    return shard_count(SETTINGS["shards"], PAIRS[wildcards.pair].query)
+
+
+def aligned(way):
+    """An input: each shard's alignments of the real or the backward query."""
+    return lambda wildcards: expand(
+        pair_file("work/{way}.{shard}.store"),
+        pair=wildcards.pair,
+        way=way,
+        shard=range(1, pair_shards(wildcards) + 1),
     )

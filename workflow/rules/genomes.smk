@@ -1,43 +1,9 @@
 # Genome pairs: infer the scores, align in shards, merge, and evaluate against the backward query.
 
-from spliceweave.pipeline.pair_sheet import load_pairs
-
-with without_traceback():
-    PAIRS = load_pairs(SETTINGS)
-
 
 wildcard_constraints:
     pair=r"[^\W_][\w.+-]*",
     way="real|backward",
-
-
-def pair_file(name):
-    """The path of a file in a pair's folder."""
-    return str(Path(SETTINGS["outdir"], "_pairs", "{pair}", name))
-
-
-def of_pair(column):
-    """An input: the file in a column of the sheet of pairs, or none."""
-    return lambda wildcards: getattr(PAIRS[wildcards.pair], column) or []
-
-
-def pair_stamps(*columns):
-    """A param that changes with the files in these columns."""
-    return lambda wildcards: [file_stamp(getattr(PAIRS[wildcards.pair], c)) for c in columns]
-
-
-def pair_shards(wildcards):
-    return shard_count(SETTINGS["shards"], PAIRS[wildcards.pair].query)
-
-
-def aligned(way):
-    """An input: each shard's alignments of the real or the backward query."""
-    return lambda wildcards: expand(
-        pair_file("work/{way}.{shard}.store"),
-        pair=wildcards.pair,
-        way=way,
-        shard=range(1, pair_shards(wildcards) + 1),
-    )
 
 
 rule prepare_pair:
