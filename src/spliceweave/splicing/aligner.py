@@ -25,6 +25,7 @@ _BATCH = 32  # Graphs for one call of the seed search, and one task of a thread.
 _UNALIGNED = 24  # So many bases left over may belong to another gene.
 _MARGIN_BITS = 8  # Above chance, for any alignment, at the lowest sensitivity.
 _BEYOND_DECOYS_BITS = 200
+_CROWDED = 2  # A further flag in `odd`: the graph may have more copies than were tried.
 
 
 def align_graphs(
@@ -99,10 +100,7 @@ class _Aligner:
 
     def _search(self, bundles: list[Bundle]) -> tuple[Candidates, NDArray[np.int64]]:
         """Return the bundles' hits at all their loci, and each one's count of skipped seeds."""
-        lengths = np.concatenate([[], *(np.diff(bundle.cover.offsets) for bundle in bundles)])
-        codes = [np.empty(0, np.uint8), *(bundle.codes[bundle.cover.bases] for bundle in bundles)]
-        walks = Sequences([""] * len(lengths), np.concatenate(codes), offsets_of(lengths))
-        chains, skipped = self._finder.chains(walks)
+        chains, skipped = self._finder.chains(_walks_of(bundles))
         firsts = offsets_of([len(bundle.cover.offsets) - 1 for bundle in bundles]).tolist()
 
         def at_each_locus() -> Iterator[Candidates]:
@@ -113,8 +111,7 @@ class _Aligner:
                 loci, crowded = group_loci(own), any(map(self._finder.is_crowded, own))
                 for locus, hits in zip(loci, self._placer.place(bundle, loci), strict=True):
                     _suspect_hops(hits[0], locus, loci)
-                    if crowded:
-                        _suspect_other_copies(hits[0], self._settings.divergence)
+                    hits[0]["odd"] |= _CROWDED * crowded
                     yield Candidates.at_locus(bundle, locus, len(self._genome[locus.contig]), *hits)
 
         return Candidates.concatenate(at_each_locus()), skipped[firsts[:-1]]
@@ -126,7 +123,26 @@ class _Aligner:
         expected = self._settings.divergence * aligned
         whole = self._lengths(records["transcript"]) - aligned < _UNALIGNED
         close = records["edits"] <= expected + 3 * expected**0.5 + 1
-        return records["transcript"][whole & close & (best.claims["odd"] == 0)]
+        served = whole & close & (best.claims["odd"] & ~_CROWDED == 0)
+        if (in_family := served & (best.claims["odd"] == _CROWDED)).any():
+            served[in_family] = self._own_seeds_agree(records[in_family])
+        return records["transcript"][served]
+
+    def _own_seeds_agree(self, records: NDArray[np.void]) -> list[bool]:
+        """Tell for each row whether its transcript alone has a best chain at the same place."""
+        bundles = bundle_each(records["transcript"], self._transcripts, self._tails)
+        chains, agree = self._finder.chains(_walks_of(bundles))[0], []
+        for own, (contig, start, end) in zip(
+            chains, records[["contig", "start", "end"]].tolist(), strict=True
+        ):
+            length = len(self._genome[contig])
+            here = (
+                Locus(contig, False, start, end),
+                Locus(contig, True, length - end, length - start),
+            )
+            best = [chain for chain in own if chain.score == own[0].score]
+            agree.append(any(locus.overlaps(chain) for locus in here for chain in best))
+        return agree
 
     def _unplaced(self, numbers: NDArray[np.int64], skipped: NDArray[np.int64]) -> Placements:
         records, lengths = np.zeros(len(numbers), RECORD), self._lengths(numbers)
@@ -167,6 +183,7 @@ def _suspect_hops(hits: NDArray[np.void], locus: Locus, loci: list[Locus]) -> No
             hits["odd"] |= (hits["start"] < other.end) & (other.start < hits["end"])
 
 
-def _suspect_other_copies(hits: NDArray[np.void], divergence: float) -> None:
-    """Mark hits that may belong to a copy that was too unlike the graph to be kept."""
-    hits["odd"] |= hits["edits"] > divergence * (hits["query_end"] - hits["query_start"])
+def _walks_of(bundles: list[Bundle]) -> Sequences:
+    lengths = np.concatenate([[], *(np.diff(bundle.cover.offsets) for bundle in bundles)])
+    codes = [np.empty(0, np.uint8), *(bundle.codes[bundle.cover.bases] for bundle in bundles)]
+    return Sequences([""] * len(lengths), np.concatenate(codes), offsets_of(lengths))
