@@ -18,6 +18,12 @@ ERROR_PREFIX = "Error: "
 _SECONDS_BETWEEN_REPORTS = 10
 
 
+def tell(text: str, terminal: TextIO) -> None:
+    """Show a line. A run goes on even if nobody listens any more, as after `| head`."""
+    with suppress(OSError):
+        print(text, file=terminal, flush=True)
+
+
 class Job:
     """What a script can tell the user. Each line goes to the log and to the terminal."""
 
@@ -28,7 +34,7 @@ class Job:
     def say(self, text: str) -> None:
         """Tell the user one thing."""
         print(text, file=self._log, flush=True)
-        print(f"{self._title}: {text}", file=self._terminal, flush=True)
+        tell(f"{self._title}: {text}", self._terminal)
 
     def progress(self, done: int, total: int) -> None:
         """Report how far the work is, every few seconds."""
@@ -87,7 +93,7 @@ def _announce_compiling(job: Job) -> None:
 
 
 def _fail(message: str, terminal: TextIO) -> None:
-    print(message, file=terminal, flush=True)
+    tell(message, terminal)
     with suppress(OSError):  # The disk may be full.
         os.write(2, f"{message}\n".encode(errors="backslashreplace"))
     sys.exit(1)

@@ -15,7 +15,7 @@ from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.output import open_output
 from spliceweave.pipeline.bundle import BUNDLE
 from spliceweave.pipeline.config import Config
-from spliceweave.pipeline.job import ERROR_PREFIX
+from spliceweave.pipeline.job import ERROR_PREFIX, tell
 
 _READING_RULES = ("prepare_transcripts", "prepare_genome", "check_inputs", "check_truth")
 
@@ -26,7 +26,7 @@ def without_traceback() -> Iterator[None]:
     try:
         yield
     except SpliceweaveError as error:
-        print(f"{ERROR_PREFIX}{error}", file=sys.stderr)
+        tell(f"{ERROR_PREFIX}{error}", sys.stderr)
         sys.exit(1)
 
 
@@ -95,12 +95,12 @@ class _View(logging.Filter):
             self._explain(record.__dict__["rule_name"], record.__dict__["log"])
         elif text.startswith("Terminating processes"):
             self._stopping = True
-            print("Interrupted. The same command finishes the run.", file=sys.stderr)
+            tell("Interrupted. The same command finishes the run.", sys.stderr)
         elif event == "job_started":
             # Snakemake sets its own handler just before, and that one can deadlock.
             signal.signal(signal.SIGTERM, _stop)
         elif event == "job_info":
-            print(getattr(record, "rule_msg", None) or text, file=sys.stderr, flush=True)
+            tell(getattr(record, "rule_msg", None) or text, sys.stderr)
         is_news = record.levelno > logging.INFO or "Nothing to be done" in text
         return is_news and not self._explained
 
@@ -111,7 +111,7 @@ class _View(logging.Filter):
         if f"\n{ERROR_PREFIX}" not in f"\n{said}":
             fate = "was killed, perhaps for lack of memory" if self._killed else "failed"
             log = Path(*logs[:1]).resolve()
-            print(f"The step {rule} {fate}. Its log is {log}", file=sys.stderr)
+            tell(f"The step {rule} {fate}. Its log is {log}", sys.stderr)
         elif rule in _READING_RULES:
             self._stopping = True  # Spare the user the wait for an index that is now useless.
             _end_own_jobs()
