@@ -1,6 +1,7 @@
 """The spliced aligner: the stages in order, from graphs to one table of placements."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,7 @@ from spliceweave.splicing.placing import Placer
 from spliceweave.splicing.settings import SplicingSettings
 
 _BATCH = 32  # Graphs for one call of the seed search, and one task of a thread.
+_LONE_BATCH = 64
 _UNALIGNED = 24  # So many bases left over may belong to another gene.
 _MARGIN_BITS = 8  # Above chance, for any alignment, at the lowest sensitivity.
 _BEYOND_DECOYS_BITS = 200
@@ -47,14 +49,31 @@ def align_graphs(
     scoring = with_introns_from(for_splicing(scoring), settings.min_intron)
     aligner = _Aligner(transcripts, tails, genome, index, scoring, settings)
 
-    def align_batch(first: int) -> Placements:
-        return aligner.align([graphs[n] for n in range(first, len(graphs))[:_BATCH]], first)
+    def through_graphs(first: int) -> list[_Share]:
+        return aligner.through_graphs(
+            [graphs[n] for n in range(first, len(graphs))[:_BATCH]], first
+        )
 
+    # Each of the two stages is half of the progress.
+    batches = range(0, len(graphs), _BATCH)
+    shares: list[_Share] = []
+    for done, more in enumerate(map_in_order(through_graphs, batches, threads), 1):
+        shares += more
+        progress(done, 2 * len(batches))
     parts = []
-    for part in map_in_order(align_batch, range(0, len(graphs), _BATCH), threads):
+    for done, part in enumerate(map_in_order(aligner.finish, shares, threads), 1):
         parts.append(part)
-        progress(min(len(parts) * _BATCH, len(graphs)), len(graphs))
+        progress(len(shares) + done, 2 * len(shares))
     return Placements.concatenate(parts)
+
+
+class _Share(NamedTuple):
+    """Transcripts in ascending order, what their graphs gave, and those still to align alone."""
+
+    numbers: NDArray[np.int64]
+    clusters: NDArray[np.int64]
+    by_graph: Candidates
+    lone: NDArray[np.int64]
 
 
 class _Aligner:
@@ -73,29 +92,37 @@ class _Aligner:
         self._placer = Placer(genome, scoring, settings)
         self._further = self._bit * (float(self._chance(np.array(1000))) + FURTHER_PART_BITS)
 
-    def align(self, graphs: list[Graph], first_cluster: int) -> Placements:
-        """Align through the graphs, then alone what they serve poorly, and then the decoys."""
-        sizes = [len(graph.paths) for graph in graphs]
+    def through_graphs(self, graphs: list[Graph], first_cluster: int) -> list[_Share]:
+        """Align through the graphs, and share out what remains, which for one graph can be much."""
         numbers = np.concatenate([graph.paths.numbers for graph in graphs])
         order = np.argsort(numbers)
-        numbers = numbers[order]
-        clusters = np.repeat(np.arange(len(graphs)), sizes)[order]
+        clusters = np.repeat(np.arange(len(graphs)), [len(graph.paths) for graph in graphs])
+        numbers, clusters = numbers[order], first_cluster + clusters[order]
 
         woven = [g for g in graphs if len(g.paths) > 1] if self._settings.use_graph else []
-        by_graph, _ = self._search([bundle_graph(g, self._transcripts, self._tails) for g in woven])
-        lone = np.setdiff1d(numbers, self._well_served(by_graph.choose(self._bit, np.inf)))
-        alone, skipped = self._search(bundle_each(lone, self._transcripts, self._tails))
-        alone.placements.records["alone"] = True
-        found = (
-            Candidates.concatenate((by_graph, alone)).choose(self._bit, self._further).placements
-        )
+        found, _ = self._search([bundle_graph(g, self._transcripts, self._tails) for g in woven])
+        lone = ~np.isin(numbers, self._well_served(found.choose(self._bit, np.inf)))
+        share_of = np.maximum(np.cumsum(lone) - 1, 0) // _LONE_BATCH
+        rows = share_of[np.searchsorted(numbers, found.placements.records["transcript"])]
+        masks = ((share_of == share, rows == share) for share in range(share_of[-1] + 1))
+        return [
+            _Share(numbers[own], clusters[own], found.take(own_rows), numbers[own & lone])
+            for own, own_rows in masks
+        ]
 
-        missing = ~np.isin(lone, found.records["transcript"])
-        result = Placements.concatenate((found, self._unplaced(lone[missing], skipped[missing])))
+    def finish(self, share: _Share) -> Placements:
+        """Align alone what the graphs serve poorly, choose the best, and try the decoys."""
+        alone, skipped = self._search(bundle_each(share.lone, self._transcripts, self._tails))
+        alone.placements.records["alone"] = True
+        both = Candidates.concatenate((share.by_graph, alone))
+        found = both.choose(self._bit, self._further).placements
+        missing = ~np.isin(share.lone, found.records["transcript"])
+        unplaced = self._unplaced(share.lone[missing], skipped[missing])
+        result = Placements.concatenate((found, unplaced))
         left_align(result, self._transcripts, self._genome)
         self._judge(result.records)
-        places = np.searchsorted(numbers, result.records["transcript"])
-        result.records["cluster"] = first_cluster + clusters[places]
+        places = np.searchsorted(share.numbers, result.records["transcript"])
+        result.records["cluster"] = share.clusters[places]
         return result.take(np.argsort(places, kind="stable"))
 
     def _search(self, bundles: list[Bundle]) -> tuple[Candidates, NDArray[np.int64]]:

@@ -55,16 +55,17 @@ class Candidates(NamedTuple):
         """
         handicap = round(_ALONE_BITS * bit) * self.placements.records["alone"]
         rows = self._ordered(self.claims["merit"] - handicap)
-        rows = rows._take(_first_at_each_place(rows.placements.records, rows.claims))
+        rows = rows.take(_first_at_each_place(rows.placements.records, rows.claims))
         rows = rows._ordered(rows.claims["rank"])
-        return rows._take(_choose(rows.placements.records, rows.claims, bit, least_further_score))
+        return rows.take(_choose(rows.placements.records, rows.claims, bit, least_further_score))
 
     def _ordered(self, worth: NDArray[np.int64]) -> Self:
         records = self.placements.records
         keys = [records[name] for name in ("reverse", "start", "contig", "alone")]
-        return self._take(np.lexsort((*keys, -worth, records["transcript"])))
+        return self.take(np.lexsort((*keys, -worth, records["transcript"])))
 
-    def _take(self, rows: NDArray[np.int64] | NDArray[np.bool_]) -> Self:
+    def take(self, rows: NDArray[np.int64] | NDArray[np.bool_]) -> Self:
+        """Select or reorder rows."""
         return type(self)(self.placements.take(rows), self.claims[rows])
 
 
