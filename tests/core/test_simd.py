@@ -23,7 +23,7 @@ def exercise(values, small, out):
         simd.prefetch(values, at + 999)
         simd.store(out[1], at, simd.shift_in(before, here))
         simd.store(out[2], at, simd.select(here > before, here - before, here + before))
-        simd.store(out[3], at, simd.add_scores(simd.load_as(small, at, values), here))
+        simd.store(out[3], at, simd.add_scores(simd.load(small, at), here))
         before = here
     return running_maximum_into(values, out[0]), simd.any_true(before == before)
 
@@ -32,7 +32,7 @@ def exercise(values, small, out):
 def test_vector_operations_agree_with_numpy(dtype):
     random = np.random.default_rng(0)
     values = random.integers(-999, 999, 64).astype(dtype)
-    small = random.integers(0, 256, 64).astype(np.uint8)
+    small = random.integers(0, 256, 64).astype(dtype)
     out = np.zeros((4, 64), dtype)
     assert exercise(values, small, out) == (values.max(), True)
     before = np.r_[np.zeros(simd.lane_count(dtype)), values][:64]

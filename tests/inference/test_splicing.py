@@ -4,10 +4,11 @@ import pytest
 from spliceweave.core.scoring import DONOR_SPAN, Scoring
 from spliceweave.inference.splice_scores import fit_lengths
 from spliceweave.inference.splicing import adopt_scores, learn_scores
+from spliceweave.pipeline.in_memory import align_transcripts
 from spliceweave.splicing.defaults import default_scoring
 from spliceweave.splicing.model import one_bit
 from spliceweave.splicing.settings import SplicingSettings
-from tests.splicing.planting import Planter, named, prepared
+from tests.splicing.planting import Planter, named, prepared, spelled
 
 
 @pytest.fixture(scope="module")
@@ -62,3 +63,12 @@ def test_the_length_fit_recovers_a_planted_mixture():
     assert short.shortest == 50
     assert short.cost == pytest.approx(np.log2(15 / 0.75), abs=0.2)
     assert np.log2(np.e) / middling.slope == pytest.approx(2000, rel=0.15)
+
+
+def test_uniform_introns_do_not_pay_for_indels_that_reach_them():
+    plant = Planter(2)
+    exons = plant.exons(*[100] * 150)
+    contig = plant.contig(plant.gene(exons, *[300] * 149))
+    pieces = named("".join(exons[first : first + 3]) for first in range(0, 150, 3))
+    found, _ = align_transcripts(pieces, named([contig]))
+    assert {cigar for _, cigar in spelled(found)} == {"100M300N100M300N100M"}

@@ -100,19 +100,6 @@ def load(typing: Any, array: types.Array, index: types.Integer) -> Any:
 
 
 @intrinsic
-def load_as(typing: Any, array: types.Array, index: types.Integer, like: types.Array) -> Any:
-    """Read `lanes(like)` elements from `array[index:]`, converted to the type of `like`."""
-    vector = _vector_of(like)
-    stored = ir.VectorType(ir.IntType(_vector_of(array).bits), vector.count)
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        value = builder.load(_pointer(context, builder, signature, args, stored), align=1)
-        return _resize(builder, value, vector.llvm, array.dtype.signed)
-
-    return vector(array, index, like), generate
-
-
-@intrinsic
 def store(typing: Any, array: types.Array, index: types.Integer, value: Vector) -> Any:
     """Write every lane to `array[index:]`, converted to the array's type."""
     stored = ir.VectorType(ir.IntType(_vector_of(array).bits), value.count)
@@ -155,7 +142,6 @@ def _named(name: str) -> Any:
 maximum = _named("smax")
 minimum = _named("smin")
 add_saturating = _named("sadd.sat")
-subtract_saturating = _named("ssub.sat")
 # Saturates up to 16 bits, where the hardware does it for free. Wider sums must have headroom.
 add_scores = _lanewise(
     lambda builder, a, b: (

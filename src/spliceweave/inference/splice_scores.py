@@ -16,6 +16,7 @@ from spliceweave.core.scoring import (
     IntronScoring,
     LengthPiece,
     Matrix,
+    MotifCosts,
     Scoring,
 )
 from spliceweave.inference.counts import gap_costs, substitution_scores
@@ -37,6 +38,7 @@ _EXTENSION_RANGE = (0.2, 0.9)
 _SIGNAL_PRIOR, _MOTIF_PRIOR, _LENGTH_PRIOR = 20, 1000, 10  # In introns.
 _PEAK_STARTS = (0.0, 0.02, 0.05, 0.1, 0.2)  # Quantiles at which the short introns may begin.
 _EM_ROUNDS = 30
+_MOST_GAIN = 3  # In bits, for a typical intron of the likeliest length.
 
 
 def with_substitutions(scoring: Scoring, counts: SpliceCounts) -> Scoring:
@@ -58,12 +60,14 @@ def with_gaps_and_introns(scoring: Scoring, counts: SpliceCounts, background: Ma
 def _intron_scores(counts: SpliceCounts, background: Matrix) -> IntronScoring:
     default = default_introns()
     shares = (counts.motifs + _MOTIF_PRIOR * MOTIF_SHARES) / (counts.motifs.sum() + _MOTIF_PRIOR)
-    return IntronScoring(
-        motif_costs(shares),
-        fit_lengths(counts.intron_lengths),
-        _signal(counts.donor, default.donor, background, DONOR_SPAN[0]),
-        _signal(counts.acceptor, default.acceptor, background, ACCEPTOR_SPAN[1] - 2),
-    )
+    motifs, lengths = motif_costs(shares), fit_lengths(counts.intron_lengths)
+    donor = _signal(counts.donor, default.donor, background, DONOR_SPAN[0])
+    acceptor = _signal(counts.acceptor, default.acceptor, background, ACCEPTOR_SPAN[1] - 2)
+    # Where all introns look alike, one would pay for the indel that it takes to reach it.
+    information = sum(float((background * np.exp2(s) * s).sum()) for s in (donor, acceptor))
+    gain = information - motifs.gt_ag - min(piece.cost for piece in lengths)
+    surcharge = max(gain - _MOST_GAIN, 0)
+    return IntronScoring(MotifCosts(*(c + surcharge for c in motifs)), lengths, donor, acceptor)
 
 
 def _signal(
