@@ -144,6 +144,7 @@ def test_an_alignment_becomes_a_graph_that_spells_its_rows(read, content):
         (">a\nAC-T\n>b\n----\n", "row 'b' has no base"),
         (">a\nME-L\n", "holds 'E'"),
         ("CLUSTAL\n\n", "no rows"),
+        ("CLUSTAL\n\x0c\n", "no rows"),
         ("\n", "is empty. Give GFA"),
         (">a\n", "every sequence is empty"),
     ],
