@@ -12,7 +12,7 @@ from spliceweave.core.bases import decode, reverse_complement
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.formats import gff3
 from spliceweave.formats.names import cell, percent_encode
-from spliceweave.splicing.genes import exons_of, group_genes
+from spliceweave.splicing.genes import exons_of, gene_name, group_genes
 from spliceweave.splicing.placements import REASONS, Placements, Status
 
 SUMMARY_COLUMNS = (
@@ -85,7 +85,7 @@ def write_genes(
     for number, contig, start, end, score, q_value, gene, strand, *rest in _rows(order, *columns):
         identity, first_exon, exon_stop = rest
         if gene != last_gene:
-            name, gene_id, last_gene, count = genome.names[contig], f"gene{gene + 1}", gene, 0
+            name, gene_id, last_gene, count = genome.names[contig], gene_name(gene), gene, 0
             file.write("###\n" if gene else "")
             file.write(
                 gff3.gff3_line(name, "gene", start, gene_ends[gene], strand, {"ID": gene_id})
@@ -134,7 +134,7 @@ def write_summary(
     parts = np.bincount(placed["transcript"], minlength=len(transcripts))
     alignments = _rows(
         order[~placed["supplementary"][order]],
-        models.genes + 1,
+        models.genes,
         *(placed[key] for key in ("contig", "start", "end", "strand", "score", "mapq", "q_value")),
         np.diff(models.exon_offsets),
         models.identities,
@@ -154,7 +154,8 @@ def write_summary(
         gene, contig, start, end, strand, score, mapq, q_value, *rest = next(alignments)
         exons, identity, coverage, count = rest
         file.write(
-            f"{head}\tplaced\t\t{graph}\tgene{gene}\t{contigs[contig]}\t{start + 1}\t{end}\t"
+            f"{head}\tplaced\t\t{graph}\t{gene_name(gene)}\t"
+            f"{contigs[contig]}\t{start + 1}\t{end}\t"
             f"{STRAND_WORDS[strand]}\t{exons}\t{identity:.1f}\t{coverage:.1f}\t{score}\t{mapq}\t"
             f"{q_value:.3g}\t{count}\n"
         )

@@ -35,7 +35,6 @@ _CELLS = 60_000  # To search for hidden exons in one window of a walk, at the de
 _CONTEXT = 150  # The placed bases that are aligned again on each side of a branch.
 # A transcript is aligned where its preview is within this share, and these bits, of its best.
 _PREVIEW_SHARE, _PREVIEW_BITS = 0.9, 40
-_THE_ONE = np.ones(1, np.bool_)
 
 Hits = tuple[NDArray[np.void], Cigar]
 
@@ -74,7 +73,7 @@ class Placer:
         queries, sites = bundle.queries, [self._site(bundle, locus) for locus in loci]
         if len(bundle.members) == 1:
             return [
-                self._align(queries, site, _guide(site.placement, locus.chains[0].matches))
+                self._align_one(queries, site, _guide(site.placement, locus.chains[0].matches))
                 for site, locus in zip(sites, loci, strict=True)
             ]
         for site, locus in zip(sites, loci, strict=True):
@@ -101,13 +100,13 @@ class Placer:
             walk = bundle.cover.bases[slice(*bundle.cover.offsets[chain.walk : chain.walk + 2])]
             for start, end in _branches(walk, tried).tolist():
                 bases, guide = walk[start:end], _guide(site.placement[walk], chain.matches)
-                hits = self._align(single_query(bundle.codes[bases]), site, guide[start:end])
+                hits = self._align_one(single_query(bundle.codes[bases]), site, guide[start:end])
                 _record(*hits, bases, site.placement)
                 site.junctions = self._pool(*hits, site.junctions, site.strand)
 
     def _project(self, queries: Queries, site: _Site, wanted: NDArray[np.bool_]) -> Hits:
         """Align transcripts by the graph, then again where together they tell a different story."""
-        hits, cigars = self._align(queries, site, site.placement, wanted)
+        hits, cigars = self._align(queries, site, site.placement, wanted, self._check)
         pooled, affected = self._pool(hits, cigars, site.known, site.strand), np.zeros_like(wanted)
         for before, after in zip(site.junctions, pooled, strict=True):
             mark_affected(hits, before, after, self._check.bit, affected)
@@ -115,19 +114,23 @@ class Placer:
         if not affected.any():
             return hits, cigars
         site.junctions = pooled
-        redone, more_cigars = self._align(queries, site, site.placement, affected)
+        redone, more_cigars = self._align(queries, site, site.placement, affected, self._check)
         redone["first_step"] += len(cigars)
         hits[affected] = redone[affected]
         return hits, np.concatenate((cigars, more_cigars))
+
+    def _align_one(self, query: Queries, site: _Site, guide: NDArray[np.int32]) -> Hits:
+        """Align a walk or a lone transcript, which nothing has searched for yet."""
+        return self._align(query, site, guide, np.ones(1, np.bool_), self._search)
 
     def _align(
         self,
         queries: Queries,
         site: _Site,
         guide: NDArray[np.int32],
-        wanted: NDArray[np.bool_] = _THE_ONE,
+        wanted: NDArray[np.bool_],
+        limits: Limits,
     ) -> Hits:
-        limits = self._search if wanted is _THE_ONE else self._check
         return align_guided(
             queries,
             wanted,
