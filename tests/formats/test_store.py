@@ -3,7 +3,7 @@ import pytest
 
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import GapCost, Scoring
-from spliceweave.formats import store
+from spliceweave.formats import store, store_tags
 from spliceweave.splicing.placements import RECORD, Status
 
 
@@ -40,8 +40,8 @@ def test_packed_names_behave_like_a_list():
     [
         (lambda data: data[:-20], "damaged"),
         (lambda data: b"", "did not write"),
-        (lambda data: data.replace(b'"version": 1', b'"version": 9'), "version 9"),
-        (lambda data: data.replace(b"GapCost", b"replace"), "another version"),
+        (lambda data: data.replace(b'"version": 2', b'"version": 9'), "version 9"),
+        (lambda data: data.replace(b"gap cost", b"os.popen"), "another version"),
     ],
 )
 def test_other_files_are_refused(edit, message, tmp_path):
@@ -55,3 +55,9 @@ def test_a_failed_write_leaves_nothing(tmp_path):
     with pytest.raises(TypeError):
         store.save(tmp_path / "s", [np.arange(9), object()])
     assert not list(tmp_path.iterdir())
+
+
+def test_every_tag_leads_to_its_class_and_back():
+    for tag in store_tags._CLASSES:
+        assert store_tags.tag_of(store_tags.class_of(tag)) == tag
+    assert set(store_tags._VERSION_1.values()) <= set(store_tags._CLASSES)

@@ -1,7 +1,7 @@
 """The binary files that pass between jobs: memory-mapped, versioned, and free of pickles.
 
 A store is a signature, then raw arrays, then a JSON tree that refers to them, then that tree's
-size. The tree holds plain values, and the library's own dataclasses, named tuples and enums.
+size. The tree holds plain values, and the dataclasses, named tuples and enums of `store_tags`.
 """
 
 import dataclasses
@@ -10,7 +10,6 @@ import mmap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import Enum
-from importlib import import_module
 from pathlib import Path
 from typing import Any, BinaryIO, Self, overload
 
@@ -20,8 +19,9 @@ from numpy.typing import NDArray
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import offsets_of
 from spliceweave.formats.output import whole_or_nothing
+from spliceweave.formats.store_tags import class_of, tag_in_version_1, tag_of
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _SIGNATURE = b"spliceweave store\n"
 _ALIGNMENT = 64
@@ -106,7 +106,7 @@ class StoreWriter:
 
 
 def _instance(value: object, fields: dict[str, Any]) -> dict[str, Any]:
-    return {"class": [type(value).__module__, type(value).__name__], "fields": fields}
+    return {"class": tag_of(type(value)), "fields": fields}
 
 
 def _describe(dtype: np.dtype[Any]) -> Any:
@@ -147,7 +147,7 @@ def load(path: str | Path) -> Any:
     try:
         size = int.from_bytes(data[-_SIZE_BYTES:], "little")
         tree = json.loads(data[-_SIZE_BYTES - size : -_SIZE_BYTES] if size < len(data) else b"")
-        if tree["version"] != FORMAT_VERSION:
+        if tree["version"] not in range(1, FORMAT_VERSION + 1):
             problem = f"its format is version {tree['version']}, and ours is {FORMAT_VERSION}"
             raise SpliceweaveError(problem, _REMEDY, path)
         return _decode(tree["value"], data)
@@ -161,7 +161,9 @@ def _decode(tree: Any, data: mmap.mmap) -> Any:
         case {"array": [start, dtype, shape]}:
             return np.frombuffer(data, np.dtype(dtype), int(np.prod(shape)), start).reshape(shape)
         case {"class": [module, name], "fields": fields}:
-            return _own_class(module, name)(**{key: _decode(fields[key], data) for key in fields})
+            return _decode({"class": tag_in_version_1(module, name), "fields": fields}, data)
+        case {"class": tag, "fields": fields}:
+            return class_of(tag)(**{key: _decode(fields[key], data) for key in fields})
         case {"bytes": digits}:
             return bytes.fromhex(digits)
         case {"dict": items}:
@@ -171,13 +173,3 @@ def _decode(tree: Any, data: mmap.mmap) -> Any:
         case list():
             return [_decode(item, data) for item in tree]
     return tree
-
-
-def _own_class(module: str, name: str) -> Any:
-    """Find a class of values in the library, so that a file can call nothing else."""
-    if module.startswith("spliceweave.") and "__" not in module:
-        kind = getattr(import_module(module), name)
-        is_value = dataclasses.is_dataclass(kind) or issubclass(kind, tuple | Enum)
-        if is_value and kind.__module__ == module:
-            return kind
-    raise TypeError(f"{module}.{name} cannot be stored")
