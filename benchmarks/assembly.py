@@ -18,7 +18,7 @@ import numpy as np
 from benchmarks.measure import parser, print_table
 from spliceweave.cli.main import main as spliceweave
 from spliceweave.core.bases import decode
-from spliceweave.evaluation.mutation import Changes, mutate, random_bases
+from spliceweave.simulation.mutation import Changes, mutate, random_bases
 
 # Packed integer sums, comparisons and look-ups, on x86 and on ARM.
 PACKED = re.compile(r"^\s+v?p(add|sub|max|min|cmp|shuf|blend)|\bv\d+\.(16b|8h|4s)\b")
@@ -37,8 +37,9 @@ def exercise(folder: Path) -> None:
         spliceweave([*command.split(), *files, "-o", os.devnull], standalone_mode=False)
 
     # Only the workflow scans introns, and compiling this one step is much quicker than all of it.
-    from spliceweave.splicing import model, scan
     from spliceweave.splicing.defaults import classic_scoring
+    from spliceweave.splicing.dp import model
+    from spliceweave.splicing.query import scan
 
     scores = model.build_model(classic_scoring(), model.SENSE)
     arguments = (first, model.Strand(first, False), 0, 0, scores, 0, 0, scan.new_scan(1))

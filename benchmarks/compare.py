@@ -7,9 +7,9 @@ import numpy as np
 from benchmarks.measure import parser, print_table
 from spliceweave.core.bases import Codes
 from spliceweave.core.scoring import Scoring
-from spliceweave.evaluation.mutation import Changes, mutate, random_bases
 from spliceweave.graph.graph import Graph
 from spliceweave.graph.homologs import candidate_pairs, find_homologs
+from spliceweave.simulation.mutation import Changes, mutate, random_bases
 
 
 def splice_graph(rng: np.random.Generator, exons: list[Codes], divergence: float) -> Graph:

@@ -20,8 +20,8 @@ from benchmarks.measure import (
 from benchmarks.transcript_sets import read_sam
 from spliceweave.core.annotation import Isoform
 from spliceweave.core.bases import encode
-from spliceweave.evaluation.mutation import Changes, mutate, random_bases
 from spliceweave.formats.sequences import write_fasta
+from spliceweave.simulation.mutation import Changes, mutate, random_bases
 
 EXONS, EXON_LENGTH, INTRON_LENGTH = 8, 250, 2000
 

@@ -5,9 +5,9 @@ from itertools import product
 import numpy as np
 
 from benchmarks.measure import parser, print_table
-from spliceweave.evaluation.pairs import PairModel, simulate_pair
 from spliceweave.inference.counts import model_scoring, substitution_scores
 from spliceweave.inference.genomes import InferenceSettings, infer_genome_scores
+from spliceweave.simulation.pairs import PairModel, simulate_pair
 
 STARTS = list(product((200, 400, 600, 900), (10, 30, 60)))
 MODELS = [

@@ -19,10 +19,10 @@ from benchmarks.measure import (
 from spliceweave.core.alignment import DELETION, INSERTION, OP_BITS, Alignment
 from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.columns import aligned_columns, shared_columns
-from spliceweave.evaluation.mutation import random_bases
-from spliceweave.evaluation.pairs import PairModel, simulate_pair
 from spliceweave.formats.output import open_output
 from spliceweave.formats.sequences import write_fasta
+from spliceweave.simulation.mutation import random_bases
+from spliceweave.simulation.pairs import PairModel, simulate_pair
 
 VERTEBRATES = "/usr/share/doc/augustus/tutorial-cgp/data/genomes"
 MODEL = PairModel(identity=0.75)

@@ -17,13 +17,13 @@ from benchmarks.measure import (
 )
 from spliceweave.core.bases import reverse_complement
 from spliceweave.core.sequences import Sequences
-from spliceweave.evaluation.mutation import Changes, mutate, random_bases
-from spliceweave.evaluation.variants import sample_reads, variant_graph
 from spliceweave.formats.gfa import write_gfa
 from spliceweave.formats.graphs import read_graphs
 from spliceweave.formats.sequences import read_sequences, write_fasta
 from spliceweave.graph.graph import Graph
 from spliceweave.mapping.full import full_scores
+from spliceweave.simulation.mutation import Changes, mutate, random_bases
+from spliceweave.simulation.variants import sample_reads, variant_graph
 
 READ_LENGTH, FUZZINESS = 150, 30
 

@@ -18,8 +18,8 @@ from benchmarks.measure import (
 )
 from spliceweave.core.bases import decode
 from spliceweave.core.scoring import Scoring
-from spliceweave.evaluation.mutation import Changes, mutate, random_bases
 from spliceweave.pairwise.align import score_pair
+from spliceweave.simulation.mutation import Changes, mutate, random_bases
 
 
 def relatives(length: int) -> tuple[str, str]:

@@ -15,10 +15,10 @@ from spliceweave.core.annotation import Isoform
 from spliceweave.core.bases import Codes, encode
 from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.accuracy import TranscriptTruth
-from spliceweave.evaluation.mutation import Changes, mutate, random_bases
-from spliceweave.evaluation.sampling import Recipe, simulate_transcripts
 from spliceweave.formats.annotations import read_isoforms
 from spliceweave.formats.sequences import write_fasta
+from spliceweave.simulation.mutation import Changes, mutate, random_bases
+from spliceweave.simulation.sampling import Recipe, simulate_transcripts
 
 Records = Iterable[tuple[str, Codes]]
 Case = tuple[Records, Records, list[Isoform]]  # The genome, the transcripts and their truth.

@@ -28,7 +28,7 @@ _EXPORTS = {
     "graph.compare": ("compare_graphs",),
     "graph.graph": ("Graph",),
     "graph.homologs": ("find_homologs",),
-    "graph.merge": ("merge_sequences",),
+    "graph.poa.merge": ("merge_sequences",),
     "inference.discriminator": ("linear_discriminator",),
     "inference.examples": ("Example",),
     "inference.genomes": ("infer_genome_scores",),
@@ -38,7 +38,7 @@ _EXPORTS = {
     "pipeline.in_memory": ("align_transcripts", "weave_graphs"),
     "quantum.ancestor": ("reconstruct_ancestor",),
     "splicing.defaults": ("classic_scoring", "default_scoring"),
-    "splicing.exact": ("align_exactly",),
+    "splicing.dp.exact": ("align_exactly",),
     "splicing.placements": ("Placements", "Status"),
     "splicing.settings": ("SplicingSettings",),
 }

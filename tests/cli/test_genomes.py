@@ -15,8 +15,8 @@ from click.testing import CliRunner
 
 from spliceweave.cli.main import main
 from spliceweave.core.bases import decode
-from spliceweave.evaluation.pairs import PairModel, simulate_pair
 from spliceweave.formats.scores import read_scores
+from spliceweave.simulation.pairs import PairModel, simulate_pair
 
 PAIR = simulate_pair(PairModel(0.78), segments=24)
 _TARGET, _QUERY = decode(PAIR.target.codes), decode(PAIR.query.codes)

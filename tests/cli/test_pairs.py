@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 from spliceweave.cli.main import main
 from spliceweave.core.bases import decode
-from spliceweave.evaluation.gene_pairs import PairRecipe, simulate_gene_pair
+from spliceweave.simulation.gene_pairs import PairRecipe, simulate_gene_pair
 
 GRAPH = "S\ta\tACGTTGCA\nS\tb\tGGGGG\nS\tc\tTTACCATC\n"
 GRAPH += "L\ta\t+\tb\t+\t0M\nL\tb\t+\tc\t+\t0M\nL\ta\t+\tc\t+\t0M\n"

@@ -13,7 +13,7 @@ from spliceweave.formats.clusters import read_cluster_table
 from spliceweave.formats.dot import write_dot
 from spliceweave.formats.gfa import write_gfa
 from spliceweave.formats.graphs import read_graphs
-from spliceweave.graph.merge import merge_sequences
+from spliceweave.graph.poa.merge import merge_sequences
 from tests.graph.support import check_graph, dna, nodes_of, noisy, spelled, turned
 
 HOSTILE = ["0", "*", "=a", "a+,b-,c", "%41", 'say "x"\\', "é\t<b>&", "g.n1", "gi|1|"]

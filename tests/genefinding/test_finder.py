@@ -4,10 +4,10 @@ from Bio.Seq import translate as reference_translate
 
 from spliceweave.core.bases import N, decode, encode, reverse_complement
 from spliceweave.evaluation.coding import CodingCounts, count_coding
-from spliceweave.evaluation.gene_pairs import PairRecipe, simulate_gene_pair
-from spliceweave.evaluation.mutation import Changes, mutate, random_bases
 from spliceweave.genefinding.codons import BASES, translate
 from spliceweave.genefinding.finder import LogOddsModel, find_genes
+from spliceweave.simulation.gene_pairs import PairRecipe, simulate_gene_pair
+from spliceweave.simulation.mutation import Changes, mutate, random_bases
 
 COMPACT = PairRecipe(acceptance=0.08, exons=3, exon_length=300, intron_length=120, flank=200)
 

@@ -6,8 +6,8 @@ from Bio.Seq import translate
 from spliceweave.core.bases import decode
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.evaluation.coding import count_coding
-from spliceweave.evaluation.gene_pairs import PairRecipe, simulate_gene_pair
 from spliceweave.genefinding.finder import PedersenModel, find_genes
+from spliceweave.simulation.gene_pairs import PairRecipe, simulate_gene_pair
 from tests.genefinding.oracle import STOPS, pedersen_score
 
 WORDS = ["ATG", "GT", "AG", "TAA", "TGA", "TA", "A", "C", "G", "T"]

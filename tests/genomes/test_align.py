@@ -8,11 +8,11 @@ from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.columns import aligned_columns, shared_columns
-from spliceweave.evaluation.mutation import Changes, mutate, random_bases
-from spliceweave.evaluation.pairs import PairModel, simulate_pair
 from spliceweave.genomes.align import GenomeAligner, align_genomes
 from spliceweave.genomes.settings import GenomeSettings
 from spliceweave.seeding.pattern import Seed
+from spliceweave.simulation.mutation import Changes, mutate, random_bases
+from spliceweave.simulation.pairs import PairModel, simulate_pair
 
 
 def named(*parts):

@@ -3,11 +3,11 @@ import pytest
 
 from spliceweave.core.bases import N
 from spliceweave.core.scoring import Scoring
-from spliceweave.evaluation.mutation import Changes, mutate, random_bases
-from spliceweave.evaluation.pairs import PairModel, simulate_pair
 from spliceweave.genomes.gapped import Extender
 from spliceweave.genomes.settings import GenomeSettings
 from spliceweave.seeding.hsps import HSP
+from spliceweave.simulation.mutation import Changes, mutate, random_bases
+from spliceweave.simulation.pairs import PairModel, simulate_pair
 from tests.genomes.oracle import nodes, rescore, y_drop_peak
 
 HOXD70 = Scoring.hoxd70()

@@ -4,11 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from spliceweave.cluster.clusters import cluster_transcripts
 from spliceweave.core.bases import decode, encode, plain, reverse_complement
 from spliceweave.core.sequences import Sequences
-from spliceweave.graph.build import build_graphs
-from spliceweave.graph.cluster import cluster_transcripts
-from spliceweave.graph.tails import find_tails
+from spliceweave.graph.poa.build import build_graphs
+from spliceweave.reads.tails import find_tails
 
 
 def dna(rng, *lengths):

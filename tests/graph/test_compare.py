@@ -7,12 +7,12 @@ import pytest
 
 from spliceweave.core.bases import decode, encode, reverse_complement
 from spliceweave.core.scoring import GapCost, Scoring
-from spliceweave.evaluation.mutation import Changes, mutate, random_bases
 from spliceweave.graph.compare import NodeMatch, compare_graphs
 from spliceweave.graph.graph import Graph
 from spliceweave.graph.homologs import candidate_pairs, find_homologs
 from spliceweave.pairwise.align import score_pair
 from spliceweave.pairwise.problem import gaps_of
+from spliceweave.simulation.mutation import Changes, mutate, random_bases
 from tests.pairwise.oracle import price, rescore
 
 SCORING = Scoring.simple(1, 1, 2, 1)

@@ -6,11 +6,11 @@ import pytest
 
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
-from spliceweave.evaluation.mutation import Changes, mutate, random_bases
 from spliceweave.inference.discriminator import linear_discriminator
 from spliceweave.inference.examples import Example, as_vector
 from spliceweave.inference.inverse import inverse_alignment
 from spliceweave.pairwise.align import align_pair, score_pair
+from spliceweave.simulation.mutation import Changes, mutate, random_bases
 
 HIDDEN = replace(Scoring.hoxd70(), gap_open=210, gap_extend=55)
 

@@ -4,7 +4,6 @@ import pytest
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.columns import backward
-from spliceweave.evaluation.pairs import PairModel, simulate_pair
 from spliceweave.inference.counts import (
     ColumnCounts,
     count_columns,
@@ -15,6 +14,7 @@ from spliceweave.inference.counts import (
 from spliceweave.inference.expectation import Corridor, expected_counts
 from spliceweave.inference.genomes import InferenceSettings, infer_genome_scores
 from spliceweave.inference.iteration import Outcome
+from spliceweave.simulation.pairs import PairModel, simulate_pair
 
 PAIR = simulate_pair(PairModel(0.75, p_open=0.024), segments=50)
 TRUTH = scoring_from_counts(

@@ -6,7 +6,7 @@ from spliceweave.inference.splice_scores import fit_lengths
 from spliceweave.inference.splicing import adopt_scores, learn_scores
 from spliceweave.pipeline.in_memory import align_transcripts
 from spliceweave.splicing.defaults import default_scoring
-from spliceweave.splicing.model import one_bit
+from spliceweave.splicing.dp.model import one_bit
 from spliceweave.splicing.settings import SplicingSettings
 from tests.splicing.planting import Planter, named, prepared, spelled
 

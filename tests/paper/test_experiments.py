@@ -6,7 +6,6 @@ import pytest
 
 from spliceweave.core.bases import decode
 from spliceweave.core.errors import SpliceweaveError
-from spliceweave.evaluation.pairs import PairModel
 from spliceweave.formats import store
 from spliceweave.paper.experiments import EXPERIMENTS, run_experiment
 from spliceweave.paper.iterates import true_scoring
@@ -14,6 +13,7 @@ from spliceweave.paper.olberg import synthetic_problem
 from spliceweave.paper.page import render_page
 from spliceweave.paper.settings import Setup
 from spliceweave.pipeline.config import complete
+from spliceweave.simulation.pairs import PairModel
 
 
 def test_every_listed_experiment_exists():

@@ -14,9 +14,9 @@ import pysam
 import pytest
 
 from spliceweave.core.bases import decode
-from spliceweave.evaluation.sampling import Recipe, simulate_transcripts
 from spliceweave.formats.annotations import read_isoforms, read_junctions
 from spliceweave.pipeline.bundle import BUNDLE
+from spliceweave.simulation.sampling import Recipe, simulate_transcripts
 from tests.pipeline.running import (
     SNAKEMAKE,
     SPLICEWEAVE,

@@ -29,7 +29,7 @@ from spliceweave.mapping.reads import map_reads
 from spliceweave.pipeline.indexes import load_index
 from spliceweave.pipeline.inputs import load_sequences
 from spliceweave.quantum.aligner import QuantumAligner
-from spliceweave.splicing.exact import align_exactly
+from spliceweave.splicing.dp.exact import align_exactly
 
 V1 = Path(__file__).parent / "v1"
 EXONS = ((100, 250), (336, 426), (512, 662))

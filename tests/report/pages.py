@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from spliceweave.annotation.loci import loci_of
 from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.decoys import decoy_curve
-from spliceweave.evaluation.loci import loci_of
 from spliceweave.evaluation.score_sets import Comparison, Evaluation
-from spliceweave.evaluation.statistics import RunStatistics
 from spliceweave.report.genes import GeneGallery
 from spliceweave.report.page import Sample, render_report
+from spliceweave.report.statistics import RunStatistics
 from spliceweave.splicing.defaults import default_scoring
 from tests.evaluation.planted import placements_of
 

@@ -8,7 +8,7 @@ import pytest
 from selenium import webdriver
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
-from spliceweave.evaluation.loci import Locus
+from spliceweave.annotation.loci import Locus
 from spliceweave.report.gene_picture import draw_gene
 from tests.evaluation.planted import transcript
 from tests.report.pages import page_of

@@ -1,8 +1,8 @@
 import pytest
 
 from spliceweave.core.sequences import Sequences
-from spliceweave.evaluation.statistics import RunStatistics
 from spliceweave.report.findings import findings_of
+from spliceweave.report.statistics import RunStatistics
 from tests.splicing.tables import placements_of, row
 
 

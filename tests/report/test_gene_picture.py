@@ -3,8 +3,8 @@ from xml.etree import ElementTree
 import pytest
 from click.testing import CliRunner
 
+from spliceweave.annotation.loci import Locus
 from spliceweave.cli.main import main
-from spliceweave.evaluation.loci import Locus
 from spliceweave.formats.gff3 import gene_lines
 from spliceweave.report.gene_picture import draw_gene
 from tests.evaluation.planted import transcript

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from Bio.Seq import reverse_complement
 
+from spliceweave.cluster.clusters import cluster_transcripts
 from spliceweave.core.alignment import cigar_text
 from spliceweave.core.sequences import Sequences
-from spliceweave.graph.build import build_graphs
-from spliceweave.graph.cluster import cluster_transcripts
-from spliceweave.graph.tails import find_tails
+from spliceweave.graph.poa.build import build_graphs
+from spliceweave.reads.tails import find_tails
 from spliceweave.splicing.aligner import align_graphs
 from spliceweave.splicing.defaults import default_scoring
 from spliceweave.splicing.settings import SplicingSettings, index_genome

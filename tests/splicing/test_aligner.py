@@ -6,15 +6,15 @@ import pytest
 from spliceweave.core.alignment import CLIP, INTRON, Alignment, cigar_steps, pack_cigar
 from spliceweave.core.bases import decode, encode, reverse_complement
 from spliceweave.core.errors import SpliceweaveError
-from spliceweave.evaluation.sampling import Recipe, simulate_transcripts
 from spliceweave.graph.graph import Graph
+from spliceweave.simulation.sampling import Recipe, simulate_transcripts
 from spliceweave.splicing.aligner import align_graphs
 from spliceweave.splicing.defaults import default_scoring
-from spliceweave.splicing.exact import align_exactly
+from spliceweave.splicing.dp.exact import align_exactly
+from spliceweave.splicing.locus.walks import cover_graph
 from spliceweave.splicing.placements import Placements
 from spliceweave.splicing.settings import SplicingSettings, index_genome, seeding_for
-from spliceweave.splicing.walks import cover_graph
-from tests.splicing import oracle
+from tests.splicing.dp import oracle
 from tests.splicing.planting import Planter, est_scoring, named, place, prepared
 
 

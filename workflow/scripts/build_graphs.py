@@ -1,7 +1,7 @@
 """Build the splice graphs of one shard."""
 
 from spliceweave.formats import store
-from spliceweave.graph.build import build_graphs
+from spliceweave.graph.poa.build import build_graphs
 from spliceweave.pipeline.inputs import load_sequences
 from spliceweave.pipeline.job import running
 from spliceweave.pipeline.shards import clusters_of_shard, save_graphs

@@ -1,12 +1,12 @@
 """Find the transcripts' tails, and cluster and orient them."""
 
+from spliceweave.cluster.clusters import cluster_transcripts, orient_clusters
 from spliceweave.formats import store
 from spliceweave.formats.clusters import read_cluster_table
-from spliceweave.graph.cluster import cluster_transcripts, orient_clusters
-from spliceweave.graph.tails import find_tails
 from spliceweave.pipeline.inputs import load_sequences
 from spliceweave.pipeline.job import running
 from spliceweave.pipeline.shards import cluster_names
+from spliceweave.reads.tails import find_tails
 
 with running(snakemake) as job:
     transcripts = load_sequences(snakemake.input.transcripts)

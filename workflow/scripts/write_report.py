@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from spliceweave.evaluation.loci import loci_of
-from spliceweave.evaluation.statistics import RunStatistics
+from spliceweave.annotation.loci import loci_of
 from spliceweave.formats import store
 from spliceweave.formats.evaluation import write_events, write_events_header
 from spliceweave.formats.output import open_output
 from spliceweave.pipeline.job import running
 from spliceweave.report.genes import GeneGallery
 from spliceweave.report.page import Sample, render_report
+from spliceweave.report.statistics import RunStatistics
 
 with running(snakemake):
     files, params = snakemake.input, snakemake.params

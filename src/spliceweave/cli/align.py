@@ -17,7 +17,7 @@ from spliceweave.formats.scores import read_scores
 from spliceweave.formats.sequences import read_sequences
 from spliceweave.formats.spliced_text import spliced_text
 from spliceweave.splicing.defaults import classic_scoring, for_splicing
-from spliceweave.splicing.exact import Direction, Mode, align_exactly
+from spliceweave.splicing.dp.exact import Direction, Mode, align_exactly
 
 _DIRECTION = click.Choice(["both", "forward", "reverse"])
 _SCORE = Number(0, 100_000)

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
+from spliceweave.annotation.loci import Locus
 from spliceweave.cli.options import FILE, output_option
 from spliceweave.core.annotation import Isoform
 from spliceweave.core.errors import SpliceweaveError
-from spliceweave.evaluation.loci import Locus
 from spliceweave.formats.annotations import read_isoforms
 from spliceweave.formats.output import open_output
 from spliceweave.report.gene_picture import MOST_ISOFORMS, draw_gene

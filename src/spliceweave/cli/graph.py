@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from spliceweave.cli.options import FILE, format_option, output_option, progress_bar, threads_option
+from spliceweave.cluster.clusters import cluster_transcripts, orient_clusters
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import Sequences
 from spliceweave.formats.clusters import read_cluster_table
@@ -13,10 +14,9 @@ from spliceweave.formats.dot import write_dot
 from spliceweave.formats.gfa import write_gfa
 from spliceweave.formats.graphs import read_graphs_or_sequences
 from spliceweave.formats.output import open_output
-from spliceweave.graph.build import build_graphs
-from spliceweave.graph.cluster import cluster_transcripts, orient_clusters
 from spliceweave.graph.graph import Graph
-from spliceweave.graph.tails import find_tails
+from spliceweave.graph.poa.build import build_graphs
+from spliceweave.reads.tails import find_tails
 
 _WRITERS = {"gfa": write_gfa, "dot": write_dot}
 

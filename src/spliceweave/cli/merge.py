@@ -12,7 +12,7 @@ from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.gfa import write_gfa
 from spliceweave.formats.output import open_output
 from spliceweave.formats.sequences import read_sequences
-from spliceweave.graph.merge import DEFAULT_THRESHOLD, merge_sequences
+from spliceweave.graph.poa.merge import DEFAULT_THRESHOLD, merge_sequences
 
 
 @click.command("merge")

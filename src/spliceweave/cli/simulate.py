@@ -8,12 +8,12 @@ import click
 
 from spliceweave.cli.options import FILE
 from spliceweave.cli.values import Number
-from spliceweave.evaluation.pairs import PairModel, simulate_pair
-from spliceweave.evaluation.sampling import Recipe, simulate_transcripts
 from spliceweave.formats.annotations import write_bed12
 from spliceweave.formats.genome_alignments import write_alignments
 from spliceweave.formats.output import open_output
 from spliceweave.formats.sequences import read_sequences, write_fasta
+from spliceweave.simulation.pairs import PairModel, simulate_pair
+from spliceweave.simulation.sampling import Recipe, simulate_transcripts
 
 outdir_option = click.option(
     "-o",

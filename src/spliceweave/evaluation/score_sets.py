@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
+from spliceweave.annotation.loci import aligned_isoforms
 from spliceweave.core.scoring import Scoring
 from spliceweave.evaluation.accuracy import Accuracy, Truth, truth_curve
-from spliceweave.evaluation.loci import aligned_isoforms
 from spliceweave.evaluation.roc import RocCurve, comparable_roc_n
 from spliceweave.splicing.placements import Placements
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import TextIO
 
+from spliceweave.annotation.events import Chain
+from spliceweave.annotation.loci import Locus
 from spliceweave.evaluation.accuracy import Accuracy
-from spliceweave.evaluation.events import Chain
-from spliceweave.evaluation.loci import Locus
 from spliceweave.evaluation.score_sets import Evaluation
 from spliceweave.formats.names import cell
 from spliceweave.formats.results import STRAND_WORDS

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple, Self, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.annotation.genes import exons_of, gene_name, group_genes
 from spliceweave.core.alignment import CLIP, OP_BITS, OP_MASK
 from spliceweave.core.bases import decode, reverse_complement
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.formats import gff3
 from spliceweave.formats.names import cell, percent_encode
-from spliceweave.splicing.genes import exons_of, gene_name, group_genes
 from spliceweave.splicing.placements import REASONS, Placements, Status
 
 SUMMARY_COLUMNS = (

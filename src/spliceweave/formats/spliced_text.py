@@ -8,7 +8,7 @@ from spliceweave.core.alignment import DELETION, INSERTION, INTRON, MATCH
 from spliceweave.core.bases import Codes, decode, reverse_complement
 from spliceweave.formats.gfa import segment_names
 from spliceweave.graph.graph import Graph
-from spliceweave.splicing.exact import GraphAlignment
+from spliceweave.splicing.dp.exact import GraphAlignment
 
 _WIDTH = 60
 _SHOWN = 5  # Bases at each end of an intron.

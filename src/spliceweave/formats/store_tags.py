@@ -9,7 +9,7 @@ from typing import Any
 # Where each class is now. Only these can be stored, so a file can call nothing else.
 _CLASSES = {
     "accuracy": "evaluation.accuracy.Accuracy",
-    "clusters": "graph.cluster.Clusters",
+    "clusters": "cluster.clusters.Clusters",
     "context index": "mapping.contexts.ContextIndex",
     "contexts": "mapping.contexts.Contexts",
     "evaluation": "evaluation.score_sets.Evaluation",
@@ -40,7 +40,7 @@ _CLASSES = {
     "sequences": "core.sequences.Sequences",
     "splice counts": "inference.history.SpliceCounts",
     "status": "splicing.placements.Status",
-    "tails": "graph.tails.Tails",
+    "tails": "reads.tails.Tails",
 }
 _TAGS = {f"spliceweave.{path}": tag for tag, path in _CLASSES.items()}
 

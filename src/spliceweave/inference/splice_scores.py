@@ -30,7 +30,7 @@ from spliceweave.splicing.defaults import (
     length_piece,
     motif_costs,
 )
-from spliceweave.splicing.model import one_bit
+from spliceweave.splicing.dp.model import one_bit
 
 # However clean the sample, some transcripts are not.
 _LEAST_MISMATCHES, _LEAST_GAPS = 0.005, 0.001

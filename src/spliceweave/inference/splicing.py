@@ -17,11 +17,11 @@ from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.decoys import decoy_curve
 from spliceweave.evaluation.roc import roc_n
 from spliceweave.graph.graph import Graph, Paths
-from spliceweave.graph.tails import Tails
 from spliceweave.inference.history import Inference, ScoreSet, SpliceCounts
 from spliceweave.inference.iteration import Outcome, iterate_scores
 from spliceweave.inference.splice_counts import count_splicing
 from spliceweave.inference.splice_scores import with_gaps_and_introns, with_substitutions
+from spliceweave.reads.tails import Tails
 from spliceweave.seeding.index import SeedIndex
 from spliceweave.splicing.aligner import align_graphs
 from spliceweave.splicing.defaults import default_scoring, for_splicing

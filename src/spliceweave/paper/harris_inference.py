@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from spliceweave.evaluation.pairs import PairModel, simulate_pair
 from spliceweave.inference.genomes import GenomeInference
 from spliceweave.paper.findings import Chart, Comparison, Finding, Series
 from spliceweave.paper.iterates import (
@@ -18,6 +17,7 @@ from spliceweave.paper.iterates import (
     true_scoring,
 )
 from spliceweave.paper.settings import Setup
+from spliceweave.simulation.pairs import PairModel, simulate_pair
 
 _HARDEST = PairModel(identity=0.65, p_open=0.024, p_extend=0.81)
 _DATA = "Simulated by his recipe, at his lowest identity (65%) and his highest rates of gaps."

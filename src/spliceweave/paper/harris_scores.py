@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from spliceweave.core.bases import A, C
-from spliceweave.evaluation.pairs import PairModel
 from spliceweave.inference.counts import model_scoring, substitution_scores
 from spliceweave.paper.findings import Chart, Comparison, Finding, Series
 from spliceweave.paper.settings import Setup
+from spliceweave.simulation.pairs import PairModel
 
 _SCORES = ("A to A", "C to C", "gap open", "gap extend")
 

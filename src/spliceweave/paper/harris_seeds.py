@@ -9,7 +9,6 @@ import numpy as np
 
 from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.columns import aligned_columns, shared_columns
-from spliceweave.evaluation.pairs import simulate_pair
 from spliceweave.formats.sequences import read_sequences
 from spliceweave.genomes.align import align_genomes
 from spliceweave.genomes.settings import GenomeSettings
@@ -18,6 +17,7 @@ from spliceweave.paper.harris_scores import model_of
 from spliceweave.paper.settings import Setup
 from spliceweave.seeding.pattern import Seed
 from spliceweave.seeding.sensitivity import Homology, sensitivity
+from spliceweave.simulation.pairs import simulate_pair
 
 _STEPS = (2, 5, 10, 20, 50, 100)
 # The length of a simulated homologous segment: nearer relatives stay colinear for longer.

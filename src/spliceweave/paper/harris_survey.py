@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spliceweave.evaluation.pairs import PairModel, simulate_pair
 from spliceweave.paper.findings import Chart, Comparison, Finding, Series
 from spliceweave.paper.iterates import (
     DEFAULT_SET,
@@ -21,6 +20,7 @@ from spliceweave.paper.iterates import (
     rounds,
 )
 from spliceweave.paper.settings import Setup
+from spliceweave.simulation.pairs import PairModel, simulate_pair
 
 _SUBSTITUTIONS_AND_OPENINGS = tuple(
     product((0.65, 0.8, 0.95), (0.31, 0.41, 0.55), (0.008, 0.016, 0.024))

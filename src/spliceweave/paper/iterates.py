@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from spliceweave.core.scoring import Scoring
 from spliceweave.evaluation.columns import column_roc
-from spliceweave.evaluation.pairs import LONGEST_POWER_LAW_GAP, PairModel, SimulatedPair
 from spliceweave.evaluation.roc import RocCurve, comparable_roc_n
 from spliceweave.genomes.align import align_genomes
 from spliceweave.genomes.settings import GenomeSettings
 from spliceweave.inference.counts import gap_costs, model_scoring, substitution_scores
 from spliceweave.inference.genomes import GenomeInference, InferenceSettings, infer_genome_scores
+from spliceweave.simulation.pairs import LONGEST_POWER_LAW_GAP, PairModel, SimulatedPair
 
 Method = Literal["harris", "expected"]
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from spliceweave.core.sequences import Sequences
-from spliceweave.evaluation.variants import sample_reads, variant_graph
 from spliceweave.mapping.full import full_scores
 from spliceweave.mapping.losses import DEFAULT_SCORING
 from spliceweave.mapping.reads import IndexedGraphs, map_reads
 from spliceweave.paper.findings import Chart, Comparison, Finding, Series, timed
 from spliceweave.paper.settings import Setup
+from spliceweave.simulation.variants import sample_reads, variant_graph
 
 _LAMBDAS = (0, 5, 10, 15, 20, 30, 40, 50, 60)
 _DEFAULT_LAMBDA = 30

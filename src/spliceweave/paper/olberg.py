@@ -8,12 +8,12 @@ import numpy as np
 
 from spliceweave.core.bases import encode
 from spliceweave.core.sequences import Sequences
-from spliceweave.evaluation.mutation import Changes, mutate, random_bases
 from spliceweave.graph.graph import Graph
 from spliceweave.paper.findings import Chart, Comparison, Finding, Series, timed
 from spliceweave.paper.settings import Setup
+from spliceweave.simulation.mutation import Changes, mutate, random_bases
 from spliceweave.splicing.defaults import classic_scoring
-from spliceweave.splicing.exact import align_exactly
+from spliceweave.splicing.dp.exact import align_exactly
 
 _SIZES = (1000, 2500, 5000, 7500, 10_000, 12_500, 15_000, 17_500)
 # Seconds for each size, by the budget in megabytes.

@@ -10,12 +10,12 @@ from spliceweave.core.annotation import Span
 from spliceweave.core.bases import Codes
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.evaluation.coding import CodingCounts, count_coding
-from spliceweave.evaluation.gene_pairs import PairRecipe, simulate_gene_pair
 from spliceweave.formats.annotations import read_isoforms
 from spliceweave.formats.sequences import read_sequences
 from spliceweave.genefinding.finder import LogOddsModel, PedersenModel, find_genes
 from spliceweave.paper.findings import Chart, Comparison, Finding, Series
 from spliceweave.paper.settings import Setup
+from spliceweave.simulation.gene_pairs import PairRecipe, simulate_gene_pair
 
 _Gene = tuple[Codes, Sequence[Span]]
 _Counts = tuple[CodingCounts, CodingCounts]

@@ -1,8 +1,8 @@
 """Joining what inference kept with a sample's truth, if it has one."""
 
+from spliceweave.annotation.loci import aligned_isoforms
 from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.accuracy import TranscriptTruth, Truth, truth_for
-from spliceweave.evaluation.loci import aligned_isoforms
 from spliceweave.evaluation.score_sets import Comparison, Evaluation, compare_with_truth
 from spliceweave.formats.annotations import read_isoforms
 from spliceweave.inference.history import Inference

@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
+from spliceweave.cluster.clusters import cluster_transcripts
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.decoys import control_fdr
-from spliceweave.graph.build import build_graphs
-from spliceweave.graph.cluster import cluster_transcripts
 from spliceweave.graph.graph import Graph
-from spliceweave.graph.tails import find_tails
+from spliceweave.graph.poa.build import build_graphs
 from spliceweave.inference.history import Inference
 from spliceweave.inference.splicing import adopt_scores, learn_scores
+from spliceweave.reads.tails import find_tails
 from spliceweave.splicing.aligner import align_graphs
 from spliceweave.splicing.placements import Placements
 from spliceweave.splicing.settings import SplicingSettings, index_genome

@@ -18,7 +18,7 @@ _PACKAGES = ("snakemake", "numba", "llvmlite", "numpy", "scipy", "pysam", "biopy
 
 def provenance(sample: str, config: Mapping[str, Any], inputs: Mapping[str, str]) -> dict[str, Any]:
     """Return versions, settings and input checksums, ready for JSON."""
-    library = sorted(Path(__file__).parents[1].glob("*/*.py"))
+    library = sorted(Path(__file__).parents[1].rglob("*.py"))
     return {
         "format_version": FORMAT_VERSION,
         "sample": sample,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spliceweave.evaluation.statistics import LONG_DELETION, SURE_MAPQ, WHOLE_SHARE, RunStatistics
+from spliceweave.report.statistics import LONG_DELETION, SURE_MAPQ, WHOLE_SHARE, RunStatistics
 from spliceweave.report.words import counted, percent
 from spliceweave.splicing.placements import REASONS, Status
 

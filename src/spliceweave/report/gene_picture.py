@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 
+from spliceweave.annotation.events import Event, EventKind
+from spliceweave.annotation.loci import Locus
 from spliceweave.core.annotation import Span, merge_spans
-from spliceweave.evaluation.events import Event, EventKind
-from spliceweave.evaluation.loci import Locus
 from spliceweave.report import svg
 from spliceweave.report.words import bases, counted, region
 

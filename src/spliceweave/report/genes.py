@@ -6,8 +6,8 @@ import zlib
 from collections import Counter
 from typing import Any
 
-from spliceweave.evaluation.events import EventKind
-from spliceweave.evaluation.loci import Locus
+from spliceweave.annotation.events import EventKind
+from spliceweave.annotation.loci import Locus
 from spliceweave.report.gene_picture import draw_gene
 from spliceweave.report.words import bases, percent, region
 

@@ -9,11 +9,11 @@ import numpy as np
 from spliceweave import __version__
 from spliceweave.core.scoring import ACCEPTOR_SPAN, DONOR_SPAN, Scoring
 from spliceweave.evaluation.score_sets import Evaluation
-from spliceweave.evaluation.statistics import RunStatistics
 from spliceweave.report import charts, words
 from spliceweave.report.findings import ADVICE, examples, findings_of
 from spliceweave.report.gene_picture import EVENT_COLOURS
 from spliceweave.report.genes import GENES_PER_PACK, GeneGallery
+from spliceweave.report.statistics import RunStatistics
 from spliceweave.splicing.placements import REASONS
 
 

@@ -10,16 +10,22 @@ from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.core.threads import Progress, map_in_order, no_progress
 from spliceweave.graph.graph import Graph
-from spliceweave.graph.tails import Tails
+from spliceweave.reads.tails import Tails
 from spliceweave.seeding.index import SeedIndex
-from spliceweave.splicing.bundles import Bundle, bundle_each, bundle_graph
-from spliceweave.splicing.candidates import Candidates, mapq_of
 from spliceweave.splicing.defaults import for_splicing, with_introns_from
+from spliceweave.splicing.dp.model import one_bit
 from spliceweave.splicing.indels import left_align
-from spliceweave.splicing.loci import FURTHER_PART_BITS, ChainFinder, Locus, chance_bits, group_loci
-from spliceweave.splicing.model import one_bit
+from spliceweave.splicing.locus.candidates import Candidates, mapq_of
+from spliceweave.splicing.locus.chains import (
+    FURTHER_PART_BITS,
+    ChainFinder,
+    Locus,
+    chance_bits,
+    group_loci,
+)
+from spliceweave.splicing.locus.groups import Bundle, bundle_each, bundle_graph
+from spliceweave.splicing.locus.projection import Placer
 from spliceweave.splicing.placements import RECORD, Placements, Status
-from spliceweave.splicing.placing import Placer
 from spliceweave.splicing.settings import SplicingSettings
 
 _BATCH = 32  # Graphs for one call of the seed search, and one task of a thread.

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.scoring import GapCost, IntronScoring, LengthPiece, MotifCosts, Scoring
-from spliceweave.splicing.model import one_bit
+from spliceweave.splicing.dp.model import one_bit
 
 # Spliced scores are log odds in bits until they are scaled for use. These priors are round
 # figures that hold across animals, plants and fungi.

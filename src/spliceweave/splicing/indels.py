@@ -8,7 +8,7 @@ from spliceweave.core.bases import Codes
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
 from spliceweave.core.sequences import Sequences
-from spliceweave.splicing.model import Strand, base_at
+from spliceweave.splicing.dp.model import Strand, base_at
 from spliceweave.splicing.placements import Placements
 
 

@@ -1,0 +1,1 @@
+"""From placed transcripts to genes, isoforms and splicing events."""

@@ -1,0 +1,284 @@
+"""Overlaps between transcripts, found without comparing all pairs.
+
+Transcripts are taken longest first. Each is looked up in a table of k-mers, and adds to it only
+the parts that no earlier transcript covers. So the table holds each exon about once, and the
+cost of a transcript does not grow with the depth of its gene.
+
+All positions count along the flat array of codes, so one number names a transcript and a place.
+"""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.cluster.agreement import (
+    OVERLAP,
+    RAGGED_END,
+    SOUND,
+    extend_match,
+    is_contained,
+    judge,
+)
+from spliceweave.core.bases import MASKED, Codes, N
+from spliceweave.core.jit import inner, kernel
+from spliceweave.core.simd import prefetch
+from spliceweave.core.threads import map_in_order
+
+_K = 15  # Odd, so that no k-mer is its own reverse complement.
+_SAMPLING = 4
+_MOST_COPIES = 8  # Of one k-mer in the table.
+_SHORTEST_BLOCK = 20
+_SEAM = 30
+_ENOUGH_WITNESSES = 3  # A place with this many sound overlaps needs no more.
+_FEWEST_NEW_SEEDS = 3
+# A base is of low complexity if the word that ends at it also ended just before.
+_WORD, _LONGEST_PERIOD = 6, 32
+# Transcripts meet the table in rounds of a fixed size, so that threads change nothing.
+_ROUND_BASES = 1 << 20
+_PARTS_PER_ROUND = 8
+
+_SEED = np.dtype([("key", "i4"), ("reverse", "?"), ("at", "i8"), ("owner", "i4"), ("next", "i4")])
+
+
+class Spans(NamedTuple):
+    """Transcript `i` is `codes[starts[i]:ends[i]]`. It may overlap only those of its group."""
+
+    codes: Codes
+    starts: NDArray[np.int64]
+    ends: NDArray[np.int64]
+    groups: NDArray[np.int64]
+
+
+class _Table(NamedTuple):
+    """A chained hash table. Entry 0 ends every chain, and `size[0]` entries are in use."""
+
+    buckets: NDArray[np.int32]
+    entries: NDArray[Any]
+    size: NDArray[np.int64]
+
+
+class _Scratch(NamedTuple):
+    """Room for one transcript's seeds, and for the count of complex bases before each base."""
+
+    seeds: NDArray[Any]
+    complex_before: NDArray[np.int32]
+    word_seen_at: NDArray[np.int64]
+    covered_by: NDArray[np.int32]
+
+
+def find_overlaps(spans: Spans, threads: int) -> NDArray[Any]:
+    """Return `OVERLAP` records that tie each transcript to longer ones."""
+    lengths = spans.ends - spans.starts
+    order = np.argsort(-lengths, kind="stable")
+    buckets = np.zeros(1 << (int(lengths.sum()) // 32 + 1024).bit_length(), np.int32)
+    table = _Table(buckets, np.empty(1, _SEED), np.ones(1, np.int64))
+    found = [np.empty(0, OVERLAP)]
+    rounds = np.flatnonzero(np.diff(np.cumsum(lengths[order]) // _ROUND_BASES)) + 1
+    settled = 0.0
+    for members in np.split(order, rounds):
+        is_new = np.ones(len(members), np.bool_)
+        # A transcript that adds nothing can be settled on any thread. Try that once many are.
+        if settled > 0.5:
+            parts = np.array_split(members, _PARTS_PER_ROUND)
+            results = list(map_in_order(partial(_search, spans, table, False), parts, threads))
+            found += [overlaps for overlaps, _ in results]
+            is_new = np.concatenate([flags for _, flags in results])
+        room = int(table.size[0] + lengths[members[is_new]].sum())
+        if room > len(table.entries):
+            entries = np.empty(room * 3 // 2, _SEED)
+            entries[: table.size[0]] = table.entries[: table.size[0]]
+            table = table._replace(entries=entries)
+        overlaps, added = _search(spans, table, True, members[is_new])
+        found.append(overlaps)
+        settled = 1 - added.sum() / max(len(members), 1)
+    return np.concatenate(found)
+
+
+def _search(
+    spans: Spans, table: _Table, may_add: bool, members: NDArray[np.int64]
+) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    """Return the overlaps of these transcripts, and which have something to add to the table.
+
+    Unless `may_add`, those that have are left for a later call, and get no overlaps.
+    """
+    lengths = spans.ends[members] - spans.starts[members]
+    room = int(lengths.max(initial=0)) + 1
+    scratch = _Scratch(
+        np.empty(room, _SEED),
+        np.zeros(room, np.int32),
+        np.full(4**_WORD, -_LONGEST_PERIOD - 1),
+        np.empty(room, np.int32),
+    )
+    limits = 24 + lengths // 32
+    overlaps, is_new = np.empty(limits.sum(), OVERLAP), np.zeros(len(members), np.bool_)
+    count = _search_all(spans, table, may_add, members, limits, scratch, overlaps, is_new)
+    return overlaps[:count].copy(), is_new
+
+
+@kernel
+def _search_all(
+    spans: Spans,
+    table: _Table,
+    may_add: bool,
+    members: NDArray[np.int64],
+    limits: NDArray[np.int64],
+    scratch: _Scratch,
+    overlaps: NDArray[Any],
+    is_new: NDArray[np.bool_],
+) -> int:
+    total = 0
+    for place in range(len(members)):
+        query = members[place]
+        seeds = scratch.seeds[: _sample_seeds(spans, query, table, scratch)]
+        found = overlaps[total : total + limits[place]]
+        count = _follow_seeds(spans, query, table, seeds, scratch, found)
+        fresh = 0
+        for number in range(len(seeds)):
+            row = scratch.covered_by[seeds[number].at - spans.starts[query]]
+            if row < 0 or found[row].verdict != SOUND:
+                seeds[fresh] = seeds[number]
+                fresh += 1
+        is_new[place] = fresh >= _FEWEST_NEW_SEEDS
+        if is_new[place] and may_add:
+            _add_seeds(table, seeds[:fresh])
+        if may_add or not is_new[place]:
+            total += count
+    return total
+
+
+@inner
+def _sample_seeds(spans: Spans, query: int, table: _Table, scratch: _Scratch) -> int:
+    """List a sample of a transcript's complex k-mers, the same on either strand."""
+    start, before = spans.starts[query], scratch.complex_before
+    salt = spans.groups[query] * 0x2545F491
+    forward = backward = known = count = 0
+    for at in range(start, spans.ends[query]):
+        code, place = spans.codes[at] % MASKED, at - start
+        known = known + 1 if code < N else 0
+        forward = (forward << 2 | code & 3) & (4**_K - 1)
+        backward = backward >> 2 | (3 - (code & 3)) << 2 * (_K - 1)
+        word = forward & (4**_WORD - 1)
+        repeated = 0 < at - scratch.word_seen_at[word] <= min(_LONGEST_PERIOD, place)
+        scratch.word_seen_at[word] = at
+        before[place + 1] = before[place] + (known > 0 and not repeated)
+        scratch.covered_by[place] = -1
+        if known >= _K:
+            mixed = (min(forward, backward) + salt) * 0x1E3779B97F4A7C15 >> 30
+            # Written always and kept sometimes, since a branch here would be unpredictable.
+            seed = scratch.seeds[count]
+            seed.key, seed.reverse = mixed >> 2, backward < forward
+            seed.at, seed.owner = at - _K // 2, query
+            is_complex = before[place + 1] - before[place + 1 - _K] >= _K - 3
+            count += (mixed % _SAMPLING == 0) & is_complex
+    for number in range(count):
+        prefetch(table.buckets, scratch.seeds[number].key & (len(table.buckets) - 1))
+    return count
+
+
+@inner
+def _add_seeds(table: _Table, seeds: NDArray[Any]) -> None:
+    for number in range(len(seeds)):
+        seed = seeds[number]
+        bucket = seed.key & (len(table.buckets) - 1)
+        entry = seed.next = table.buckets[bucket]
+        copies = 0
+        while entry:
+            copies += table.entries[entry].key == seed.key
+            entry = table.entries[entry].next
+        if copies < _MOST_COPIES:
+            table.entries[table.size[0]] = seed
+            table.buckets[bucket] = table.size[0]
+            table.size[0] += 1
+
+
+@inner
+def _follow_seeds(
+    spans: Spans,
+    query: int,
+    table: _Table,
+    seeds: NDArray[Any],
+    scratch: _Scratch,
+    found: NDArray[Any],
+) -> int:
+    """Extend each hit to a block, and string the colinear blocks of a target into an overlap."""
+    start, end, count = spans.starts[query], spans.ends[query], 0
+    for number in range(len(seeds)):
+        seed = seeds[number]
+        entry = table.buckets[seed.key & (len(table.buckets) - 1)]
+        witnesses = 0
+        for row in range(count):
+            witnesses += found[row].verdict == SOUND and seed.at < found[row].query_end
+        while entry and count < len(found) and witnesses < _ENOUGH_WITNESSES:
+            hit = table.entries[entry]
+            entry, target, reverse = hit.next, hit.owner, hit.reverse != seed.reverse
+            if hit.key != seed.key or spans.groups[target] != spans.groups[query]:
+                continue
+            row = count - 1
+            while row >= 0 and (found[row].target != target or found[row].reverse != reverse):
+                row -= 1
+            if row >= 0 and seed.at < found[row].query_end:
+                continue
+            block = found[count]
+            block.query, block.target, block.reverse = query, target, reverse
+            low, high = spans.starts[target], spans.ends[target]
+            extend_match(spans.codes, seed.at, start, end, hit.at, low, high, block)
+            if block.query_end - block.query_start < _SHORTEST_BLOCK:
+                continue
+            continues = row >= 0 and _continues(found[row], block)
+            first = max(block.query_start, found[row].query_end) if continues else block.query_start
+            before = scratch.complex_before
+            block.aligned = block.query_end - first
+            block.shared = before[block.query_end - start] - before[first - start]
+            if continues:
+                _append_block(found[row], block)
+            else:
+                row = count
+                count += 1
+            judge(found[row], start, end, low, high)
+            witnesses += found[row].verdict == SOUND
+            if found[row].verdict == SOUND and is_contained(block, start, end):
+                found[0] = found[row]
+                for place in range(end - start):
+                    scratch.covered_by[place] = 0
+                return 1
+            _cover(scratch.covered_by[: end - start], found, row, block, start)
+    return count
+
+
+@inner
+def _cover(
+    covered_by: NDArray[np.int32], found: NDArray[Any], row: int, block: Any, start: int
+) -> None:
+    """Note the bases that a block makes needless to index.
+
+    A ragged end is among them. Where the block stops well short of an end, a seam is left, so
+    that later transcripts can be seen to span it.
+    """
+    first, last = block.query_start - start, block.query_end - start
+    first = first + _SEAM if first > RAGGED_END else 0
+    last = last - _SEAM if last < len(covered_by) - RAGGED_END else len(covered_by)
+    for place in range(first, last):
+        if covered_by[place] < 0 or found[covered_by[place]].verdict != SOUND:
+            covered_by[place] = row
+
+
+@inner
+def _continues(overlap: Any, block: Any) -> bool:
+    """Tell whether a block lies beyond an overlap on both transcripts, as an isoform's would."""
+    if block.query_start <= overlap.query_start:
+        return False
+    if block.reverse:
+        return block.target_start < overlap.target_start and block.target_end < overlap.target_end
+    return block.target_start > overlap.target_start and block.target_end > overlap.target_end
+
+
+@inner
+def _append_block(overlap: Any, block: Any) -> None:
+    overlap.aligned += block.aligned
+    overlap.shared += block.shared
+    overlap.errors += block.errors
+    overlap.query_end = block.query_end
+    overlap.target_start = min(overlap.target_start, block.target_start)
+    overlap.target_end = max(overlap.target_end, block.target_end)

@@ -1,0 +1,83 @@
+"""A splice graph for each cluster: weave its members, drop their errors, and trace them again."""
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+
+from spliceweave.cluster.clusters import Clusters
+from spliceweave.core.bases import plain, reverse_complement
+from spliceweave.core.sequences import Sequences
+from spliceweave.core.threads import Progress, map_in_order, no_progress
+from spliceweave.graph.graph import Graph
+from spliceweave.graph.poa.builder import MISFIT, Loom, Numbers
+from spliceweave.graph.poa.dp import Costs
+from spliceweave.graph.poa.grow import Members, Task
+from spliceweave.graph.poa.prune import prune
+from spliceweave.reads.tails import Tails
+
+_COSTS = Costs(match=2, mismatch=4, gap_open=3, gap_extend=2, long_gap=20, longest_end=48)
+# In a large graph a few anchors may be chance, so they count only when nothing else fits.
+_LEAST_ANCHORED, _SURELY_ANCHORED = 24, 48
+# Members wait until the graph reaches them, but only for this many tries each on average.
+_TRIES = 48
+
+
+def build_graphs(
+    transcripts: Sequences,
+    tails: Tails,
+    clusters: Clusters,
+    numbers: Iterable[int] | None = None,
+    threads: int = 1,
+    progress: Progress = no_progress,
+) -> list[Graph]:
+    """Build the graph of each cluster, or of those with these labels, in that order.
+
+    Graph `n` is named `cluster{n + 1}`, and has a path for each member, in the order of the input.
+    """
+    order = np.argsort(clusters.labels, kind="stable")
+    count = int(clusters.labels.max(initial=-1)) + 1
+    bounds = np.searchsorted(clusters.labels[order], np.arange(count + 1))
+    labels = range(count) if numbers is None else numbers
+    jobs = [(f"cluster{n + 1}", order[bounds[n] : bounds[n + 1]].copy()) for n in labels]
+    graphs = []
+    for graph in map_in_order(partial(_build, transcripts, tails, clusters), jobs, threads):
+        graphs.append(graph)
+        progress(len(graphs), len(jobs))
+    return graphs
+
+
+def _build(
+    transcripts: Sequences, tails: Tails, clusters: Clusters, job: tuple[str, Numbers]
+) -> Graph:
+    name, numbers = job
+    names = [transcripts.names[number] for number in numbers.tolist()]
+    offsets, reverse = np.asarray(transcripts.offsets), np.asarray(clusters.reverse[numbers])
+    starts, ends = offsets[numbers] + tails.start[numbers], offsets[numbers] + tails.end[numbers]
+    shifts = np.where(reverse, offsets[numbers + 1] - ends, tails.start[numbers])
+    members = Members(np.asarray(transcripts.codes), starts, ends, reverse)
+    if len(numbers) == 1:
+        codes = plain(members.codes[starts[0] : ends[0]])
+        codes = reverse_complement(codes) if reverse[0] else codes
+        return Graph.of_sequence(name, codes, (names[0], numbers[0], reverse[0]), shifts[0])
+    loom = Loom(members, _COSTS, shortest_k=12)
+    _vote(loom, np.argsort(starts - ends, kind="stable"))
+    prune(loom.weave)
+    recorded = loom.run(Task.TRACE, np.arange(len(numbers)), 1)
+    return loom.graph(name, recorded, names, numbers, shifts)
+
+
+def _vote(loom: Loom, waiting: Numbers) -> None:
+    """Weave members in. One that touches nothing yet waits, for others may bridge the gap."""
+    tries = _TRIES * len(waiting)
+    while len(waiting) and tries > 0:
+        loom.run(Task.SPELL, waiting[:1], MISFIT)
+        waiting, needed = waiting[1:], _SURELY_ANCHORED
+        while len(waiting) and tries > 0:
+            fitted = loom.run(Task.VOTE, waiting, needed)[0] > 0
+            waiting, tries = waiting[~fitted], tries - len(waiting)
+            if not fitted.any() and needed == _LEAST_ANCHORED:
+                break
+            needed = _SURELY_ANCHORED if fitted.any() else _LEAST_ANCHORED
+    if len(waiting):
+        loom.run(Task.SPELL, waiting, _LEAST_ANCHORED)

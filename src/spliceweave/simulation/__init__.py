@@ -1,0 +1,1 @@
+"""Every simulator. Each returns its sequences together with the truth about them."""

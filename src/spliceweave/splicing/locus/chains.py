@@ -1,0 +1,159 @@
+"""Where in the genome each graph may belong: seeds and chains along the walks that cover it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.scoring import Scoring
+from spliceweave.core.sequences import Sequences
+from spliceweave.seeding.chain import ChainCosts, chain_hsps
+from spliceweave.seeding.hsps import Hsps, find_hsps
+from spliceweave.seeding.index import SeedIndex
+from spliceweave.splicing.dp.model import one_bit
+from spliceweave.splicing.query.anchors import LONGEST_GAP
+from spliceweave.splicing.settings import SplicingSettings, seeding_for
+
+_RUNNER_UP_SHARE = 0.6  # Of what a better chain scores on the same query bases.
+_COPIES = 5  # Loci kept for the same query bases, at the default sensitivity.
+FURTHER_PART_BITS = 24  # Above chance, for the second part of a chimera.
+_MOST_CHAINS = 64  # Looked at for one walk.
+
+
+class Chain(NamedTuple):
+    """HSPs of one walk, as `(walk position, strand position, length)`, with their extent."""
+
+    walk: int
+    score: float
+    contig: int
+    reverse: bool
+    query_start: int
+    query_end: int
+    start: int
+    end: int
+    matches: NDArray[np.int64]
+
+
+@dataclass
+class Locus:
+    """A stretch of one strand, with a chain for each walk that has one there."""
+
+    contig: int
+    reverse: bool
+    start: int
+    end: int
+    chains: list[Chain] = field(default_factory=list)
+
+    def overlaps(self, other: "Locus | Chain") -> bool:
+        """Tell whether the two share a stretch of one strand."""
+        same_strand = (self.contig, self.reverse) == (other.contig, other.reverse)
+        return same_strand and self.start < other.end and other.start < self.end
+
+
+def chance_bits(genome_size: int, query_length: NDArray[np.int64]) -> NDArray[np.float64]:
+    """Return about the best score, in bits, that an unrelated query reaches on either strand."""
+    return np.log2(2.0 * max(genome_size, 1) * np.maximum(query_length, 1))
+
+
+class ChainFinder:
+    """Seeds and chains sequences against one genome."""
+
+    def __init__(
+        self, genome: Sequences, index: SeedIndex, scoring: Scoring, settings: SplicingSettings
+    ) -> None:
+        self._genome, self._index, self._table = genome, index, scoring.table()
+        self._bit = bit = one_bit(scoring)
+        self._seeding = seeding_for(settings, index, bit)
+        self._copies = math.ceil(_COPIES * settings.effort)
+        self._costs = ChainCosts(
+            scoring.gap_open,
+            scoring.gap_extend,
+            intron=6 * bit,
+            doubling=bit,
+            min_intron=settings.min_intron,
+            max_target_gap=settings.max_intron,
+            max_query_gap=LONGEST_GAP,
+            lookback=round(256 * settings.effort),
+            nearer_copy=0.8,
+        )
+
+    def chains(self, walks: Sequences) -> tuple[list[list[Chain]], NDArray[np.int64]]:
+        """Return each walk's chains, best first, and how many of its seeds were too frequent."""
+        hsps, skipped = find_hsps(self._index, self._genome, walks, self._table, self._seeding)
+        contigs = self._along_strands(hsps, walks)
+        groups = (hsps["query"] * len(self._genome) + contigs) * 2 + hsps["reverse"]
+        found = chain_hsps(hsps, groups, self._costs)
+        firsts = found.members[found.offsets[:-1]]
+        owners = hsps["query"][firsts]
+        order = np.lexsort((-found.scores, owners))
+        place = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
+        # A further chain must either rival the best one or be far beyond chance.
+        chance = chance_bits(len(self._genome.codes), walks.lengths)[owners[order]]
+        scores, best = found.scores[order], found.scores[order[np.arange(len(order)) - place]]
+        least = np.clip(_RUNNER_UP_SHARE * best / self._bit, chance, chance + FURTHER_PART_BITS)
+        worthy = order[(place == 0) | ((place < _MOST_CHAINS) & (scores >= self._bit * least))]
+
+        matches = np.column_stack((hsps["query_start"], hsps["target_start"], hsps["length"]))
+        heads, tails = matches[firsts], matches[found.members[found.offsets[1:] - 1]]
+        columns = (
+            *(owners, found.scores, contigs[firsts], hsps["reverse"][firsts]),
+            *(heads[:, 0], tails[:, 0] + tails[:, 2], heads[:, 1], tails[:, 1] + tails[:, 2]),
+        )
+        kept: list[list[Chain]] = [[] for _ in range(len(walks))]
+        for number, *values in zip(worthy, *(c[worthy].tolist() for c in columns), strict=True):
+            chain = Chain._make((*values, matches[found.members_of(number)]))
+            if self._competes(chain, kept[chain.walk]):
+                kept[chain.walk].append(chain)
+        return kept, skipped
+
+    def is_crowded(self, chains: list[Chain]) -> bool:
+        """Tell whether a walk has as many whole copies as are kept, so that it may have more."""
+        rivals = sum(chain.score >= _RUNNER_UP_SHARE * chains[0].score for chain in chains)
+        return rivals >= self._copies
+
+    def _along_strands(self, hsps: Hsps, walks: Sequences) -> NDArray[np.int64]:
+        """Turn the genome round instead of the walk, in place, and return each HSP's contig."""
+        offsets, reverse = self._genome.offsets, hsps["reverse"]
+        starts, lengths = hsps["target_start"], hsps["length"]
+        contigs = np.searchsorted(offsets, starts, side="right") - 1
+        turned = walks.lengths[hsps["query"]] - hsps["query_start"] - lengths
+        hsps["query_start"][reverse] = turned[reverse]
+        hsps["target_start"] = np.where(
+            reverse, offsets[contigs + 1] - starts - lengths, starts - offsets[contigs]
+        )
+        return contigs
+
+    def _competes(self, chain: Chain, better: list[Chain]) -> bool:
+        copies = 0
+        for other in better:
+            shared = min(chain.query_end, other.query_end) - max(
+                chain.query_start, other.query_start
+            )
+            if 2 * shared > chain.query_end - chain.query_start:
+                rival = other.score * shared / (other.query_end - other.query_start)
+                copies += 1
+                if chain.score < _RUNNER_UP_SHARE * rival or copies == self._copies:
+                    return False
+        return True
+
+
+def group_loci(chains_by_walk: Sequence[list[Chain]]) -> list[Locus]:
+    """Gather the chains of one graph's walks where they overlap in the genome."""
+    loci: list[Locus] = []
+    for chains in chains_by_walk:
+        for chain in chains:
+            home, most = None, 0.0
+            for locus in loci:
+                if locus.overlaps(chain) and locus.chains[-1].walk != chain.walk:
+                    shared = min(locus.end, chain.end) - max(locus.start, chain.start)
+                    share = shared / (max(locus.end, chain.end) - min(locus.start, chain.start))
+                    if share > most:
+                        home, most = locus, share
+            if home is None:
+                loci.append(home := Locus(chain.contig, chain.reverse, chain.start, chain.end))
+            home.start, home.end = min(home.start, chain.start), max(home.end, chain.end)
+            home.chains.append(chain)
+    return loci

@@ -1,0 +1,93 @@
+"""A graph together with its transcripts, in the form that the aligner works on."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.bases import MASKED, Codes, N, T
+from spliceweave.core.jit import kernel
+from spliceweave.core.sequences import Sequences, offsets_of
+from spliceweave.graph.graph import Graph
+from spliceweave.reads.tails import Tails
+from spliceweave.splicing.dp.model import ANTISENSE, SENSE
+from spliceweave.splicing.locus.walks import Cover, cover_graph
+from spliceweave.splicing.query.guided import Queries
+from spliceweave.splicing.query.results import UNKNOWN
+
+# A transcript as a query: its number, whether it is turned round, and the tails cut off it then.
+MEMBER = np.dtype([("transcript", "i8"), ("reverse", "i8"), ("head", "i8"), ("tail", "i8")])
+
+_DIRECTION_OF_TAIL = np.array([UNKNOWN, SENSE, ANTISENSE])
+
+
+class Bundle(NamedTuple):
+    """The bases of a graph, the walks that cover it, and a query and a `MEMBER` per transcript."""
+
+    codes: Codes
+    cover: Cover
+    queries: Queries
+    members: NDArray[np.void]
+
+
+def bundle_graph(graph: Graph, transcripts: Sequences, tails: Tails) -> Bundle:
+    """Bundle a graph with the transcripts that its paths name."""
+    paths = graph.paths
+    members, codes, offsets, directions = _trim(paths.numbers, paths.reverse, transcripts, tails)
+    runs = paths.runs.copy()
+    runs[:, 0] += np.repeat(offsets[:-1] - members["head"], np.diff(paths.run_offsets))
+    queries = Queries(codes, offsets, directions, runs, paths.run_offsets)
+    return Bundle(graph.codes, cover_graph(graph), queries, members)
+
+
+def bundle_each(
+    numbers: NDArray[np.int64], transcripts: Sequences, tails: Tails, *, backwards: bool = False
+) -> list[Bundle]:
+    """Make each transcript a graph of its own. Read backwards, it is its own decoy."""
+    forward = np.zeros(len(numbers), np.bool_)
+    members, codes, offsets, directions = _trim(numbers, forward, transcripts, tails)
+    bundles = []
+    for at in range(len(numbers)):
+        own = codes[offsets[at] : offsets[at + 1]]
+        query = single_query(own[::-1].copy() if backwards else own, directions[at])
+        cover = Cover(np.arange(len(own), dtype=np.int32), query.offsets)
+        bundles.append(Bundle(query.codes, cover, query, members[at : at + 1]))
+    return bundles
+
+
+def single_query(codes: Codes, direction: int = UNKNOWN) -> Queries:
+    """Return one query whose every base is the graph base of the same number."""
+    run = np.array([[0, 0, len(codes)]], np.int32)
+    return Queries(
+        codes, np.array([0, len(codes)]), np.array([direction]), run, np.arange(2, dtype=np.int32)
+    )
+
+
+def _trim(
+    numbers: NDArray[np.int64], reverse: NDArray[np.bool_], transcripts: Sequences, tails: Tails
+) -> tuple[NDArray[np.void], Codes, NDArray[np.int64], NDArray[np.int64]]:
+    """Return the members, their codes and offsets, and the directions that their tails suggest."""
+    starts, ends, origins = tails.start[numbers], tails.end[numbers], transcripts.offsets[numbers]
+    after = transcripts.offsets[numbers + 1] - origins - ends
+    members = np.empty(len(numbers), MEMBER)
+    members["transcript"], members["reverse"] = numbers, reverse
+    members["head"], members["tail"] = np.where(reverse, (after, starts), (starts, after))
+    offsets = offsets_of(ends - starts)
+    codes = _copy_out(transcripts.codes, origins + starts, offsets, reverse)
+    return members, codes, offsets, _DIRECTION_OF_TAIL[tails.strand[numbers] * (1 - 2 * reverse)]
+
+
+@kernel
+def _copy_out(
+    source: Codes, starts: NDArray[np.int64], offsets: NDArray[np.int64], reverse: NDArray[np.bool_]
+) -> Codes:
+    codes = np.empty(offsets[-1], np.uint8)
+    for number in range(len(starts)):
+        first, end = offsets[number], offsets[number + 1]
+        for at in range(end - first):
+            base = min(source[starts[number] + at] % MASKED, N)
+            if reverse[number]:
+                codes[end - 1 - at] = base if base == N else T - base
+            else:
+                codes[first + at] = base
+    return codes

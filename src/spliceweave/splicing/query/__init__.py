@@ -1,0 +1,3 @@
+"""One sequence at one locus: anchors where there is no doubt, and the recurrence in each `Window`
+between them.
+"""

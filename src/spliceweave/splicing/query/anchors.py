@@ -1,0 +1,172 @@
+"""Anchors: the gap-free stretches of an alignment that are beyond doubt and need no DP.
+
+They come from a *guide*, which gives some query bases a genome position: from a chain of HSPs, or
+from the placed graph. A guide may be wrong where it ends, so each anchor gives up its ends.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.bases import Codes
+from spliceweave.core.jit import inner
+from spliceweave.splicing.dp.model import Model, Strand, base_at
+
+UNGUIDED = -1
+LONGEST_GAP = 1200  # In query bases, between two anchors.
+
+ANCHOR = np.dtype(
+    [
+        ("start", "i8"),
+        ("end", "i8"),
+        ("diagonal", "i8"),  # The genome position less the query position.
+        ("reach_back", "i8"),  # Where the gap-free match starts and ends, doubtful bases included.
+        ("reach_on", "i8"),
+        ("score", "i8"),
+    ]
+)
+
+# In bits. A match runs on past a junction, by chance, for more than `_DOUBTFUL` once in 65,000.
+_DOUBTFUL = 16
+_WEAKEST = 15
+_X_DROP = 12
+_SAME_MATCH = 12  # Guided bases this near on one diagonal are one match.
+
+
+class Limits(NamedTuple):
+    """The bounds of a search.
+
+    Attributes:
+        bit: The score of one bit.
+        per_base: The score that an aligned base is expected to have.
+        divergence: The share of bases that are expected to differ.
+        cells: The most DP cells to spend on a gap that may hide an exon.
+        thorough: Whether to search there even when the anchors seem to explain every base.
+    """
+
+    bit: int
+    per_base: int
+    divergence: float
+    max_intron: int
+    cells: int
+    thorough: bool
+
+
+class Pair(NamedTuple):
+    """A query, as the codes 0 to 4, and the strand that it is aligned to."""
+
+    query: Codes
+    strand: Strand
+
+
+@inner
+def match_score(pair: Pair, model: Model, at: int, diagonal: int) -> int:
+    """Score one query base on a diagonal."""
+    return model.table[base_at(pair.strand, at + diagonal), pair.query[at]]
+
+
+@inner
+def find_anchors(
+    pair: Pair, model: Model, guide: NDArray[np.int32], limits: Limits, anchors: NDArray[np.void]
+) -> tuple[int, int]:
+    """Write ascending anchors of two bases or more. Return the range of those to use."""
+    count, at, length = 0, 0, len(pair.query)
+    while at < length:
+        if guide[at] == UNGUIDED:
+            at += 1
+            continue
+        anchor = anchors[count]
+        anchor.start, anchor.end, anchor.diagonal = at, at + 1, guide[at] - at
+        while at < min(length, anchor.end + _SAME_MATCH):
+            if guide[at] == at + anchor.diagonal:
+                anchor.end = at + 1
+            elif guide[at] != UNGUIDED:
+                break
+            at += 1
+        _settle_ends(pair, model, limits, anchors, count)
+        count = _append(anchors, count, limits)
+    return _best_run(anchors, count, limits)
+
+
+@inner
+def _extend(pair: Pair, model: Model, at: int, step: int, diagonal: int, drop: int) -> int:
+    """Count the bases from `at` on that are worth adding to a match."""
+    score = best = taken = best_taken = 0
+    while 0 <= at < len(pair.query) and 0 <= at + diagonal < len(pair.strand.codes):
+        score, taken = score + match_score(pair, model, at, diagonal), taken + 1
+        if score > best:
+            best, best_taken = score, taken
+        elif score < best - drop:
+            break
+        at += step
+    return best_taken
+
+
+@inner
+def _settle_ends(
+    pair: Pair, model: Model, limits: Limits, anchors: NDArray[np.void], number: int
+) -> None:
+    anchor, drop = anchors[number], _X_DROP * limits.bit
+    diagonal = anchor.diagonal
+    start = anchor.start - _extend(pair, model, anchor.start - 1, -1, diagonal, drop)
+    end = anchor.end + _extend(pair, model, anchor.end, 1, diagonal, drop)
+    score, first = 0, start
+    anchor.score = 0
+    for at in range(start, end):
+        if score <= 0:
+            score, first = 0, at
+        score += match_score(pair, model, at, diagonal)
+        if score > anchor.score:
+            anchor.score, anchor.reach_back, anchor.reach_on = score, first, at + 1
+    if anchor.score == 0:
+        return
+    start, end, back, on = anchor.reach_back, anchor.reach_on, 0, 0
+    while end - start > 2 and min(back, on) < _DOUBTFUL * limits.bit:
+        if back <= on:
+            back, start = back + match_score(pair, model, start, diagonal), start + 1
+        else:
+            on, end = on + match_score(pair, model, end - 1, diagonal), end - 1
+    anchor.start, anchor.end = start, end
+
+
+@inner
+def _append(anchors: NDArray[np.void], count: int, limits: Limits) -> int:
+    """Fit the anchor at `count` after those before it, and return the new count."""
+    new = anchors[count]
+    if new.score < _WEAKEST * limits.bit or new.end - new.start < 2:
+        return count
+    kept = count
+    while kept:
+        old = anchors[kept - 1]
+        if new.diagonal == old.diagonal and new.reach_back <= old.reach_on:
+            if new.reach_on > old.reach_on:
+                old.score += new.score * (new.reach_on - old.reach_on) // (new.end - new.start + 1)
+                old.end, old.reach_on = max(old.end, new.end), new.reach_on
+            return kept
+        # Where both explain the same bases, as in a repeat, the DP must see them all.
+        shift = max(0, old.diagonal - new.diagonal)
+        old_end = max(min(old.end, new.reach_back - shift), old.start + 2)
+        new_start = min(max(new.start, old.reach_on + shift), new.end - 2)
+        if old_end + shift <= new_start:
+            old.end, new.start = old_end, new_start
+            break
+        if new.score <= old.score:
+            return kept
+        kept -= 1
+    anchors[kept] = new
+    return kept + 1
+
+
+@inner
+def _best_run(anchors: NDArray[np.void], count: int, limits: Limits) -> tuple[int, int]:
+    """Split the anchors where they are too far apart to join, and choose the best part."""
+    best = best_first = best_end = score = first = 0
+    for number in range(count):
+        new, old = anchors[number], anchors[max(number - 1, 0)]
+        if new.start - old.end > LONGEST_GAP or new.diagonal - old.diagonal > limits.max_intron:
+            score, first = 0, number
+        score += new.score
+        if score > best:
+            best, best_first, best_end = score, first, number + 1
+    return best_first, best_end

@@ -1,0 +1,202 @@
+"""What lies between a query's anchors: each gap is closed in the cheapest way that is safe.
+
+Most gaps are one indel, a known junction or a matching end, and need no DP. The rest get the
+recurrence in a narrow window, and in a wide one if that leaves room for doubt.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spliceweave.core.alignment import DELETION, INSERTION, INTRON, MATCH
+from spliceweave.core.integers import wide
+from spliceweave.core.jit import inner
+from spliceweave.splicing.dp.model import ANTISENSE, SENSE, Model, base_at
+from spliceweave.splicing.dp.traceback import SKIPPED
+from spliceweave.splicing.query.anchors import Limits, Pair, match_score
+from spliceweave.splicing.query.windows import (
+    OPEN,
+    Window,
+    Workspace,
+    align_window,
+    is_closed,
+    narrow,
+    scout,
+)
+
+Junctions = tuple[NDArray[np.void], NDArray[np.void]]  # For SENSE and ANTISENSE, by start.
+
+_DECIDED_BITS = 30  # A direction that falls this far behind is given up.
+_DOUBT_BITS = 14  # A narrow window that scores this far below expectation is widened.
+_FIRST_END = 128  # Of an end without an anchor, more is tried only if this much aligns.
+_LONGEST_END = 384
+
+
+class Search(NamedTuple):
+    """One query's alignment in the making, with a trace for a gene of each direction."""
+
+    pair: Pair
+    models: tuple[Model, Model]
+    junctions: Junctions
+    limits: Limits
+    space: Workspace
+    traces: NDArray[np.void]
+
+
+@inner
+def close_gaps(search: Search, anchors: NDArray[np.void], lead: int) -> int:
+    """Trace the whole query, and return the better direction. SENSE starts `lead` ahead."""
+    for direction in range(2):
+        for at in range(len(search.pair.query)):
+            search.traces[direction, at].move = SKIPPED
+        for anchor in anchors:
+            _trace_matches(search.traces[direction], anchor.start, anchor.end, anchor.diagonal)
+    # The inner gaps come first: they settle the direction before the wide windows at the ends.
+    for turn in range(1, len(anchors) + 2):
+        number, before = turn % (len(anchors) + 1), lead
+        for longest_end in (_FIRST_END, _LONGEST_END):
+            window = _window(search.pair, anchors, number, longest_end)
+            lead = _close(search, window, before)
+            if not _is_cut_short(search.pair, window, search.traces[int(lead < 0)]):
+                break
+    return SENSE if lead >= 0 else ANTISENSE
+
+
+@inner
+def _close(search: Search, window: Window, lead: int) -> int:
+    """Trace one window for each direction that is still open, and return the new lead."""
+    pair, models, junctions, limits, space, traces = search
+    if _close_plainly(search, window):
+        return lead
+    decided = _DECIDED_BITS * limits.bit
+    first, end = int(lead <= -decided), 2 - int(lead >= decided)
+    for direction in range(first, end):
+        if _follow_known(pair, window, junctions[direction], traces[direction]):
+            return (1 - 2 * direction) * decided
+    enough = (window.end - window.first) * limits.per_base - _DOUBT_BITS * limits.bit
+    gain = 0
+    for widened in range(limits.thorough, 2):
+        model = models[SENSE]
+        reach = scout(pair, window, model, limits, space) if widened else narrow(window, model)
+        gain, settled = 0, False
+        for direction in range(first, end):
+            model, listed, trace = models[direction], junctions[direction], traces[direction]
+            score = align_window(pair, window, reach, model, listed, limits, space, trace)
+            gain, settled = gain + (1 - 2 * direction) * score, settled or score >= enough
+        if settled:
+            break
+    return lead + gain * (end - first == 2)
+
+
+@inner
+def _window(pair: Pair, anchors: NDArray[np.void], number: int, longest_end: int) -> Window:
+    """Return the window before an anchor. It takes one base from each anchor beside it."""
+    before, after = anchors[max(number - 1, 0)], anchors[min(number, len(anchors) - 1)]
+    first, end = before.end - 1, after.start + 1
+    left, right = first + before.diagonal, end + after.diagonal
+    if number == 0:
+        first = max(0, end - longest_end)
+        return Window(first, end, wide(OPEN), right, first, max(first, after.reach_back))
+    if number == len(anchors):
+        end = min(len(pair.query), first + longest_end)
+        return Window(first, end, left, wide(OPEN), min(end, before.reach_on), end)
+    return Window(first, end, left, right, before.reach_on, after.reach_back)
+
+
+@inner
+def _is_cut_short(pair: Pair, window: Window, trace: NDArray[np.void]) -> bool:
+    """Tell whether an end is aligned far into a window that leaves some of it out."""
+    more = window.first > 0 if window.left == OPEN else window.end < len(pair.query)
+    middle = (window.first + window.end) // 2
+    return not is_closed(window) and more and trace[middle].move != SKIPPED
+
+
+@inner
+def _close_plainly(search: Search, window: Window) -> bool:
+    """Trace both directions without DP, if the window is a matching end or one short gap."""
+    before, after = window.left - window.first, window.right - window.end
+    if is_closed(window):
+        split = _single_gap(search.pair, window, search.models[SENSE])
+    else:
+        plain = not search.limits.thorough and _is_plain_end(window, search.junctions)
+        split = window.end if plain else OPEN
+        before = after = after if window.left == OPEN else before
+    if split == OPEN:
+        return False
+    for direction in range(2):
+        _trace_jump(search.traces[direction], window, before, after, split, DELETION)
+    return True
+
+
+@inner
+def _single_gap(pair: Pair, window: Window, model: Model) -> int:
+    """Return the base before which one gap goes, or `OPEN` if two gaps or an intron might win."""
+    before, after = window.left - window.first, window.right - window.end
+    inserted = max(before - after, 0)
+    if 2 * abs(after - before) >= model.jumps[-1].shortest:
+        return OPEN
+    loss = 0  # Against a match of every base, with the gap before `split`.
+    for at in range(window.first + 1 + inserted, window.end):
+        loss += _loss(pair, model, at, after)
+    best, best_loss = OPEN, model.insertions[0, 0] + model.insertions[0, 1]
+    for split in range(window.first + 1, window.end - inserted):
+        if loss < best_loss:
+            best, best_loss = split, loss
+        loss += _loss(pair, model, split, before) - _loss(pair, model, split + inserted, after)
+    return best
+
+
+@inner
+def _loss(pair: Pair, model: Model, at: int, diagonal: int) -> int:
+    return model.table[pair.query[at], pair.query[at]] - match_score(pair, model, at, diagonal)
+
+
+@inner
+def _is_plain_end(window: Window, junctions: Junctions) -> bool:
+    """Tell whether an end matches to its last base, with no junction to compete for it."""
+    rows, plain = window.end - window.first, window.gap_start >= window.gap_end
+    for direction in range(2):
+        for junction in junctions[direction]:
+            if window.left == OPEN:
+                plain &= not -rows <= window.right - junction.end <= 2 * rows
+            else:
+                plain &= not -rows <= junction.start - window.left <= 2 * rows
+    return plain
+
+
+@inner
+def _follow_known(
+    pair: Pair, window: Window, junctions: NDArray[np.void], trace: NDArray[np.void]
+) -> bool:
+    """Trace an inner window without DP, if a supported junction explains it with no error."""
+    before, after = window.left - window.first, window.right - window.end
+    for junction in junctions:
+        split = junction.start - before
+        fits = junction.end - after == split and window.first < split < window.end
+        if fits and junction.support and junction.score >= 0 and is_closed(window):
+            for at in range(window.first, window.end):
+                if pair.query[at] != base_at(pair.strand, at + (before if at < split else after)):
+                    return False
+            _trace_jump(trace, window, before, after, split, INTRON)
+            return True
+    return False
+
+
+@inner
+def _trace_jump(
+    trace: NDArray[np.void], window: Window, before: int, after: int, split: int, jump: int
+) -> None:
+    """Trace a window that changes from one diagonal to another at the base `split`."""
+    resumed = split + max(before - after, 0)
+    _trace_matches(trace, window.first, split, before)
+    trace[split - 1].jump = jump
+    for at in range(split, resumed):
+        trace[at].move, trace[at].position = INSERTION, split + before
+    _trace_matches(trace, resumed, window.end, after)
+
+
+@inner
+def _trace_matches(trace: NDArray[np.void], first: int, end: int, diagonal: int) -> None:
+    for at in range(first, end):
+        trace[at].move, trace[at].position = MATCH, at + diagonal + 1
