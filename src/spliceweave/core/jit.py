@@ -6,19 +6,22 @@ imports, the CPU and the flags. A process compiles under that folder's lock, so 
 start on a cold cache one compiles and the others wait and load.
 """
 
+import gc
 import hashlib
 import os
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
 from llvmlite import binding
-from numba.core import caching
+from numba.core import caching, codegen, compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
@@ -82,7 +85,29 @@ class _Cache(caching.FunctionCache):
         return self._load_overload(sig, target_context)
 
 
-def _compile(function: Callable[..., Any], **options: bool) -> Any:
+class _LinkOnly(codegen.JITCodeLibrary):
+    """Code that is only ever linked into a kernel, and is optimised and assembled once, there.
+
+    numba would do both again at every level of calls, which takes most of a compilation.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda *_: None)  # There is no machine code to tell.
+
+
+class _InnerCompiler(compiler.Compiler):
+    def __init__(self, typing: Any, target: Any, _: Any, *rest: Any) -> None:
+        super().__init__(typing, target, _LinkOnly(target.codegen(), "inner"), *rest)
+
+
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
     dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     template = dispatcher.get_call_template
     # Left alone, numba compiles a function again for each constant that a caller passes.
@@ -90,6 +115,18 @@ def _compile(function: Callable[..., Any], **options: bool) -> Any:
         tuple(map(numba.types.unliteral, args)), named
     )
     return dispatcher
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Pause the garbage collector, which would spend a seventh of a compilation finding little."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def kernel(function: Function) -> Function:
@@ -100,7 +137,7 @@ def kernel(function: Function) -> Function:
 
     def compile_locked(signature: object) -> object:
         # Always numba's lock first, or two threads could each hold what the other needs.
-        with global_compiler_lock, _folder_lock(function.__code__.co_filename):
+        with global_compiler_lock, _folder_lock(function.__code__.co_filename), _no_collection():
             return compile_or_load(signature)
 
     dispatcher.compile = compile_locked
@@ -112,7 +149,9 @@ def inner(function: Function) -> Function:
 
     It compiles faster than a kernel and pays no reference counts on its arguments.
     """
-    dispatcher = _compile(function, no_cpython_wrapper=True, _nrt=False)
+    dispatcher = _compile(
+        function, no_cpython_wrapper=True, _nrt=False, pipeline_class=_InnerCompiler
+    )
     dispatcher._compile_for_args = _refuse_call
     return cast(Function, dispatcher)
 
