@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int64s
 from spliceweave.splicing.placements import INTRON_RECORD, Placements
-
-Numbers = NDArray[np.int64]
 
 # Contigs are laid on one line, this far apart.
 _CONTIG_STRIDE = 1 << 32
@@ -23,7 +22,7 @@ def exons_of(placements: Placements) -> NDArray[np.void]:
     return exons[exons["start"] < exons["end"]]
 
 
-def group_genes(placements: Placements) -> tuple[Numbers, NDArray[np.int8]]:
+def group_genes(placements: Placements) -> tuple[Int64s, NDArray[np.int8]]:
     """Return each row's gene, numbered along the genome, and that gene's strand.
 
     Transcripts on one strand whose exons overlap share a gene, so a gene inside another's intron
@@ -64,7 +63,7 @@ def gene_name(number: int) -> str:
     return f"gene{number + 1}"
 
 
-def _merge(starts: Numbers, ends: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+def _merge(starts: Int64s, ends: Int64s) -> tuple[Int64s, Int64s, Int64s]:
     """Merge overlapping spans into blocks. Return their starts and ends, and each span's block."""
     order = np.argsort(starts, kind="stable")
     reach = np.maximum.accumulate(ends[order])
@@ -74,7 +73,7 @@ def _merge(starts: Numbers, ends: Numbers) -> tuple[Numbers, Numbers, Numbers]:
     return starts[order][opens], reach[np.r_[opens[1:], True]], blocks
 
 
-def _link(blocks: Numbers, rows: Numbers) -> Numbers:
+def _link(blocks: Int64s, rows: Int64s) -> Int64s:
     """Give each block the lowest block that transcripts connect it to."""
     count = int(blocks.max()) + 1
     parents = list(range(count))

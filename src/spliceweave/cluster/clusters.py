@@ -7,13 +7,11 @@ from numpy.typing import NDArray
 
 from spliceweave.cluster.agreement import LONGER_THAN_REPEATS, RAGGED_END, REPEAT, SOUND
 from spliceweave.cluster.overlaps import Spans, find_overlaps
+from spliceweave.core.arrays import Flags, Int64s
 from spliceweave.core.bases import MASKED, Codes, N
 from spliceweave.core.jit import inner, kernel
 from spliceweave.core.sequences import Sequences
 from spliceweave.reads.tails import Tails
-
-Numbers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 
 # Groups with this many more tails one way than the other do not join groups that run against them.
 _FIRM_STRAND = 2
@@ -29,17 +27,17 @@ class Clusters(NamedTuple):
             way that its tails point, or else the way of most of its members.
     """
 
-    labels: Numbers
+    labels: Int64s
     reverse: Flags
 
 
 class _Forest(NamedTuple):
     """Disjoint sets. `flipped` is relative to the parent; `size` and `strand` hold at roots."""
 
-    parent: Numbers
+    parent: Int64s
     flipped: Flags
-    size: Numbers
-    strand: Numbers
+    size: Int64s
+    strand: Int64s
 
 
 def cluster_transcripts(transcripts: Sequences, tails: Tails, threads: int = 1) -> Clusters:
@@ -58,7 +56,7 @@ def cluster_transcripts(transcripts: Sequences, tails: Tails, threads: int = 1) 
 
 
 def orient_clusters(
-    transcripts: Sequences, tails: Tails, groups: Numbers, threads: int = 1
+    transcripts: Sequences, tails: Tails, groups: Int64s, threads: int = 1
 ) -> Clusters:
     """Take the user's clusters, and orient the transcripts inside each.
 
@@ -95,7 +93,7 @@ def _inside_repeats(overlaps: NDArray[Any]) -> Flags:
     return inside & (overlaps["shared"] < LONGER_THAN_REPEATS)
 
 
-def _cut_chimeras(overlaps: NDArray[Any], spans: Spans) -> tuple[Numbers, Numbers]:
+def _cut_chimeras(overlaps: NDArray[Any], spans: Spans) -> tuple[Int64s, Int64s]:
     """Cut each transcript where no overlap spans it, and others stop or turn away.
 
     The piece with a transcript's best overlap keeps its number, and the rest get new numbers.
@@ -107,7 +105,7 @@ def _cut_chimeras(overlaps: NDArray[Any], spans: Spans) -> tuple[Numbers, Number
         The two pieces that each overlap joins, and the transcript of each new piece.
     """
 
-    def both(suffix: str) -> Numbers:
+    def both(suffix: str) -> Int64s:
         columns = overlaps[f"query{suffix}"], overlaps[f"target{suffix}"]
         return np.stack(columns, axis=1).astype(np.int64)
 
@@ -166,7 +164,7 @@ def _root(forest: _Forest, item: int) -> tuple[int, bool]:
 
 
 @kernel
-def _join(forest: _Forest, pairs: Numbers, reverse: Flags, only_loners: bool) -> None:
+def _join(forest: _Forest, pairs: Int64s, reverse: Flags, only_loners: bool) -> None:
     """Unite the sets of each pair in turn. With `only_loners`, one of the two must be alone."""
     for row in range(len(pairs)):
         large, flipped = _root(forest, pairs[row, 0])
@@ -184,7 +182,7 @@ def _join(forest: _Forest, pairs: Numbers, reverse: Flags, only_loners: bool) ->
         forest.strand[large] += other
 
 
-def _orient(forest: _Forest, count: int) -> tuple[Numbers, Flags]:
+def _orient(forest: _Forest, count: int) -> tuple[Int64s, Flags]:
     """Return the root of the first `count` items, and whether each runs against its set."""
     roots, flipped = forest.parent[:count], forest.flipped[:count]
     while (forest.parent[roots] != roots).any():
@@ -194,7 +192,7 @@ def _orient(forest: _Forest, count: int) -> tuple[Numbers, Flags]:
     return roots, flipped ^ (np.where(strand, strand, majority) < 0)
 
 
-def _number(groups: Numbers, spans: Spans) -> Numbers:
+def _number(groups: Int64s, spans: Spans) -> Int64s:
     """Number groups by their first usable member."""
     usable = np.zeros(len(groups), np.bool_)
     _find_usable(spans.codes, spans.starts, spans.ends, usable)
@@ -205,7 +203,7 @@ def _number(groups: Numbers, spans: Spans) -> Numbers:
 
 
 @kernel
-def _find_usable(codes: Codes, starts: Numbers, ends: Numbers, usable: Flags) -> None:
+def _find_usable(codes: Codes, starts: Int64s, ends: Int64s, usable: Flags) -> None:
     for number in range(len(usable)):
         for at in range(starts[number], ends[number]):
             if codes[at] % MASKED < N:

@@ -7,6 +7,8 @@ So `code < N` means "may seed", and text survives a round trip, except that U be
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.errors import SpliceweaveError
+
 Codes = NDArray[np.uint8]
 
 A, C, G, T, N = range(5)
@@ -40,6 +42,24 @@ def encode(text: str | bytes) -> Codes:
     """Turn letters into codes. Whatever is no IUPAC base becomes `INVALID`."""
     data = text.encode("ascii", "replace") if isinstance(text, str) else text
     return _translate(bytearray(data), ENCODING)
+
+
+def as_codes(sequence: str | bytes | NDArray[np.integer], what: str = "the sequence") -> Codes:
+    """Return a caller's letters or codes as kernels take them, which index tables by them.
+
+    Raises:
+        SpliceweaveError: If one is no base. `what` names the sequence in the message.
+    """
+    is_text = isinstance(sequence, str | bytes)
+    codes = encode(sequence) if isinstance(sequence, str | bytes) else np.asarray(sequence)
+    remedy = "Give IUPAC letters such as ACGTN, or what `encode` makes of them."
+    if codes.ndim != 1 or (codes.size and codes.dtype.kind not in "iu"):
+        raise SpliceweaveError(f"{what} is neither letters nor a row of codes", remedy)
+    if codes.size and not 0 <= codes.min() <= codes.max() < CODE_COUNT:
+        at = int(np.argmax((codes < 0) | (codes >= CODE_COUNT)))
+        shown = repr(sequence[at : at + 1]) if is_text else f"the code {codes[at]}"
+        raise SpliceweaveError(f"{what} has {shown} at position {at + 1}, which is no base", remedy)
+    return np.ascontiguousarray(codes, np.uint8)
 
 
 def decode(codes: Codes) -> str:

@@ -1,13 +1,13 @@
 """Many named sequences in one flat array."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spliceweave.core.bases import Codes, encode
+from spliceweave.core.bases import Codes, as_codes
 
 
 def offsets_of(lengths: ArrayLike) -> NDArray[np.int64]:
@@ -19,20 +19,26 @@ def offsets_of(lengths: ArrayLike) -> NDArray[np.int64]:
 class Sequences:
     """A genome or a set of transcripts. Sequence `i` is `codes[offsets[i]:offsets[i + 1]]`.
 
-    `codes` may be memory-mapped. Names are opaque text.
+    `codes` may be memory-mapped. Names are opaque text. `qualities`, if the file had any, holds a
+    Phred score for each base.
     """
 
     names: Sequence[str]
     codes: Codes
     offsets: NDArray[np.int64]
+    qualities: NDArray[np.uint8] | None = None
 
     @classmethod
     def from_pairs(cls, pairs: Iterable[tuple[str, str | Codes]]) -> Self:
-        """Collect `(name, letters or codes)` pairs."""
+        """Collect `(name, letters or codes)` pairs.
+
+        Raises:
+            SpliceweaveError: If a letter is no IUPAC base.
+        """
         names, parts = [], []
         for name, sequence in pairs:
             names.append(name)
-            parts.append(encode(sequence) if isinstance(sequence, str) else sequence)
+            parts.append(as_codes(sequence, repr(name)))
         codes = np.concatenate([np.empty(0, np.uint8), *parts])
         return cls(names, codes, offsets_of([len(part) for part in parts]))
 
@@ -53,4 +59,9 @@ class Sequences:
 
     def take(self, numbers: Iterable[int]) -> Self:
         """Copy out the sequences with these numbers, in that order."""
-        return self.from_pairs((self.names[number], self[number]) for number in numbers)
+        numbers = list(numbers)
+        taken = self.from_pairs((self.names[number], self[number]) for number in numbers)
+        if self.qualities is None:
+            return taken
+        parts = [self.qualities[self.offsets[n] : self.offsets[n + 1]] for n in numbers]
+        return replace(taken, qualities=np.concatenate([self.qualities[:0], *parts]))

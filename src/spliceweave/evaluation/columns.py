@@ -6,19 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import DELETION, INSERTION, MATCH, OP_BITS, OP_MASK, Alignment
+from spliceweave.core.arrays import Int64s
 from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.roc import RocCurve, roc_curve
 
-Integers = NDArray[np.int64]
 
-
-def aligned_columns(alignments: Sequence[Alignment]) -> Integers:
+def aligned_columns(alignments: Sequence[Alignment]) -> Int64s:
     """Count each alignment's columns that have two bases."""
     cigars = (alignment.cigar for alignment in alignments)
     return np.array([(c[c & OP_MASK == MATCH] >> OP_BITS).sum() for c in cigars], np.int64)
 
 
-def shared_columns(alignments: Sequence[Alignment], reference: Sequence[Alignment]) -> Integers:
+def shared_columns(alignments: Sequence[Alignment], reference: Sequence[Alignment]) -> Int64s:
     """Count each alignment's columns that pair the same two bases as a column of the reference."""
     owner, *lines, start, length = _runs([*alignments, *reference]).T
     # Lay all diagonals of all pairs of strands along one axis, far apart.
@@ -29,7 +28,7 @@ def shared_columns(alignments: Sequence[Alignment], reference: Sequence[Alignmen
     high = np.maximum.accumulate(np.append(-1, (start + length)[~ours][order]))
     total = np.cumsum(high - np.maximum(low, np.append(-1, high[:-1])))
 
-    def covered_before(place: Integers) -> Integers:
+    def covered_before(place: Int64s) -> Int64s:
         last = np.searchsorted(low, place, "right") - 1
         return total[last] - np.maximum(high[last] - place, 0)
 
@@ -67,7 +66,7 @@ def best_scores(alignments: Iterable[Alignment], target: Sequences) -> NDArray[n
     return best
 
 
-def _runs(alignments: Sequence[Alignment]) -> Integers:
+def _runs(alignments: Sequence[Alignment]) -> Int64s:
     """List each run as (alignment, target, query, reverse, diagonal, target start, length)."""
     tables = [np.empty((0, 7), np.int64)]
     for number, each in enumerate(alignments):

@@ -6,6 +6,7 @@ from typing import TextIO
 
 import numpy as np
 
+from spliceweave.core.arrays import Floats
 from spliceweave.core.bases import INVALID, Codes, decode, encode
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
@@ -15,7 +16,7 @@ from spliceweave.formats.sequences import read_sequences
 from spliceweave.formats.text import decode_text, open_bytes, read_lines, split_lines, text_blocks
 from spliceweave.quantum.alphabet import FEWEST_SYMBOLS, MOST_SYMBOLS
 from spliceweave.quantum.ancestor import Ancestor, Reconstruction
-from spliceweave.quantum.model import PAIRS, Floats
+from spliceweave.quantum.model import PAIRS
 
 MAGIC = "##quantum-dna"
 VERSION = 1

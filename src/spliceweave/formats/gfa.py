@@ -14,14 +14,13 @@ from urllib.parse import unquote
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int64s
 from spliceweave.core.bases import INVALID, decode, encode, plain, reverse_complement
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import offsets_of
 from spliceweave.formats.names import percent_encode
 from spliceweave.graph.graph import Graph, Paths
 from spliceweave.graph.unfold import CycleError, unfold
-
-Numbers = NDArray[np.int64]
 
 _UNSAFE_IN_SEGMENT = re.compile(r"[^!-~]|[%,;<>]|^[*=]")
 # Paths and segments share one namespace, so a path must not look like one of our segments.
@@ -62,7 +61,7 @@ def _lines_of(graph: Graph) -> Iterator[str]:
 
 class _Walk(NamedTuple):
     name: str
-    steps: Numbers
+    steps: Int64s
     line: int
 
 
@@ -179,7 +178,7 @@ def parse_gfa(lines: Iterable[tuple[int, str]], path: str | Path) -> list[Graph]
     return graphs
 
 
-def _group(records: _Records, names: list[str], components: Numbers) -> tuple[list[str], Numbers]:
+def _group(records: _Records, names: list[str], components: Int64s) -> tuple[list[str], Int64s]:
     """Return the name of each graph, and the graph of each segment."""
     titles: dict[str, int] = {}
     owners = np.empty(len(names), np.int64)
@@ -189,9 +188,7 @@ def _group(records: _Records, names: list[str], components: Numbers) -> tuple[li
     return list(titles), owners[components]
 
 
-def _spell(
-    records: _Records, names: list[str], steps: Numbers
-) -> tuple[NDArray[np.uint8], Numbers]:
+def _spell(records: _Records, names: list[str], steps: Int64s) -> tuple[NDArray[np.uint8], Int64s]:
     """Return the bases of these steps end to end, and where each starts."""
     parts = [records.sequences[step >> 1] for step in steps.tolist()]
     codes, starts = encode("".join(parts)), offsets_of([len(part) for part in parts])
@@ -207,11 +204,11 @@ def _spell(
     return codes, starts
 
 
-_Placed = tuple[str, int, bool, Numbers]
+_Placed = tuple[str, int, bool, Int64s]
 
 
 def _place_walks(
-    records: _Records, steps: Numbers, edges: Numbers, owners: Numbers
+    records: _Records, steps: Int64s, edges: Int64s, owners: Int64s
 ) -> dict[int, list[_Placed]]:
     """Return the name, number, `reverse` and nodes of each walk, by graph."""
     nodes_of = np.full(2 * len(owners), -1)

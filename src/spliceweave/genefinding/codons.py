@@ -8,12 +8,9 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Floats, Int32s
 from spliceweave.core.bases import Codes, N, plain
-
-Floats = NDArray[np.float64]
-Numbers = NDArray[np.int32]
 
 UNKNOWN = 64
 AMINO_ACIDS = "KNKNTTTTRSRSIIMIQHQHPPPPRRRRLLLLEDEDAAAAGGGGVVVV*Y*YSSSS*CWCLFLFX"
@@ -66,7 +63,7 @@ class Usage(NamedTuple):
     strength: float = 0.75
 
 
-def codons_ending(codes: Codes) -> Numbers:
+def codons_ending(codes: Codes) -> Int32s:
     """Number the codon that ends at each of the `len(codes) + 1` places between bases."""
     padded = np.concatenate(([N] * 3, plain(codes))).astype(np.int32)
     first, second, third = padded[:-2], padded[1:-1], padded[2:]
@@ -134,7 +131,7 @@ def conservation_scores(divergence: Divergence) -> Floats:
     return np.pad(np.log2((1 - astray) * chances * UNKNOWN + astray), (0, 1))
 
 
-def fit_divergence(first: Numbers, second: Numbers) -> Divergence:
+def fit_divergence(first: Int32s, second: Int32s) -> Divergence:
     """Find the divergence under which these aligned codons are likeliest."""
     distances = np.geomspace(0.02, 2.5, 15).tolist()
     grid = [Divergence(*point) for point in product(distances, (0.15, 0.3, 0.45, 0.6, 0.8))]

@@ -12,12 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import MATCH
+from spliceweave.core.arrays import Floats, Int64s
 from spliceweave.core.bases import Codes, N, reverse_complement
 from spliceweave.core.scoring import GapCost, Scoring
-from spliceweave.genefinding.codons import Floats
 from spliceweave.pairwise.align import align_pair, score_pair
-
-Longs = NDArray[np.int64]
 
 # Log odds for 70% identity, in fifths of a bit. Any unrelated stretch is skipped at a flat price.
 _BIT = 5
@@ -36,8 +34,8 @@ _CELL_BUDGET = 24_000_000
 class Corridor(NamedTuple):
     """Row i of the table has the cells `first[i] <= j < end[i]`. Neither bound ever falls."""
 
-    first: Longs
-    end: Longs
+    first: Int64s
+    end: Int64s
 
 
 class Guide(NamedTuple):
@@ -52,7 +50,7 @@ class Guide(NamedTuple):
     """
 
     lengths: tuple[int, int]
-    places: Longs
+    places: Int64s
     bits: Floats
     sure: NDArray[np.bool_]
     distance: float
@@ -68,7 +66,7 @@ class Guide(NamedTuple):
         earnings[self.places[side]] = self.bits / 2
         return earnings
 
-    def partners(self) -> Longs:
+    def partners(self) -> Int64s:
         """Give each base of the first sequence, and its end, a base of the second, or -1."""
         partners = np.full(self.lengths[0] + 1, -1)
         partners[self.places[0]] = self.places[1]

@@ -17,16 +17,10 @@ import numpy as np
 
 from spliceweave.core import simd
 from spliceweave.core.annotation import Span
+from spliceweave.core.arrays import Int32s
 from spliceweave.core.bases import A, Codes, G, N, T
 from spliceweave.core.jit import inner, kernel
-from spliceweave.genefinding.codons import (
-    IS_STOP,
-    START,
-    UNKNOWN,
-    Numbers,
-    amino_acid_scores,
-    codons_ending,
-)
+from spliceweave.genefinding.codons import IS_STOP, START, UNKNOWN, amino_acid_scores, codons_ending
 from spliceweave.genefinding.structure import Structure
 
 MATCH, MISMATCH = 9, -3
@@ -57,9 +51,9 @@ _PHASES = (0, 1, 2, 1, 2, 2)
 class _Model(NamedTuple):
     """Two sequences' signals, flat, in rows of equal width. The second runs backwards."""
 
-    first: Numbers
-    second: Numbers
-    amino_acids: Numbers
+    first: Int32s
+    second: Int32s
+    amino_acids: Int32s
     rows: int
     columns: int
     phases: int
@@ -118,12 +112,12 @@ def _runs(flags: np.ndarray) -> tuple[Span, ...]:
     return tuple(zip(bounds[::2], bounds[1::2], strict=True))
 
 
-def _new_table(model: _Model, diagonals: int, height: int) -> Numbers:
+def _new_table(model: _Model, diagonals: int, height: int) -> Int32s:
     """Make `[anti-diagonal % diagonals, state, _MEMORY + row - top row]`."""
     return np.full((diagonals, model.phases + 2 * model.kinds, height + _MARGIN), _NEVER, np.int32)
 
 
-def _signals(codes: Codes, extended: bool, gap: int, intron: int) -> Numbers:
+def _signals(codes: Codes, extended: bool, gap: int, intron: int) -> Int32s:
     """Score each move that ends after i bases, or forbid it."""
     count, margin = len(codes) + 1, 4
     padded = np.pad(codes, margin, constant_values=N)
@@ -132,7 +126,7 @@ def _signals(codes: Codes, extended: bool, gap: int, intron: int) -> Numbers:
     def base(offset: int) -> Codes:
         return padded[margin + offset :][:count]
 
-    def codon(end: int) -> Numbers:
+    def codon(end: int) -> Int32s:
         return codons[margin + end :][:count]
 
     def unless(forbidden: np.ndarray, score: int = 0) -> np.ndarray:
@@ -163,7 +157,7 @@ def _signals(codes: Codes, extended: bool, gap: int, intron: int) -> Numbers:
 
 @kernel
 def _fill(
-    model: _Model, table: Numbers, start: int, end: int, top: int, bottom: int, peak: np.ndarray
+    model: _Model, table: Int32s, start: int, end: int, top: int, bottom: int, peak: np.ndarray
 ) -> None:
     """Fill anti-diagonals between two rows, and keep in `peak` the best cell before two stops."""
     proteins = np.zeros(_TILE + _MARGIN, np.int32)
@@ -176,13 +170,13 @@ def _fill(
 @kernel
 def _fill_tile(
     model: _Model,
-    table: Numbers,
+    table: Int32s,
     start: int,
     end: int,
     top: int,
     bottom: int,
     edge: int,
-    proteins: Numbers,
+    proteins: Int32s,
     peak: np.ndarray,
 ) -> None:
     first, second, amino_acids, rows, columns, phases, kinds = model
@@ -260,13 +254,13 @@ def _fill_tile(
 
 
 @inner
-def _both(first: Numbers, second: Numbers, i: int, j: int) -> simd.Vector:
+def _both(first: Int32s, second: Int32s, i: int, j: int) -> simd.Vector:
     return simd.minimum(simd.load(first, i), simd.load(second, j))
 
 
 @kernel
 def _trace(
-    model: _Model, table: Numbers, start: int, top: int, place: np.ndarray, coding: np.ndarray
+    model: _Model, table: Int32s, start: int, top: int, place: np.ndarray, coding: np.ndarray
 ) -> None:
     """Move `place`, a row, a column and a state, back past `start`. State -1 ends the gene.
 

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Floats
 from spliceweave.core.bases import A, C, Codes, G, N, T
 from spliceweave.genefinding.codons import (
     BASES,
     IS_STOP,
     START,
     UNKNOWN,
-    Floats,
     Usage,
     codon_usage,
     codons_ending,

@@ -18,9 +18,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from spliceweave.core.arrays import Int32s, Int64s
 from spliceweave.core.jit import inner, kernel
-from spliceweave.genefinding.codons import Numbers
-from spliceweave.genefinding.guide import Corridor, Longs
+from spliceweave.genefinding.guide import Corridor
 
 BIT = 100
 NEVER = -(1 << 28)
@@ -33,7 +33,7 @@ _LONE_SLOTS = (0, 1, 5, 21)
 PAIRED_SLOTS = (0, 1, 17, 273, 274)
 
 
-def to_units(bits: ArrayLike) -> Numbers:
+def to_units(bits: ArrayLike) -> Int32s:
     """Round bits to the table's integers."""
     return np.maximum(np.rint(np.multiply(bits, BIT)), NEVER).astype(np.int32)
 
@@ -49,11 +49,11 @@ class Track(NamedTuple):
         heads: `[phase, place]`: the head that starts here, as a number in base 4.
     """
 
-    codons: Numbers
-    own: Numbers
-    exits: Numbers
-    entries: Numbers
-    heads: Numbers
+    codons: Int32s
+    own: Int32s
+    exits: Int32s
+    entries: Int32s
+    heads: Int32s
 
 
 class Costs(NamedTuple):
@@ -84,12 +84,12 @@ class Table(NamedTuple):
 
     first: Track
     second: Track
-    pairs: Numbers
-    partners: Longs
+    pairs: Int32s
+    partners: Int64s
     costs: Costs
     corridor: Corridor
-    rows: Longs
-    best: Numbers
+    rows: Int64s
+    best: Int32s
 
 
 class _Open(NamedTuple):
@@ -103,16 +103,16 @@ class _Open(NamedTuple):
         gaps: `[row % 3, column]`, for codons in the first alone.
     """
 
-    ranks: Longs
-    paired: Numbers
-    down: Numbers
-    across: Numbers
-    gaps: Numbers
+    ranks: Int64s
+    paired: Int32s
+    down: Int32s
+    across: Int32s
+    gaps: Int32s
 
 
 def fill_table(
-    first: Track, second: Track, pairs: Numbers, partners: Longs, costs: Costs, corridor: Corridor
-) -> tuple[Table, Numbers]:
+    first: Track, second: Track, pairs: Int32s, partners: Int64s, costs: Costs, corridor: Corridor
+) -> tuple[Table, Int32s]:
     """Fill the corridor. Also return the best score with which each phase is left in the end."""
     ends = np.cumsum(corridor.end - corridor.first)
     best = np.empty(ends[-1], np.int32)
@@ -128,7 +128,7 @@ def fill_table(
 
 
 @inner
-def _codons(table: Table, gaps: Numbers, i: int) -> None:
+def _codons(table: Table, gaps: Int32s, i: int) -> None:
     """Start row i with a codon in both sequences, or in the first alone."""
     first, second, pairs, _, costs, (low, high), rows, best = table
     row = rows[i]
@@ -200,7 +200,7 @@ def _close_introns(table: Table, introns: _Open, i: int, phase: int) -> None:
 
 
 @inner
-def _across(table: Table, across: Numbers, i: int) -> None:
+def _across(table: Table, across: Int32s, i: int) -> None:
     """Finish row i with introns, and then codons, in the second sequence alone."""
     first, second, pairs, _, costs, (low, high), rows, best = table
     row, reach = rows[i], 3 + costs.shortest_intron

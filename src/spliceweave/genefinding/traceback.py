@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from spliceweave.core.annotation import Span
-from spliceweave.genefinding.codons import Numbers
-from spliceweave.genefinding.guide import Longs
+from spliceweave.core.arrays import Int32s, Int64s
 from spliceweave.genefinding.table import BETWEEN, HEADS, NEVER, POSSIBLE, Table, Track
 
 Cell = tuple[int, int]
@@ -70,7 +69,7 @@ def _before_entry(table: Table, phase: int, cell: Cell) -> int:
     return _score(table, i, j) - signals + table.costs.unaligned * int(table.partners[i] != j)
 
 
-def _split_codons(track: Track, phase: int, exits: Longs | int, entry: int) -> Numbers:
+def _split_codons(track: Track, phase: int, exits: Int64s | int, entry: int) -> Int32s:
     tails = 64 // HEADS[phase]
     return track.heads[phase, exits] * tails + track.codons[entry] % tails
 

@@ -12,10 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Floats
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.jit import inner, kernel
-
-Floats = NDArray[np.float64]
 
 _NATS = (6, 22)  # The two scores whose probabilities are measured, times λ.
 _CELLS = 20_000_000

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import DELETION, INSERTION, MATCH, Alignment, pack_cigar
+from spliceweave.core.arrays import Int32s, Int64s
 from spliceweave.core.bases import N, reverse_complement
 from spliceweave.core.scoring import GapCost, Scoring
-from spliceweave.graph.compare_table import NEVER, Longs, best_columns
-from spliceweave.graph.graph import Graph, Integers
+from spliceweave.graph.compare_table import NEVER, best_columns
+from spliceweave.graph.graph import Graph
 from spliceweave.pairwise.problem import checked_pieces, gaps_of, score_table, whole_scale
 
 
@@ -38,8 +39,8 @@ class GraphComparison:
     """
 
     alignment: Alignment
-    first_nodes: Integers
-    second_nodes: Integers
+    first_nodes: Int32s
+    second_nodes: Int32s
     node_matches: tuple[NodeMatch, ...]
 
     @property
@@ -86,7 +87,7 @@ def _turned(graph: Graph) -> Graph:
 
 
 def _describe(
-    first: Graph, second: Graph, score: float, pairs: Longs, reverse: bool
+    first: Graph, second: Graph, score: float, pairs: Int64s, reverse: bool
 ) -> GraphComparison:
     """Turn columns into walks. If `reverse`, `second` is the graph turned round."""
     walks, starts, nodes = [], [], np.empty_like(pairs)
@@ -111,7 +112,7 @@ def _describe(
     return GraphComparison(alignment, walks[0], walks[1], matches)
 
 
-def _node_matches(nodes: Longs, agree: NDArray[np.bool_]) -> Iterator[NodeMatch]:
+def _node_matches(nodes: Int64s, agree: NDArray[np.bool_]) -> Iterator[NodeMatch]:
     starts = np.flatnonzero(np.diff(nodes, axis=0, prepend=-1).any(axis=1)).tolist()
     for start, end in zip(starts, [*starts[1:], len(nodes)], strict=False):
         first, second = nodes[start].tolist()

@@ -15,13 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core import simd
+from spliceweave.core.arrays import Int32s, Int64s
 from spliceweave.core.bases import Codes, N
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.jit import inner, kernel
 from spliceweave.core.sequences import offsets_of
-from spliceweave.graph.graph import Graph, Integers
-
-Longs = NDArray[np.int64]
+from spliceweave.graph.graph import Graph
 
 NEVER = -(1 << 29)
 _LANES = 8
@@ -43,17 +42,17 @@ class _Columns(NamedTuple):
         ramps: `[piece, slot]`: the cost of extending a gap from the border to the slot.
     """
 
-    borders: Longs
-    lasts: Longs
-    offsets: Integers
-    before: Integers
-    bases: Longs
-    profile: Integers
-    gaps: Longs
-    ramps: Integers
+    borders: Int64s
+    lasts: Int64s
+    offsets: Int32s
+    before: Int32s
+    bases: Int64s
+    profile: Int32s
+    gaps: Int64s
+    ramps: Int32s
 
 
-def _columns_of(graph: Graph, scores: NDArray[np.float64], gaps: Longs) -> _Columns:
+def _columns_of(graph: Graph, scores: NDArray[np.float64], gaps: Int64s) -> _Columns:
     lengths = np.diff(graph.node_starts)
     sizes = 1 + -(-lengths // _LANES) * _LANES
     borders = offsets_of(sizes)
@@ -69,8 +68,8 @@ def _columns_of(graph: Graph, scores: NDArray[np.float64], gaps: Longs) -> _Colu
 
 
 def best_columns(
-    graph: Graph, other: Graph, scores: NDArray[np.float64], gaps: Longs
-) -> tuple[int, Longs]:
+    graph: Graph, other: Graph, scores: NDArray[np.float64], gaps: Int64s
+) -> tuple[int, Int64s]:
     """Return the best score, and for each of its columns a base of each graph, or -1."""
     columns = _columns_of(other, scores, gaps)
     height = max(32, math.isqrt(len(graph.codes)))
@@ -89,7 +88,7 @@ def best_columns(
         raise SpliceweaveError(problem, "Give one graph per gene, or use spliceweave genomes.")
     kept, block = (np.zeros(shape, np.int32) for shape in shapes)
 
-    def fill(stretch: int, rows: Integers, to_beat: int) -> tuple[int, int, int]:
+    def fill(stretch: int, rows: Int32s, to_beat: int) -> tuple[int, int, int]:
         rows[0, : 1 + pieces] = kept[before[stretch]].max(axis=0, initial=NEVER)
         np.maximum(rows[0, _BEST], 0, out=rows[0, _BEST])
         return _fill(columns, graph.codes[cuts[stretch] : cuts[stretch + 1]], rows, to_beat)
@@ -114,7 +113,7 @@ def best_columns(
 
 
 @inner
-def _enter_node(columns: _Columns, node: int, cells: Integers, state: int, least: int) -> int:
+def _enter_node(columns: _Columns, node: int, cells: Int32s, state: int, least: int) -> int:
     for edge in range(columns.offsets[node], columns.offsets[node + 1]):
         least = max(least, cells[state + columns.lasts[columns.before[edge]]])
     cells[state + columns.borders[node]] = least
@@ -122,7 +121,7 @@ def _enter_node(columns: _Columns, node: int, cells: Integers, state: int, least
 
 
 @kernel
-def _fill(columns: _Columns, codes: Codes, block: Integers, to_beat: int) -> tuple[int, int, int]:
+def _fill(columns: _Columns, codes: Codes, block: Int32s, to_beat: int) -> tuple[int, int, int]:
     """Put row i in `block[i % len(block)]`. Return the best score, with its row and slot."""
     count, states, width = block.shape
     cells, profile, ramps = block.reshape(-1), columns.profile.ravel(), columns.ramps.ravel()
@@ -173,9 +172,9 @@ def _trace(
     columns: _Columns,
     codes: Codes,
     start: int,
-    block: Integers,
-    place: Longs,
-    pairs: Longs,
+    block: Int32s,
+    place: Int64s,
+    pairs: Int64s,
     count: int,
 ) -> int:
     """Move `place`, a row, a slot and a state, back to the border row or the alignment's start."""

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int32s
 from spliceweave.core.bases import Codes
 from spliceweave.core.jit import kernel
-from spliceweave.graph.graph import Graph, Integers, Paths
+from spliceweave.graph.graph import Graph, Paths
 
 _NONE, _SEVERAL = 0, -1
 
@@ -24,7 +25,7 @@ class Walks(NamedTuple):
     """
 
     offsets: NDArray[np.int64]
-    steps: Integers
+    steps: Int32s
     shifts: NDArray[np.int64]
 
 
@@ -69,11 +70,11 @@ def _number(
     order: NDArray[np.int64],
     walks: Walks,
     whole_nodes: bool,
-    after: Integers,
-    before: Integers,
-    places: Integers,
+    after: Int32s,
+    before: Int32s,
+    places: Int32s,
     codes: Codes,
-    starts: Integers,
+    starts: Int32s,
 ) -> int:
     """Give each walked vertex its graph base in `places`, and return the number of nodes."""
     steps = walks.steps
@@ -108,12 +109,12 @@ def _number(
 @kernel
 def _project(
     walks: Walks,
-    places: Integers,
-    node_of: Integers,
-    node_offsets: Integers,
-    nodes: Integers,
-    run_offsets: Integers,
-    runs: Integers,
+    places: Int32s,
+    node_of: Int32s,
+    node_offsets: Int32s,
+    nodes: Int32s,
+    run_offsets: Int32s,
+    runs: Int32s,
 ) -> None:
     """Turn walks into nodes and runs. With no room in `nodes`, only count them."""
     steps, node_count, run_count = walks.steps, 0, 0

@@ -7,9 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int32s
 from spliceweave.core.bases import Codes
-
-Integers = NDArray[np.int32]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,19 +29,19 @@ class Paths:
     names: Sequence[str] = ()
     numbers: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
     reverse: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, np.bool_))
-    node_offsets: Integers = field(default_factory=lambda: np.zeros(1, np.int32))
-    nodes: Integers = field(default_factory=lambda: np.empty(0, np.int32))
-    run_offsets: Integers = field(default_factory=lambda: np.zeros(1, np.int32))
-    runs: Integers = field(default_factory=lambda: np.empty((0, 3), np.int32))
+    node_offsets: Int32s = field(default_factory=lambda: np.zeros(1, np.int32))
+    nodes: Int32s = field(default_factory=lambda: np.empty(0, np.int32))
+    run_offsets: Int32s = field(default_factory=lambda: np.zeros(1, np.int32))
+    runs: Int32s = field(default_factory=lambda: np.empty((0, 3), np.int32))
 
     def __len__(self) -> int:
         return len(self.names)
 
-    def nodes_of(self, path: int) -> Integers:
+    def nodes_of(self, path: int) -> Int32s:
         """Return the nodes that one path walks."""
         return self.nodes[self.node_offsets[path] : self.node_offsets[path + 1]]
 
-    def runs_of(self, path: int) -> Integers:
+    def runs_of(self, path: int) -> Int32s:
         """Return where one path's sequence agrees with the graph."""
         return self.runs[self.run_offsets[path] : self.run_offsets[path + 1]]
 
@@ -64,8 +63,8 @@ class Graph:
 
     name: str
     codes: Codes
-    node_starts: Integers
-    edges: Integers
+    node_starts: Int32s
+    edges: Int32s
     paths: Paths = field(default_factory=Paths)
     segments: Sequence[str] = ()
     flipped: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, np.bool_))
@@ -104,17 +103,17 @@ class Graph:
         """Return the bases of one node."""
         return self.codes[self.node_starts[number] : self.node_starts[number + 1]]
 
-    def spell(self, nodes: Integers) -> Codes:
+    def spell(self, nodes: Int32s) -> Codes:
         """Return the bases along a walk."""
         return np.concatenate([self.node(node) for node in nodes.tolist()])
 
-    def successors(self) -> tuple[Integers, Integers]:
+    def successors(self) -> tuple[Int32s, Int32s]:
         """Return `(offsets, nodes)`: those after `v` are `nodes[offsets[v]:offsets[v + 1]]`."""
         edges = self.edges[np.argsort(self.edges[:, 0], kind="stable")]
         offsets = np.searchsorted(edges[:, 0], np.arange(self.node_count + 1))
         return offsets.astype(np.int32), np.ascontiguousarray(edges[:, 1])
 
-    def predecessors(self) -> tuple[Integers, Integers]:
+    def predecessors(self) -> tuple[Int32s, Int32s]:
         """Return `(offsets, nodes)`: those before `v` are `nodes[offsets[v]:offsets[v + 1]]`."""
         offsets = np.searchsorted(self.edges[:, 1], np.arange(self.node_count + 1))
         return offsets.astype(np.int32), np.ascontiguousarray(self.edges[:, 0])

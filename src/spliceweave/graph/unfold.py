@@ -8,9 +8,8 @@ import heapq
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
-Numbers = NDArray[np.int64]
+from spliceweave.core.arrays import Int64s
 
 
 class CycleError(ValueError):
@@ -24,7 +23,7 @@ class CycleError(ValueError):
 class _Neighbours:
     """The steps that may follow each step."""
 
-    def __init__(self, count: int, links: Numbers) -> None:
+    def __init__(self, count: int, links: Int64s) -> None:
         both = np.concatenate((links, links[:, ::-1] ^ 1))
         sources, targets = np.divmod(np.unique(both[:, 0] * 2 * count + both[:, 1]), 2 * count)
         self.edges = np.stack((sources, targets), axis=1)
@@ -36,7 +35,7 @@ class _Neighbours:
         return self._targets[self._offsets[step] : self._offsets[step + 1]]
 
 
-def unfold(count: int, links: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+def unfold(count: int, links: Int64s) -> tuple[Int64s, Int64s, Int64s]:
     """Choose strands such that every walk, or else its reverse, runs forwards.
 
     One strand of each segment is enough, unless a walk can pass from one strand of a component to
@@ -62,7 +61,7 @@ def unfold(count: int, links: Numbers) -> tuple[Numbers, Numbers, Numbers]:
     return order, places[neighbours.edges[chosen[neighbours.edges].all(axis=1)]], components
 
 
-def _sort(neighbours: _Neighbours) -> Numbers:
+def _sort(neighbours: _Neighbours) -> Int64s:
     """Sort the steps of both strands topologically, as near to the order of the file as may be."""
     waiting = neighbours.entries.copy().data
     ready: list[int] = np.flatnonzero(neighbours.entries == 0).tolist()
@@ -84,7 +83,7 @@ def _sort(neighbours: _Neighbours) -> Numbers:
     raise CycleError(step >> 1)
 
 
-def _colour(count: int, links: Numbers) -> tuple[Numbers, Numbers]:
+def _colour(count: int, links: Int64s) -> tuple[Int64s, Int64s]:
     """Return each segment's component, and whether it runs against that component's first."""
     parents, flips = np.arange(count), np.zeros(count, np.int64)
     parent, flip = parents.data, flips.data

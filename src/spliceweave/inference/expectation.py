@@ -13,11 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import DELETION, INSERTION, MATCH, OP_BITS, OP_MASK, Alignment
+from spliceweave.core.arrays import Floats
 from spliceweave.core.bases import Codes, N, plain
 from spliceweave.core.jit import inner, kernel
 from spliceweave.inference.counts import ColumnCounts, substitution_scores
-
-Floats = NDArray[np.float64]
 
 _MARGIN = 16  # Diagonals on each side of the path, and rows by which a gap may move.
 _TRIM = 16  # An alignment ends where it happens to match well, so its ends are no fair sample.

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int32s
 from spliceweave.core.bases import Codes, N
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
-from spliceweave.graph.graph import Integers
 from spliceweave.mapping.contexts import LENGTH_SHIFT, LONGEST_CONTEXT, Contexts
 from spliceweave.mapping.heap import PAYLOAD, SHIFT, Heap, pop, push
 from spliceweave.mapping.losses import Losses
@@ -38,11 +38,11 @@ class Finder(NamedTuple):
     left: Contexts
     right: Contexts
     context_length: int
-    hits: Integers
+    hits: Int32s
     trie: NDArray[np.int64]
     losses: NDArray[np.int64]
     deleted: NDArray[np.int64]
-    frontier: Integers
+    frontier: Int32s
 
 
 def make_finder(left: Contexts, right: Contexts, context_length: int, room: int) -> Finder:
@@ -61,7 +61,7 @@ def find_starts(
     costs: Losses,
     limit: int,
     heap: Heap,
-    starts: Integers,
+    starts: Int32s,
 ) -> int:
     """Fill `starts`, last vertex first, and return their number, `EVERYWHERE` or `NO_ROOM`."""
     pieces = min(limit // costs.least_error + 1, max(len(read) // finder.context_length, 1))
@@ -100,7 +100,7 @@ def find_starts(
 
 @inner
 def _may_spell(
-    bases: Codes, side: Neighbours, vertex: int, piece: Codes, step: int, frontier: Integers
+    bases: Codes, side: Neighbours, vertex: int, piece: Codes, step: int, frontier: Int32s
 ) -> bool:
     """Tell whether a path from a vertex spells a piece, or else has too many ways to tell."""
     at = 0 if step > 0 else len(piece) - 1
@@ -120,7 +120,7 @@ def _may_spell(
 
 
 @inner
-def _walk_back(before: Neighbours, drift: int, heap: Heap, starts: Integers) -> int:
+def _walk_back(before: Neighbours, drift: int, heap: Heap, starts: Int32s) -> int:
     """Carry the least and the most of each hit's read position, plus `drift`, back to zero."""
     last_vertex, count = len(before.offsets) - 2, 0
     while heap[0]:
@@ -157,7 +157,7 @@ def _first_at_least(keys: NDArray[np.int64], low: int, high: int, key: int) -> i
 
 
 @inner
-def _collect(contexts: Contexts, low: int, high: int, found: Integers, count: int) -> int:
+def _collect(contexts: Contexts, low: int, high: int, found: Int32s, count: int) -> int:
     if count + high - low <= len(found):
         for entry in range(low, high):
             found[count + entry - low] = contexts.vertices[entry]
@@ -174,7 +174,7 @@ def _search(
     length: int,
     costs: Losses,
     allowance: int,
-    found: Integers,
+    found: Int32s,
 ) -> int:
     """Count the contexts that may continue as the piece `read[first::step][:length]` does.
 

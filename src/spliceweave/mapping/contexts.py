@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int32s
 from spliceweave.core.bases import Codes
 from spliceweave.core.jit import kernel
-from spliceweave.graph.graph import Integers
 from spliceweave.mapping.vertices import Neighbours, Vertices
 
 INDEX_VERSION = 1
@@ -34,7 +34,7 @@ class Contexts(NamedTuple):
     """
 
     keys: NDArray[np.int64]
-    vertices: Integers
+    vertices: Int32s
     lengths: NDArray[np.int64]
 
 
@@ -87,7 +87,7 @@ def _enumerate(
     length: int,
     room: NDArray[np.int64],
     keys: NDArray[np.int64],
-    owners: Integers,
+    owners: Int32s,
 ) -> int:
     """Grow all paths from each vertex base by base. With no room in `keys`, only count them."""
     words, ends, next_words, next_ends = room[0], room[1], room[2], room[3]

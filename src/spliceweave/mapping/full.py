@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int32s
 from spliceweave.core.bases import Codes, N, plain, reverse_complement
 from spliceweave.core.jit import kernel
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
-from spliceweave.graph.graph import Graph, Integers
+from spliceweave.graph.graph import Graph
 from spliceweave.mapping.losses import DEFAULT_SCORING
 
 _IMPOSSIBLE = -(1 << 30)
@@ -32,7 +33,7 @@ def full_scores(
     return scores
 
 
-def _share_slots(graph: Graph) -> Integers:
+def _share_slots(graph: Graph) -> Int32s:
     """Give each node a slot for its last row, which is free again after its last successor."""
     last_use = np.arange(graph.node_count)
     np.maximum.at(last_use, graph.edges[:, 0], graph.edges[:, 1])
@@ -50,14 +51,14 @@ def _share_slots(graph: Graph) -> Integers:
 @kernel
 def _score(
     codes: Codes,
-    node_starts: Integers,
-    offsets: Integers,
-    predecessors: Integers,
-    slots: Integers,
-    profile: Integers,
+    node_starts: Int32s,
+    offsets: Int32s,
+    predecessors: Int32s,
+    slots: Int32s,
+    profile: Int32s,
     gap_open: int,
     gap_extend: int,
-    rows: Integers,
+    rows: Int32s,
 ) -> int:
     """Run the recurrence of `mapping.paths`, in scores, with every vertex a start."""
     width, top, matched = rows.shape[2], _IMPOSSIBLE, rows[-1, 0]

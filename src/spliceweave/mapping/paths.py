@@ -17,10 +17,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import DELETION, INSERTION, MATCH
+from spliceweave.core.arrays import Int32s
 from spliceweave.core.bases import Codes
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
-from spliceweave.graph.graph import Integers
 from spliceweave.mapping.candidates import NO_ROOM
 from spliceweave.mapping.heap import PAYLOAD, SHIFT, Heap, pop, push
 from spliceweave.mapping.losses import Losses
@@ -128,7 +128,7 @@ def _row_with(table: Table, below: int, vertex: int, j: int) -> int:
 
 @inner
 def trace_back(
-    graph: Vertices, read: Codes, costs: Losses, table: Table, number: int, columns: Integers
+    graph: Vertices, read: Codes, costs: Losses, table: Table, number: int, columns: Int32s
 ) -> int:
     """Fill `columns` with `(operation, vertex)`, last first, from a row's last cell.
 

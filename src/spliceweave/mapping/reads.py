@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import Alignment
+from spliceweave.core.arrays import Int32s
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.core.threads import Progress, map_in_order, no_progress
-from spliceweave.graph.graph import Graph, Integers
+from spliceweave.graph.graph import Graph
 from spliceweave.mapping.candidates import make_finder
 from spliceweave.mapping.contexts import ContextIndex, index_contexts
 from spliceweave.mapping.losses import DEFAULT_SCORING, Losses, losses_of
@@ -37,7 +38,7 @@ class ReadMapping(NamedTuple):
     """
 
     alignment: Alignment
-    nodes: Integers
+    nodes: Int32s
     matches: int
     mapq: int
 

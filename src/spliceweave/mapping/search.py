@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import DELETION, MATCH, OP_BITS, OP_MASK, Cigar
+from spliceweave.core.arrays import Int32s
 from spliceweave.core.bases import MASKED, Codes, N
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
-from spliceweave.graph.graph import Integers
 from spliceweave.mapping.candidates import EVERYWHERE, NO_ROOM, Finder, find_starts
 from spliceweave.mapping.heap import PAYLOAD, SHIFT, Heap, push
 from spliceweave.mapping.losses import Losses
@@ -43,10 +43,10 @@ class Room(NamedTuple):
     finder: Finder
     table: Table
     heap: Heap
-    starts: Integers
+    starts: Int32s
     strands: Codes
     ends: NDArray[np.int64]
-    columns: Integers
+    columns: Int32s
 
 
 @kernel
@@ -59,7 +59,7 @@ def map_batch(
     room: Room,
     results: NDArray[Any],
     cigars: Cigar,
-    nodes: Integers,
+    nodes: Int32s,
 ) -> int:
     """Fill in zeroed `results`, and return for how many reads there was room.
 
@@ -169,7 +169,7 @@ def _lead(graph: Vertices, ends: NDArray[np.int64], best: int, margin: int) -> i
 
 @inner
 def _summarise(
-    graph: Vertices, read: Codes, columns: Integers, result: Any, cigar: Cigar, nodes: Integers
+    graph: Vertices, read: Codes, columns: Int32s, result: Any, cigar: Cigar, nodes: Int32s
 ) -> None:
     """Turn columns into a CIGAR and a walk of nodes."""
     at = node_end = 0

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int32s
 from spliceweave.core.bases import Codes
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import offsets_of
-from spliceweave.graph.graph import Graph, Integers
+from spliceweave.graph.graph import Graph
 
 _MOST_BASES = 1 << 30
 
@@ -17,8 +18,8 @@ _MOST_BASES = 1 << 30
 class Neighbours(NamedTuple):
     """The neighbours of vertex `v` on one side are `targets[offsets[v]:offsets[v + 1]]`."""
 
-    offsets: Integers
-    targets: Integers
+    offsets: Int32s
+    targets: Int32s
 
 
 class Vertices(NamedTuple):
@@ -50,7 +51,7 @@ def vertices_of(graphs: Sequence[Graph]) -> Vertices:
     sources = np.concatenate((inside - 1, starts[edges[:, 0] + 1] - 1), dtype=np.int32)
     targets = np.concatenate((inside, starts[edges[:, 1]]), dtype=np.int32)
 
-    def neighbours(near: Integers, far: Integers) -> Neighbours:
+    def neighbours(near: Int32s, far: Int32s) -> Neighbours:
         offsets = offsets_of(np.bincount(near, minlength=len(bases))).astype(np.int32)
         return Neighbours(offsets, far[np.argsort(near, kind="stable")])
 

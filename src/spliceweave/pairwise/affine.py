@@ -16,11 +16,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core import simd
+from spliceweave.core.arrays import CACHE_LINE, Floats, Int64s, aligned_zeros
 from spliceweave.core.jit import inner, kernel
 from spliceweave.core.scoring import GapCost
-from spliceweave.pairwise.problem import ANYWHERE, CORNER, Cut, Floats, Problem, Sweep, whole_scale
+from spliceweave.pairwise.problem import ANYWHERE, CORNER, Cut, Problem, Sweep, whole_scale
 
-Longs = NDArray[np.int64]
 Lanes = NDArray[Any]
 
 _NONE = -(1 << 60)
@@ -45,16 +45,16 @@ class _Strip(NamedTuple):
 class _Borders(NamedTuple):
     """Absolute scores along the edges. They start as row 0 and column 0, and end as the last."""
 
-    row: Longs
-    column: Longs
-    deletions: Longs  # [piece, column]
-    insertions: Longs  # [piece, row]: the best cell so far in the row, less its extensions.
-    peak: Longs  # Score, row, column.
+    row: Int64s
+    column: Int64s
+    deletions: Int64s  # [piece, column]
+    insertions: Int64s  # [piece, row]: the best cell so far in the row, less its extensions.
+    peak: Int64s  # Score, row, column.
 
 
 @inner
 def _later_deletions(
-    best: Lanes, floor: Lanes, deletions: Lanes, gaps: Longs, first: int, last: int, fresh: int
+    best: Lanes, floor: Lanes, deletions: Lanes, gaps: Int64s, first: int, last: int, fresh: int
 ) -> None:
     lowest = simd.splat(best, fresh)
     for piece in range(1, len(gaps)):
@@ -126,7 +126,7 @@ def _find_peak(best: Lanes, first: int, last: int, beaten: int) -> int:
 @kernel
 def _fill_strip(
     problem: Problem,
-    gaps: Longs,
+    gaps: Int64s,
     strip: _Strip,
     borders: _Borders,
     left: int,
@@ -188,10 +188,10 @@ def _fill_strip(
             borders.deletions[piece, left + j] = deletion if opened else _NONE
 
 
-def _aligned_zeros(count: int, dtype: type) -> Lanes:
+def _new_row(count: int, dtype: type) -> Lanes:
     """Put entry 1 at the start of a cache line, so that no vector of a row straddles two."""
-    spare: Lanes = np.zeros(count + 64, dtype)
-    return spare[(-spare.ctypes.data // spare.itemsize - 1) % (64 // spare.itemsize) :][:count]
+    lead = CACHE_LINE // np.dtype(dtype).itemsize - 1
+    return aligned_zeros(lead + count, dtype)[lead:]
 
 
 class AffineEngine(NamedTuple):
@@ -202,8 +202,8 @@ class AffineEngine(NamedTuple):
         gaps: A row of (open, extend) for each piece.
     """
 
-    scores: Longs
-    gaps: Longs
+    scores: Int64s
+    gaps: Int64s
     scale: int
     dtype: type
     limit: int
@@ -237,7 +237,7 @@ class AffineEngine(NamedTuple):
         size = (min(self.strip_width, columns) + _PADDING - 1) // _PADDING * _PADDING + _PADDING
         pieces, ramp = len(self.gaps), np.arange(size)
         counts = 1, 1, pieces, pieces, len(self.scores)
-        strip = _Strip._make(_aligned_zeros(count * size, self.dtype) for count in counts)
+        strip = _Strip._make(_new_row(count * size, self.dtype) for count in counts)
         strip.ramps[:] = (self.gaps[:, 1:] * ramp).ravel()
         end = min(columns, rows + problem.highest)
         for left in range(0, end, self.strip_width):
@@ -295,5 +295,5 @@ class AffineEngine(NamedTuple):
         insertions = np.tile(column, (len(pieces), 1))
         return _Borders(row, column, deletions, insertions, np.zeros(3, np.int64))
 
-    def _true(self, scores: Longs) -> Floats:
+    def _true(self, scores: Int64s) -> Floats:
         return np.where(scores > _NONE // 2, scores / self.scale, -np.inf)

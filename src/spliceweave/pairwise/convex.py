@@ -10,13 +10,11 @@ at some time, the newest on top, and a cell takes logarithmic time (Miller and M
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spliceweave.core.alignment import DELETION, INSERTION, MATCH
+from spliceweave.core.arrays import Floats, Int64s
 from spliceweave.core.jit import inner, kernel
-from spliceweave.pairwise.problem import ANYWHERE, CORNER, Cut, Floats, Problem, Sweep
-
-Longs = NDArray[np.int64]
+from spliceweave.pairwise.problem import ANYWHERE, CORNER, Cut, Problem, Sweep
 
 _START, _UNTIL, _BELOW = range(3)
 
@@ -30,8 +28,8 @@ class _Stacks(NamedTuple):
         scores: The score of the cell at which each gap starts.
     """
 
-    tops: Longs
-    links: Longs
+    tops: Int64s
+    links: Int64s
     scores: Floats
 
 
@@ -138,7 +136,7 @@ def _best_crossing(
 
 
 @kernel
-def _trace(problem: Problem, scores: Floats, costs: Floats, table: Floats, steps: Longs) -> int:
+def _trace(problem: Problem, scores: Floats, costs: Floats, table: Floats, steps: Int64s) -> int:
     """Write (operation, length) steps from the last cell back, and return their count."""
     i, j, count = len(problem.target), len(problem.query), 0
     while i or j:

@@ -8,13 +8,12 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from spliceweave.core.arrays import Floats
 from spliceweave.core.bases import Codes, N
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import GapCost, Scoring
-
-Floats = NDArray[np.float64]
 
 # Affine pieces, of which a gap pays the cheapest, or a function from a gap's length to its cost.
 Gaps = Sequence[GapCost] | Callable[[int], float]

@@ -7,8 +7,9 @@ the one in the middle is the unknown base. So one table of scores serves both st
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Floats
 from spliceweave.core.scoring import Scoring
-from spliceweave.quantum.model import Floats, RevModel
+from spliceweave.quantum.model import RevModel
 
 FEWEST_SYMBOLS = 5
 MOST_SYMBOLS = 255

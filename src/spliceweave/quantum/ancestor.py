@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Floats
 from spliceweave.core.bases import MASKED, N
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
@@ -19,7 +20,7 @@ from spliceweave.quantum.alphabet import (
 )
 from spliceweave.quantum.columns import GAP, MultipleAlignment, ancestral_columns, distinct_columns
 from spliceweave.quantum.fit import fit_model
-from spliceweave.quantum.model import Floats, RevModel
+from spliceweave.quantum.model import RevModel
 from spliceweave.quantum.pruning import root_probabilities
 from spliceweave.quantum.tree import Tree
 

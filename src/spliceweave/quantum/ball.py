@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int64s
 from spliceweave.core.bases import Codes, N
 from spliceweave.core.jit import inner, kernel
 from spliceweave.seeding.pattern import Seed
-
-Integers = NDArray[np.int64]
 
 _BATCH = 1 << 16
 _NEVER = -(1 << 40)
@@ -26,9 +25,9 @@ class _Choices(NamedTuple):
     `scores` and `bits` are `[place, symbol, rank]`. A choice that scores `_NEVER` ends each list.
     """
 
-    offsets: Integers
-    scores: Integers
-    bits: Integers
+    offsets: Int64s
+    scores: Int64s
+    bits: Int64s
 
 
 def _choices(seed: Seed, table: NDArray[np.int32]) -> _Choices:
@@ -42,7 +41,7 @@ def _choices(seed: Seed, table: NDArray[np.int32]) -> _Choices:
     return _Choices(offsets, *(np.take_along_axis(part, ranking, 2) for part in (scores, bits)))
 
 
-def ball_threshold(seed: Seed, table: NDArray[np.int32], counts: Integers, size: float) -> int:
+def ball_threshold(seed: Seed, table: NDArray[np.int32], counts: Int64s, size: float) -> int:
     """Find the highest threshold that leaves `size` words a ball, for symbols of these counts."""
     shares = counts / counts.sum()
     lowest, words = 0, np.ones(1)  # `words[i]` is the mean number that score `lowest + i`.
@@ -56,8 +55,8 @@ def ball_threshold(seed: Seed, table: NDArray[np.int32], counts: Integers, size:
 
 
 def ball_words(
-    seed: Seed, table: NDArray[np.int32], symbols: Codes, starts: Integers, threshold: int
-) -> Iterator[tuple[Integers, Integers]]:
+    seed: Seed, table: NDArray[np.int32], symbols: Codes, starts: Int64s, threshold: int
+) -> Iterator[tuple[Int64s, Int64s]]:
     """Yield batches of (position, packed word): the ball at each of `starts`, in their order."""
     choices, done, room = _choices(seed, table), 0, _BATCH
     while done < len(starts):
@@ -72,10 +71,10 @@ def ball_words(
 def _fill(
     choices: _Choices,
     symbols: Codes,
-    starts: Integers,
+    starts: Int64s,
     threshold: int,
-    places: Integers,
-    words: Integers,
+    places: Int64s,
+    words: Int64s,
 ) -> tuple[int, int]:
     """List as many whole balls as fit. Return their number, and the number of their words."""
     slacks, count = np.empty(len(words), np.int64), 0
@@ -90,9 +89,7 @@ def _fill(
 
 
 @inner
-def _ball(
-    choices: _Choices, symbols: Codes, threshold: int, words: Integers, slacks: Integers
-) -> int:
+def _ball(choices: _Choices, symbols: Codes, threshold: int, words: Int64s, slacks: Int64s) -> int:
     """List one ball and return its size, or -1 if it does not fit.
 
     Start from the best word. Place by place, copy each word so far with every worse choice that

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from spliceweave.core.arrays import Floats
 from spliceweave.core.bases import MASKED, Codes, N
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.quantum.columns import distinct_columns
-from spliceweave.quantum.model import Floats, RevModel
+from spliceweave.quantum.model import RevModel
 from spliceweave.quantum.pruning import prune, transition_gradient
 from spliceweave.quantum.tree import Tree
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from spliceweave.core.arrays import Floats
 
 PAIRS = ("AC", "AG", "AT", "CG", "CT", "GT")
 

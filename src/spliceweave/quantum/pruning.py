@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spliceweave.core.arrays import Floats
 from spliceweave.core.bases import Codes
-from spliceweave.quantum.model import Floats, RevModel
+from spliceweave.quantum.model import RevModel
 from spliceweave.quantum.tree import Tree
 
 _LEAF = np.hstack([np.eye(4), np.ones((4, 1))])

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int64s
 from spliceweave.core.jit import inner, kernel
-
-Integers = NDArray[np.int64]
 
 _UNLIMITED = 1 << 60
 _NONE = -1
@@ -49,16 +48,16 @@ class ChainCosts(NamedTuple):
 class Chains(NamedTuple):
     """Chain c is the HSPs `members[offsets[c]:offsets[c + 1]]`, in ascending order."""
 
-    members: Integers
-    offsets: Integers
+    members: Int64s
+    offsets: Int64s
     scores: NDArray[np.float64]
 
-    def members_of(self, chain: int) -> Integers:
+    def members_of(self, chain: int) -> Int64s:
         """Return the numbers of one chain's HSPs."""
         return self.members[self.offsets[chain] : self.offsets[chain + 1]]
 
 
-def chain_hsps(hsps: NDArray[np.void], groups: Integers, costs: ChainCosts) -> Chains:
+def chain_hsps(hsps: NDArray[np.void], groups: Int64s, costs: ChainCosts) -> Chains:
     """Put every HSP in a chain. Only HSPs of one group are linked, such as one pair of strands."""
     order = np.lexsort((hsps["query_start"], hsps["target_start"], groups))
     fields = [hsps[name] for name in ("target_start", "query_start", "length", "score")]
@@ -71,9 +70,7 @@ def chain_hsps(hsps: NDArray[np.void], groups: Integers, costs: ChainCosts) -> C
 
 
 @kernel
-def _link(
-    hsps: Integers, costs: ChainCosts, ranks: Integers
-) -> tuple[NDArray[np.float64], Integers]:
+def _link(hsps: Int64s, costs: ChainCosts, ranks: Int64s) -> tuple[NDArray[np.float64], Int64s]:
     """Find each HSP's total and predecessor, looking back only while a higher total is left.
 
     Given `ranks` by query start, a Fenwick tree first offers the highest total that starts before
@@ -116,7 +113,7 @@ def _link(
 
 
 @inner
-def _highest_before(tree: Integers, hsps: Integers, totals: NDArray[np.float64], rank: int) -> int:
+def _highest_before(tree: Int64s, hsps: Int64s, totals: NDArray[np.float64], rank: int) -> int:
     """Ask the tree, whose nodes each hold one more than the number of an HSP."""
     best = _NONE
     while rank:
@@ -126,7 +123,7 @@ def _highest_before(tree: Integers, hsps: Integers, totals: NDArray[np.float64],
 
 
 @inner
-def _higher(hsps: Integers, totals: NDArray[np.float64], a: int, b: int) -> int:
+def _higher(hsps: Int64s, totals: NDArray[np.float64], a: int, b: int) -> int:
     """Prefer the HSP of the later group, and then the one with the higher total."""
     if a == _NONE or b == _NONE or hsps[a, _GROUP] != hsps[b, _GROUP]:
         return max(a, b)
@@ -134,7 +131,7 @@ def _higher(hsps: Integers, totals: NDArray[np.float64], a: int, b: int) -> int:
 
 
 @inner
-def _link_cost(hsps: Integers, a: int, b: int, costs: ChainCosts) -> float:
+def _link_cost(hsps: Int64s, a: int, b: int, costs: ChainCosts) -> float:
     target_gap = hsps[b, _TARGET] - hsps[a, _TARGET] - hsps[a, _LENGTH]
     query_gap = hsps[b, _QUERY] - hsps[a, _QUERY] - hsps[a, _LENGTH]
     along, shift = min(target_gap, query_gap), abs(target_gap - query_gap)
@@ -152,8 +149,8 @@ def _link_cost(hsps: Integers, a: int, b: int, costs: ChainCosts) -> float:
 
 @kernel
 def _read_off(
-    totals: NDArray[np.float64], previous: Integers, order: Integers
-) -> tuple[Integers, Integers, NDArray[np.float64]]:
+    totals: NDArray[np.float64], previous: Int64s, order: Int64s
+) -> tuple[Int64s, Int64s, NDArray[np.float64]]:
     members, offsets = np.empty(len(order), np.int64), np.zeros(len(order) + 1, np.int64)
     scores, used, count = np.empty(len(order)), np.zeros(len(order), np.bool_), 0
     for last in order:

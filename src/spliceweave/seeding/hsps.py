@@ -11,6 +11,7 @@ import numpy as np
 from numba import int64
 from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int64s
 from spliceweave.core.bases import Codes, reverse_complement
 from spliceweave.core.jit import inner, kernel
 from spliceweave.core.sequences import Sequences
@@ -33,7 +34,6 @@ HSP = np.dtype(
     align=True,
 )
 Hsps = NDArray[np.void]
-Integers = NDArray[np.int64]
 
 _WORDS = 2048
 _HITS = 1024
@@ -45,7 +45,7 @@ class HspSearch(NamedTuple):
     """The HSPs, sorted by their fields in order, and each query's count of too frequent words."""
 
     hsps: Hsps
-    skipped: Integers
+    skipped: Int64s
 
 
 class _Lookup(NamedTuple):
@@ -61,9 +61,9 @@ class _Lookup(NamedTuple):
     bits: int
     overweight: bool
     sieve: Sieve
-    numbers: Integers
-    buckets: Integers
-    hits: Integers
+    numbers: Int64s
+    buckets: Int64s
+    hits: Int64s
 
 
 def find_hsps(
@@ -101,7 +101,7 @@ def search_spans(
     index: SeedIndex,
     target: Sequences,
     codes: Codes,
-    spans: Integers,
+    spans: Int64s,
     table: NDArray[np.int32],
     settings: HspSettings,
 ) -> HspSearch:
@@ -122,7 +122,7 @@ def search_words(
     index: SeedIndex,
     target: Sequences,
     query: Codes,
-    batches: Iterable[tuple[Integers, Integers]],
+    batches: Iterable[tuple[Int64s, Int64s]],
     table: NDArray[np.int32],
     settings: HspSettings,
     bases: Codes | None = None,
@@ -177,7 +177,7 @@ def _lookup(index: SeedIndex, table: NDArray[np.int32], settings: HspSettings) -
     )
 
 
-def _as_hsps(rows: Integers) -> Hsps:
+def _as_hsps(rows: Int64s) -> Hsps:
     hsps = np.zeros(len(rows), HSP)
     for column, name in enumerate(("query_start", "target_start", "length", "score", "query")):
         hsps[name] = rows[:, column]
@@ -189,10 +189,10 @@ def _search_spans(
     lookup: _Lookup,
     whole: Strand,
     settings: HspSettings,
-    spans: Integers,
-    flips: Integers,
-    skipped: Integers,
-) -> Integers:
+    spans: Int64s,
+    flips: Int64s,
+    skipped: Int64s,
+) -> Int64s:
     block, step = max(1, _WORDS // len(flips)), settings.query_step
     exact = np.empty(2 * block, np.int64)
     places, words = np.empty(block * len(flips), np.int64), np.empty(block * len(flips), np.int64)
@@ -227,11 +227,11 @@ def _search_words(
     lookup: _Lookup,
     strand: Strand,
     settings: HspSettings,
-    places: Integers,
-    words: Integers,
-    rows: Integers,
+    places: Int64s,
+    words: Int64s,
+    rows: Int64s,
     count: int,
-) -> tuple[Integers, int, int]:
+) -> tuple[Int64s, int, int]:
     """Append HSPs to `rows[:count]`. Return the rows, their count and the words skipped."""
     skipped = 0
     for first in range(0, len(words), _WORDS):
@@ -249,7 +249,7 @@ def _search_words(
 
 
 @kernel
-def _doubled(rows: Integers) -> Integers:
+def _doubled(rows: Int64s) -> Int64s:
     grown = np.empty((2 * len(rows), 5), np.int64)
     for row in range(len(rows)):
         for column in range(5):
@@ -258,7 +258,7 @@ def _doubled(rows: Integers) -> Integers:
 
 
 @inner
-def _find_buckets(lookup: _Lookup, words: Integers, first: int, limit: int) -> tuple[int, int]:
+def _find_buckets(lookup: _Lookup, words: Int64s, first: int, limit: int) -> tuple[int, int]:
     """List the buckets of one block of words. Count them, and those left out as too full."""
     starts, buckets, numbers = lookup.starts, lookup.buckets, lookup.numbers
     size, limit = min(len(words) - first, _WORDS), limit if limit else 1 << 62
@@ -280,7 +280,7 @@ def _find_buckets(lookup: _Lookup, words: Integers, first: int, limit: int) -> t
 
 @inner
 def _list_hits(
-    lookup: _Lookup, target: Codes, places: Integers, words: Integers, first: int, stop: int
+    lookup: _Lookup, target: Codes, places: Int64s, words: Int64s, first: int, stop: int
 ) -> tuple[int, int]:
     """Move hits from the buckets to the block of hits. Return the next bucket and the hits."""
     buckets, hits, count = lookup.buckets, lookup.hits, 0
@@ -317,7 +317,7 @@ def _sift_hits(lookup: _Lookup, strand: Strand, count: int) -> int:
 
 @inner
 def _extend_hits(
-    lookup: _Lookup, strand: Strand, settings: HspSettings, hits: int, rows: Integers, count: int
+    lookup: _Lookup, strand: Strand, settings: HspSettings, hits: int, rows: Int64s, count: int
 ) -> int:
     for hit in range(hits):
         for offset in (-16, 47):

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Floats, Int64s, Records
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.core.threads import Progress, map_in_order, no_progress
@@ -76,10 +76,10 @@ def align_graphs(
 class _Share(NamedTuple):
     """Transcripts in ascending order, what their graphs gave, and those still to align alone."""
 
-    numbers: NDArray[np.int64]
-    clusters: NDArray[np.int64]
+    numbers: Int64s
+    clusters: Int64s
     by_graph: Candidates
-    lone: NDArray[np.int64]
+    lone: Int64s
 
 
 class _Aligner:
@@ -131,7 +131,7 @@ class _Aligner:
         result.records["cluster"] = share.clusters[places]
         return result.take(np.argsort(places, kind="stable"))
 
-    def _search(self, bundles: list[Bundle]) -> tuple[Candidates, NDArray[np.int64]]:
+    def _search(self, bundles: list[Bundle]) -> tuple[Candidates, Int64s]:
         """Return the bundles' hits at all their loci, and each one's count of skipped seeds."""
         chains, skipped = self._finder.chains(_walks_of(bundles))
         firsts = offsets_of([len(bundle.cover.offsets) - 1 for bundle in bundles]).tolist()
@@ -149,7 +149,7 @@ class _Aligner:
 
         return Candidates.concatenate(at_each_locus()), skipped[firsts[:-1]]
 
-    def _well_served(self, best: Candidates) -> NDArray[np.int64]:
+    def _well_served(self, best: Candidates) -> Int64s:
         """Return the transcripts that align whole, plausibly, and with about the expected edits."""
         records = best.placements.records
         aligned = best.claims["query_end"] - best.claims["query_start"]
@@ -161,7 +161,7 @@ class _Aligner:
             served[in_family] = self._own_seeds_agree(records[in_family])
         return records["transcript"][served]
 
-    def _own_seeds_agree(self, records: NDArray[np.void]) -> list[bool]:
+    def _own_seeds_agree(self, records: Records) -> list[bool]:
         """Tell for each row whether its transcript alone has a best chain at the same place."""
         bundles = bundle_each(records["transcript"], self._transcripts, self._tails)
         chains, agree = self._finder.chains(_walks_of(bundles))[0], []
@@ -177,7 +177,7 @@ class _Aligner:
             agree.append(any(locus.overlaps(chain) for locus in here for chain in best))
         return agree
 
-    def _unplaced(self, numbers: NDArray[np.int64], skipped: NDArray[np.int64]) -> Placements:
+    def _unplaced(self, numbers: Int64s, skipped: Int64s) -> Placements:
         records, lengths = np.zeros(len(numbers), RECORD), self._lengths(numbers)
         records["transcript"], records["contig"] = numbers, -1
         records["status"] = np.select(
@@ -187,7 +187,7 @@ class _Aligner:
         )
         return Placements(records, np.empty(0, np.uint32))
 
-    def _judge(self, records: NDArray[np.void]) -> None:
+    def _judge(self, records: Records) -> None:
         """Reject scores that chance reaches, and let decoys compete for those that it might."""
         chance = self._bit * self._chance(self._lengths(records["transcript"]))
         least = chance + _MARGIN_BITS * (1 - self._settings.sensitivity) * self._bit
@@ -202,14 +202,14 @@ class _Aligner:
         np.maximum.at(best, np.searchsorted(numbers, decoys["transcript"]), decoys["score"])
         records["decoy"][doubtful] = best[np.searchsorted(numbers, records["transcript"][doubtful])]
 
-    def _lengths(self, numbers: NDArray[np.int64]) -> NDArray[np.int64]:
+    def _lengths(self, numbers: Int64s) -> Int64s:
         return self._tails.end[numbers] - self._tails.start[numbers]
 
-    def _chance(self, lengths: NDArray[np.int64]) -> NDArray[np.float64]:
+    def _chance(self, lengths: Int64s) -> Floats:
         return chance_bits(len(self._genome.codes), lengths)
 
 
-def _suspect_hops(hits: NDArray[np.void], locus: Locus, loci: list[Locus]) -> None:
+def _suspect_hops(hits: Records, locus: Locus, loci: list[Locus]) -> None:
     """Mark hits that pass over another locus: a graph of tandem copies hops between them."""
     for other in filter(locus.overlaps, loci):
         if other.end - other.start < locus.end - locus.start:

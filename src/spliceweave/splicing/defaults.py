@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Floats
 from spliceweave.core.scoring import GapCost, IntronScoring, LengthPiece, MotifCosts, Scoring
 from spliceweave.splicing.dp.model import one_bit
 
@@ -45,7 +45,7 @@ def classic_scoring(
     return replace(Scoring.simple(match, mismatch, gap_open, gap_extend), introns=introns)
 
 
-def motif_costs(shares: NDArray[np.float64]) -> MotifCosts:
+def motif_costs(shares: Floats) -> MotifCosts:
     """Return the cost in bits of an intron with each motif, given the share that has it."""
     by_chance = np.array([1 / 256, 1 / 256, 1 / 256, 1])
     return MotifCosts(*(_INTRON_BITS - np.log2(shares / by_chance)).tolist())

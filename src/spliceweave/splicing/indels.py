@@ -1,9 +1,9 @@
 """Moving indels as far left as they go, where pileups and variant callers expect them."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spliceweave.core.alignment import CLIP, DELETION, INSERTION, MATCH, OP_BITS, OP_MASK, Cigar
+from spliceweave.core.arrays import Int64s, Records
 from spliceweave.core.bases import Codes
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
@@ -23,12 +23,12 @@ def left_align(placements: Placements, transcripts: Sequences, genome: Sequences
 
 @kernel
 def _shift_all(
-    records: NDArray[np.void],
+    records: Records,
     cigars: Cigar,
     queries: Codes,
-    query_offsets: NDArray[np.int64],
+    query_offsets: Int64s,
     genome: Codes,
-    genome_offsets: NDArray[np.int64],
+    genome_offsets: Int64s,
 ) -> None:
     first, target = 0, Strand(genome, False)
     for record in records:

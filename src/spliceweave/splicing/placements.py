@@ -7,7 +7,6 @@ from itertools import pairwise
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spliceweave.core.alignment import (
     CLIP,
@@ -19,6 +18,7 @@ from spliceweave.core.alignment import (
     Alignment,
     Cigar,
 )
+from spliceweave.core.arrays import Flags, Int64s, Records
 from spliceweave.core.sequences import offsets_of
 
 
@@ -81,7 +81,7 @@ class Placements:
     transcript, trimmed tails included.
     """
 
-    records: NDArray[np.void]
+    records: Records
     cigars: Cigar
 
     @classmethod
@@ -97,11 +97,11 @@ class Placements:
         return len(self.records)
 
     @property
-    def placed(self) -> NDArray[np.bool_]:
+    def placed(self) -> Flags:
         """Which rows count as alignments."""
         return np.equal(self.records["status"], Status.PLACED)
 
-    def cigar_offsets(self) -> NDArray[np.int64]:
+    def cigar_offsets(self) -> Int64s:
         """Return the offsets at which each row's CIGAR starts, and the last one ends."""
         return offsets_of(self.records["steps"])
 
@@ -124,14 +124,14 @@ class Placements:
         whole = self.concatenate([self, type(self)(empty, np.empty(0, np.uint32))])
         return whole.take(np.lexsort((whole.records["supplementary"], whole.records["transcript"])))
 
-    def take(self, rows: NDArray[np.int64] | NDArray[np.bool_]) -> Self:
+    def take(self, rows: Int64s | Flags) -> Self:
         """Select or reorder rows."""
         records = self.records[rows]
         offsets = offsets_of(records["steps"])
         shifts = np.repeat(self.cigar_offsets()[:-1][rows] - offsets[:-1], records["steps"])
         return type(self)(records, self.cigars[shifts + np.arange(offsets[-1])])
 
-    def introns(self) -> NDArray[np.void]:
+    def introns(self) -> Records:
         """Return an `INTRON_RECORD` for each intron of each row, in order."""
         operations, lengths = self.cigars & OP_MASK, self.cigars >> OP_BITS
         walked = offsets_of(lengths * np.isin(operations, (MATCH, DELETION, INTRON)))

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int64s
 from spliceweave.core.bases import COMPLEMENT, Codes, N, encode, plain
 from spliceweave.core.scoring import ACCEPTOR_SPAN, DONOR_SPAN
 from spliceweave.core.sequences import Sequences
@@ -23,8 +23,8 @@ class SpliceSites(NamedTuple):
         acceptors: The same for `ACCEPTOR_SPAN`.
     """
 
-    lengths: NDArray[np.int64]
-    motifs: NDArray[np.int64]
+    lengths: Int64s
+    motifs: Int64s
     donors: Codes
     acceptors: Codes
 
@@ -37,7 +37,7 @@ def splice_sites(placements: Placements, genome: Sequences) -> SpliceSites:
     keys = keys[:, np.lexsort(keys)]
     contigs, starts, ends, strands = keys[:, np.diff(keys, prepend=-1).any(axis=0), None]
 
-    def read(origins: NDArray[np.int64], before: int, after: int) -> Codes:
+    def read(origins: Int64s, before: int, after: int) -> Codes:
         at = genome.offsets[contigs] + origins + strands * np.arange(-before, after)
         known = (
             (genome.offsets[contigs] <= at) & (at < genome.offsets[contigs + 1]) & (strands != 0)
@@ -54,7 +54,7 @@ def splice_sites(placements: Placements, genome: Sequences) -> SpliceSites:
     return SpliceSites((ends - starts).ravel(), motifs, donors, acceptors)
 
 
-def base_counts(sites: Codes) -> NDArray[np.int64]:
+def base_counts(sites: Codes) -> Int64s:
     """Count A, C, G and T (columns) at each place (rows) of some sites."""
-    counts: NDArray[np.int64] = (sites[:, :, None] == np.arange(N)).sum(axis=0)
+    counts: Int64s = (sites[:, :, None] == np.arange(N)).sum(axis=0)
     return counts

@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 
 from spliceweave.cluster.clusters import Clusters
+from spliceweave.core.arrays import Int64s
 from spliceweave.core.bases import plain, reverse_complement
 from spliceweave.core.sequences import Sequences
 from spliceweave.core.threads import Progress, map_in_order, no_progress
 from spliceweave.graph.graph import Graph
-from spliceweave.graph.poa.builder import MISFIT, Loom, Numbers
+from spliceweave.graph.poa.builder import MISFIT, Loom
 from spliceweave.graph.poa.dp import Costs
 from spliceweave.graph.poa.grow import Members, Task
 from spliceweave.graph.poa.prune import prune
@@ -48,7 +49,7 @@ def build_graphs(
 
 
 def _build(
-    transcripts: Sequences, tails: Tails, clusters: Clusters, job: tuple[str, Numbers]
+    transcripts: Sequences, tails: Tails, clusters: Clusters, job: tuple[str, Int64s]
 ) -> Graph:
     name, numbers = job
     names = [transcripts.names[number] for number in numbers.tolist()]
@@ -67,7 +68,7 @@ def _build(
     return loom.graph(name, recorded, names, numbers, shifts)
 
 
-def _vote(loom: Loom, waiting: Numbers) -> None:
+def _vote(loom: Loom, waiting: Int64s) -> None:
     """Weave members in. One that touches nothing yet waits, for others may bridge the gap."""
     tries = _TRIES * len(waiting)
     while len(waiting) and tries > 0:

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int64s
 from spliceweave.core.sequences import offsets_of
 from spliceweave.graph.fuse import Walks, fuse
 from spliceweave.graph.graph import Graph
 from spliceweave.graph.poa.dp import Costs, make_aligner
 from spliceweave.graph.poa.grow import Members, Task, make_workspace, weave_members
 from spliceweave.graph.poa.partial_order import VERTICES, empty_weave, enlarged
-
-Numbers = NDArray[np.int64]
 
 MISFIT = 1 << 62  # As `least_anchored`, this makes a sequence a component of its own.
 
@@ -30,8 +29,8 @@ class Loom:
         self._space = make_workspace(make_aligner(costs, longest, k), longest)
 
     def run(
-        self, task: Task, chosen: Numbers, least_anchored: int
-    ) -> tuple[Numbers, NDArray[np.int32]]:
+        self, task: Task, chosen: Int64s, least_anchored: int
+    ) -> tuple[Int64s, NDArray[np.int32]]:
         """Return the `results` and `steps` of `weave_members` for all the chosen members."""
         results, parts, done = np.empty(len(chosen), np.int64), [], 0
         records = task in (Task.TRACE, Task.SPELL)
@@ -48,10 +47,10 @@ class Loom:
     def graph(
         self,
         name: str,
-        recorded: tuple[Numbers, NDArray[np.int32]],
+        recorded: tuple[Int64s, NDArray[np.int32]],
         names: Sequence[str],
-        numbers: Numbers,
-        shifts: Numbers | None = None,
+        numbers: Int64s,
+        shifts: Int64s | None = None,
     ) -> Graph:
         """Fuse the recorded walks of all members, in order. Without `shifts` they are untrimmed."""
         vertices = self.weave.vertices[: self.weave.counts[VERTICES]]

@@ -8,6 +8,7 @@ different to be an error, or if too many sequences have it.
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int32s
 from spliceweave.core.bases import N
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
@@ -21,8 +22,6 @@ _SHALLOW = 4
 _SURE_LENGTH, _RAREST = 48, 300
 # A variant of a few bases needs this many sequences, and this share of the depth besides.
 _LEAST_SUPPORT, _LEAST_SHARE = 1.5, 0.12
-
-Integers = NDArray[np.int32]
 
 
 def prune(weave: Weave) -> None:
@@ -39,8 +38,8 @@ def _prune(
     weave: Weave,
     heaviest_first: NDArray[np.int64],
     states: NDArray[np.uint8],
-    heights: Integers,
-    branch: Integers,
+    heights: Int32s,
+    branch: Int32s,
 ) -> None:
     vertices, links = weave.vertices, weave.links
     _measure_heights(weave, heights)
@@ -72,7 +71,7 @@ def _prune(
 
 
 @inner
-def _measure_heights(weave: Weave, heights: Integers) -> None:
+def _measure_heights(weave: Weave, heights: Int32s) -> None:
     """Find the longest path from each vertex to each side."""
     vertices = weave.vertices
     for side in range(2):
@@ -87,7 +86,7 @@ def _measure_heights(weave: Weave, heights: Integers) -> None:
 
 
 @inner
-def _best_link(weave: Weave, vertex: int, side: int, heights: Integers) -> int:
+def _best_link(weave: Weave, vertex: int, side: int, heights: Int32s) -> int:
     """Choose by weight, then a known base, then a kept vertex, then the longer way on."""
     best, best_key = NONE, -1
     link = weave.first_link[2 * vertex + side]
@@ -110,7 +109,7 @@ def _is_real(
     length: int,
     support: int,
     states: NDArray[np.uint8],
-    queue: Integers,
+    queue: Int32s,
 ) -> bool:
     """Judge a branch of `length` new vertices between two kept ones, or with a free end."""
     if length >= _SURE_LENGTH or not (source or sink):

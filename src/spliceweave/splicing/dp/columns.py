@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core import simd
+from spliceweave.core.arrays import Int32s, Int64s
 from spliceweave.core.bases import N
 from spliceweave.core.jit import inner
 from spliceweave.splicing.dp.model import (
@@ -58,9 +59,9 @@ class Columns(NamedTuple):
         origin: The position from which ramps count, to keep them small.
     """
 
-    positions: NDArray[np.int32]
+    positions: Int32s
     tracks: NDArray[Any]
-    junctions: NDArray[np.int64]
+    junctions: Int64s
     lead: int
     width: int
     origin: int

@@ -6,9 +6,9 @@ from itertools import product
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spliceweave.core.alignment import DELETION, MATCH, Alignment, pack_cigar
+from spliceweave.core.arrays import Int64s, Records
 from spliceweave.core.bases import Codes
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
@@ -39,7 +39,7 @@ class GraphAlignment:
     """
 
     alignment: Alignment
-    bases: NDArray[np.int64]
+    bases: Int64s
     sequence: Codes
     strand: int
 
@@ -125,7 +125,7 @@ def _rows_of(graph: Graph) -> Rows:
     )
 
 
-def _steps_of(trace: NDArray[np.void], whole: int | None) -> tuple[int, list[tuple[int, int]]]:
+def _steps_of(trace: Records, whole: int | None) -> tuple[int, list[tuple[int, int]]]:
     """Return where a trace starts and its CIGAR steps, with end gaps if a `whole` is given."""
     moves = trace.tolist()
     start = position = moves[0][1] - (moves[0][0] == MATCH) if whole is None else 0

@@ -14,8 +14,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int32s, Int64s, Records
 from spliceweave.core.bases import MASKED, Codes, N, T, encode, reverse_complement
 from spliceweave.core.jit import inner
 from spliceweave.core.scoring import ACCEPTOR_SPAN, DONOR_SPAN, IntronScoring, Scoring
@@ -52,12 +52,12 @@ class Model(NamedTuple):
         spans: `[START or END]` gives the first place that counts and the one after the last.
     """
 
-    table: NDArray[np.int32]
-    insertions: NDArray[np.int64]
-    jumps: NDArray[np.void]
-    motifs: NDArray[np.int32]
-    signals: NDArray[np.int32]
-    spans: NDArray[np.int64]
+    table: Int32s
+    insertions: Int64s
+    jumps: Records
+    motifs: Int32s
+    signals: Int32s
+    spans: Int64s
 
 
 def build_model(scoring: Scoring, direction: int, min_intron: int = 1) -> Model:

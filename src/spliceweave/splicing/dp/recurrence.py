@@ -13,10 +13,10 @@ with one running maximum per kind of jump, which makes it exact. Vectors run alo
 
 from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from spliceweave.core import simd
+from spliceweave.core.arrays import Flags, Int32s, Int64s
 from spliceweave.core.bases import Codes
 from spliceweave.core.jit import inner
 from spliceweave.splicing.dp.columns import ENTER, JUMPS, LEAVE, Columns, End, lowest, track_at
@@ -24,7 +24,6 @@ from spliceweave.splicing.dp.model import END, IMPOSSIBLE, START, Model
 
 # The planes of a row. `inserted` has one for each price of gap.
 BEST, INSERTED = 0, 1
-_CACHE_LINE = 64
 _MERGED = -1  # The slot in which several rows above are combined.
 
 
@@ -38,10 +37,10 @@ class Rows(NamedTuple):
     """
 
     bases: Codes
-    offsets: NDArray[np.int32]
-    before: NDArray[np.int32]
-    sinks: NDArray[np.bool_]
-    slots: NDArray[np.int32]
+    offsets: Int32s
+    before: Int32s
+    sinks: Flags
+    slots: Int32s
 
 
 class Border(NamedTuple):
@@ -57,9 +56,9 @@ class Border(NamedTuple):
 
     best: NDArray[Any]
     arrived: NDArray[Any]
-    jumps: NDArray[np.int64]
-    reach: NDArray[np.int64]
-    bounds: NDArray[np.int64]
+    jumps: Int64s
+    reach: Int64s
+    bounds: Int64s
 
 
 class Table(NamedTuple):
@@ -71,13 +70,6 @@ class Table(NamedTuple):
     first: End
     last: End
     cells: NDArray[Any]
-
-
-def aligned_zeros(count: int, dtype: DTypeLike) -> NDArray[Any]:
-    """Allocate at the start of a cache line, so that no aligned vector straddles two."""
-    size = count * np.dtype(dtype).itemsize
-    raw = np.zeros(size + _CACHE_LINE, np.uint8)
-    return raw[-raw.ctypes.data % _CACHE_LINE :][:size].view(dtype)
 
 
 def cell_count(slots: int, lead: int, width: int, model: Model, lanes: int) -> int:

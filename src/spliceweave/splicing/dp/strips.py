@@ -12,14 +12,14 @@ import math
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int64s, Records, aligned_zeros
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.jit import kernel
 from spliceweave.core.simd import lane_count
 from spliceweave.splicing.dp.columns import NEVER, UNUSED, Columns, End, fill_tracks, track_count
 from spliceweave.splicing.dp.model import IMPOSSIBLE, MAJOR, Model, Strand
-from spliceweave.splicing.dp.recurrence import Border, Rows, Table, aligned_zeros, cell_count, fill
+from spliceweave.splicing.dp.recurrence import Border, Rows, Table, cell_count, fill
 from spliceweave.splicing.dp.traceback import (
     CURSOR_FIELDS,
     DONE,
@@ -73,7 +73,7 @@ class StripSearch:
         self._checkpoints, best = self._sweep(0, self._strip_count(self._width), border)
         (self.score, self._strip, self._row), self.reach = best, int(border.reach[0])
 
-    def trace(self) -> NDArray[np.void]:
+    def trace(self) -> Records:
         """Return a `STEP` for each row."""
         trace = np.full(len(self._rows.bases), SKIPPED, STEP)
         cursor = np.zeros(CURSOR_FIELDS + len(self._model.jumps), np.int64)
@@ -179,7 +179,7 @@ def best_conceivable(rows: Rows, model: Model) -> int:
     return int(model.table.max() - _bounds(rows, model, 0)[:, 0].min())
 
 
-def _bounds(rows: Rows, model: Model, goal: int) -> NDArray[np.int64]:
+def _bounds(rows: Rows, model: Model, goal: int) -> Int64s:
     """Work out `Border.bounds`, as if every later base matched, after the best possible jump."""
     sites = model.motifs.max(axis=2).sum(axis=0)
     sites[MAJOR] += model.signals.max(axis=2).sum()
@@ -211,8 +211,8 @@ def _run_strip(
     strand: Strand,
     strip: int,
     border: Border,
-    cursor: NDArray[np.int64],
-    trace: NDArray[np.void],
+    cursor: Int64s,
+    trace: Records,
 ) -> tuple[int, int]:
     """Fill one strip in `space`, and trace back through it if there is a cursor."""
     positions, tracks, junctions, lead, width, _ = space.columns

@@ -5,9 +5,9 @@ the shortest jump. Gaps therefore lie as far left as they can.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spliceweave.core.alignment import DELETION, INSERTION, INTRON, MATCH
+from spliceweave.core.arrays import Int64s, Records
 from spliceweave.core.jit import inner
 from spliceweave.splicing.dp.columns import ENTER, JUMPS, LEAVE, track_at
 from spliceweave.splicing.dp.model import END, IMPOSSIBLE, START
@@ -32,7 +32,7 @@ _NO_ROW = -1
 
 
 @inner
-def trace_back(table: Table, cursor: NDArray[np.int64], trace: NDArray[np.void]) -> None:
+def trace_back(table: Table, cursor: Int64s, trace: Records) -> None:
     """Follow the alignment until it starts or leaves the strip, with a negative column."""
     row, column, state = cursor[ROW], cursor[COLUMN], cursor[STATE]
     cells, slots = table.cells, table.rows.slots
@@ -123,7 +123,7 @@ def _last_column(table: Table, row: int, score: int) -> int:
 
 
 @inner
-def _begin_jump(table: Table, row: int, column: int, score: int, cursor: NDArray[np.int64]) -> int:
+def _begin_jump(table: Table, row: int, column: int, score: int, cursor: Int64s) -> int:
     """Return the start of the listed junction that lands here, or else prepare a search."""
     columns = table.columns
     cursor[_LANDING] = column
@@ -139,7 +139,7 @@ def _begin_jump(table: Table, row: int, column: int, score: int, cursor: NDArray
 
 
 @inner
-def _jump_start(table: Table, row: int, column: int, cursor: NDArray[np.int64]) -> tuple[int, int]:
+def _jump_start(table: Table, row: int, column: int, cursor: Int64s) -> tuple[int, int]:
     """Return the nearest column at which the jump can have started, or -1, and its kind."""
     columns, best = table.columns, plane_at(table, table.rows.slots[row], BEST)
     found, found_kind = -1, 0

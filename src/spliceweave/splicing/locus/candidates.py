@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import CLIP, OP_BITS, Cigar
+from spliceweave.core.arrays import Flags, Floats, Int64s, Records
 from spliceweave.core.jit import inner, kernel
 from spliceweave.splicing.locus.chains import Locus
 from spliceweave.splicing.locus.groups import Bundle
@@ -21,7 +22,7 @@ _PHRED_PER_BIT = 3
 _BEST_MAPQ = 60
 
 
-def mapq_of(lead: NDArray[np.float64]) -> NDArray[np.uint8]:
+def mapq_of(lead: Floats) -> NDArray[np.uint8]:
     """Return the mapping quality that a lead in bits gives."""
     return np.clip(_PHRED_PER_BIT * lead, 0, _BEST_MAPQ).astype(np.uint8)
 
@@ -30,11 +31,11 @@ class Candidates(NamedTuple):
     """Alignments, any number per transcript, with a `CLAIM` for each."""
 
     placements: Placements
-    claims: NDArray[np.void]
+    claims: Records
 
     @classmethod
     def at_locus(
-        cls, bundle: Bundle, locus: Locus, length: int, hits: NDArray[np.void], cigars: Cigar
+        cls, bundle: Bundle, locus: Locus, length: int, hits: Records, cigars: Cigar
     ) -> Self:
         """Turn hits on one strand of a contig of this length into rows on its forward strand."""
         where = (locus.contig, length, locus.reverse)
@@ -59,26 +60,26 @@ class Candidates(NamedTuple):
         rows = rows._ordered(rows.claims["rank"])
         return rows.take(_choose(rows.placements.records, rows.claims, bit, least_further_score))
 
-    def _ordered(self, worth: NDArray[np.int64]) -> Self:
+    def _ordered(self, worth: Int64s) -> Self:
         records = self.placements.records
         keys = [records[name] for name in ("reverse", "start", "contig", "alone")]
         return self.take(np.lexsort((*keys, -worth, records["transcript"])))
 
-    def take(self, rows: NDArray[np.int64] | NDArray[np.bool_]) -> Self:
+    def take(self, rows: Int64s | Flags) -> Self:
         """Select or reorder rows."""
         return type(self)(self.placements.take(rows), self.claims[rows])
 
 
 @kernel
 def _rows(
-    hits: NDArray[np.void],
+    hits: Records,
     cigars: Cigar,
-    members: NDArray[np.void],
-    offsets: NDArray[np.int64],
+    members: Records,
+    offsets: Int64s,
     contig: int,
     length: int,
     reverse: bool,
-) -> tuple[NDArray[np.void], Cigar, NDArray[np.void]]:
+) -> tuple[Records, Cigar, Records]:
     records, claims = np.zeros(len(hits), RECORD), np.empty(len(hits), CLAIM)
     steps, count, used = np.empty(len(cigars) + 2 * len(hits), np.uint32), 0, 0
     for number in range(len(hits)):
@@ -117,7 +118,7 @@ def _same_bases(a: Record, b: Record) -> bool:
 
 
 @kernel
-def _first_at_each_place(records: NDArray[np.void], claims: NDArray[np.void]) -> NDArray[np.bool_]:
+def _first_at_each_place(records: Records, claims: Records) -> Flags:
     kept, first = np.ones(len(records), np.bool_), 0
     for row in range(len(records)):
         new = records[row]
@@ -131,9 +132,7 @@ def _first_at_each_place(records: NDArray[np.void], claims: NDArray[np.void]) ->
 
 
 @kernel
-def _choose(
-    records: NDArray[np.void], claims: NDArray[np.void], bit: float, least_further_score: float
-) -> NDArray[np.bool_]:
+def _choose(records: Records, claims: Records, bit: float, least_further_score: float) -> Flags:
     chosen, first = np.zeros(len(records), np.bool_), 0
     for row in range(len(records)):
         record = records[row]

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Floats, Int64s
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.seeding.chain import ChainCosts, chain_hsps
@@ -34,7 +34,7 @@ class Chain(NamedTuple):
     query_end: int
     start: int
     end: int
-    matches: NDArray[np.int64]
+    matches: Int64s
 
 
 @dataclass
@@ -53,7 +53,7 @@ class Locus:
         return same_strand and self.start < other.end and other.start < self.end
 
 
-def chance_bits(genome_size: int, query_length: NDArray[np.int64]) -> NDArray[np.float64]:
+def chance_bits(genome_size: int, query_length: Int64s) -> Floats:
     """Return about the best score, in bits, that an unrelated query reaches on either strand."""
     return np.log2(2.0 * max(genome_size, 1) * np.maximum(query_length, 1))
 
@@ -80,7 +80,7 @@ class ChainFinder:
             nearer_copy=0.8,
         )
 
-    def chains(self, walks: Sequences) -> tuple[list[list[Chain]], NDArray[np.int64]]:
+    def chains(self, walks: Sequences) -> tuple[list[list[Chain]], Int64s]:
         """Return each walk's chains, best first, and how many of its seeds were too frequent."""
         hsps, skipped = find_hsps(self._index, self._genome, walks, self._table, self._seeding)
         contigs = self._along_strands(hsps, walks)
@@ -114,7 +114,7 @@ class ChainFinder:
         rivals = sum(chain.score >= _RUNNER_UP_SHARE * chains[0].score for chain in chains)
         return rivals >= self._copies
 
-    def _along_strands(self, hsps: Hsps, walks: Sequences) -> NDArray[np.int64]:
+    def _along_strands(self, hsps: Hsps, walks: Sequences) -> Int64s:
         """Turn the genome round instead of the walk, in place, and return each HSP's contig."""
         offsets, reverse = self._genome.offsets, hsps["reverse"]
         starts, lengths = hsps["target_start"], hsps["length"]

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Flags, Int64s, Records
 from spliceweave.core.bases import MASKED, Codes, N, T
 from spliceweave.core.jit import kernel
 from spliceweave.core.sequences import Sequences, offsets_of
@@ -27,7 +27,7 @@ class Bundle(NamedTuple):
     codes: Codes
     cover: Cover
     queries: Queries
-    members: NDArray[np.void]
+    members: Records
 
 
 def bundle_graph(graph: Graph, transcripts: Sequences, tails: Tails) -> Bundle:
@@ -41,7 +41,7 @@ def bundle_graph(graph: Graph, transcripts: Sequences, tails: Tails) -> Bundle:
 
 
 def bundle_each(
-    numbers: NDArray[np.int64], transcripts: Sequences, tails: Tails, *, backwards: bool = False
+    numbers: Int64s, transcripts: Sequences, tails: Tails, *, backwards: bool = False
 ) -> list[Bundle]:
     """Make each transcript a graph of its own. Read backwards, it is its own decoy."""
     forward = np.zeros(len(numbers), np.bool_)
@@ -64,8 +64,8 @@ def single_query(codes: Codes, direction: int = UNKNOWN) -> Queries:
 
 
 def _trim(
-    numbers: NDArray[np.int64], reverse: NDArray[np.bool_], transcripts: Sequences, tails: Tails
-) -> tuple[NDArray[np.void], Codes, NDArray[np.int64], NDArray[np.int64]]:
+    numbers: Int64s, reverse: Flags, transcripts: Sequences, tails: Tails
+) -> tuple[Records, Codes, Int64s, Int64s]:
     """Return the members, their codes and offsets, and the directions that their tails suggest."""
     starts, ends, origins = tails.start[numbers], tails.end[numbers], transcripts.offsets[numbers]
     after = transcripts.offsets[numbers + 1] - origins - ends
@@ -78,9 +78,7 @@ def _trim(
 
 
 @kernel
-def _copy_out(
-    source: Codes, starts: NDArray[np.int64], offsets: NDArray[np.int64], reverse: NDArray[np.bool_]
-) -> Codes:
+def _copy_out(source: Codes, starts: Int64s, offsets: Int64s, reverse: Flags) -> Codes:
     codes = np.empty(offsets[-1], np.uint8)
     for number in range(len(starts)):
         first, end = offsets[number], offsets[number + 1]

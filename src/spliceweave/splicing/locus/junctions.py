@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import INSERTION, INTRON, MATCH, OP_BITS, OP_MASK, Cigar
+from spliceweave.core.arrays import Flags, Records
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
 from spliceweave.splicing.dp.model import ANYWHERE, Model, Strand, score_intron
@@ -31,14 +32,14 @@ _RETAINED = 0.1  # How often an intron is taken to be retained before any case i
 
 @kernel
 def pool_junctions(
-    hits: NDArray[np.void],
+    hits: Records,
     cigars: Cigar,
-    known: NDArray[np.void],
+    known: Records,
     direction: int,
     model: Model,
     strand: Strand,
     bit: int,
-) -> NDArray[np.void]:
+) -> Records:
     """Add the introns of one direction to those known, and score each by its support.
 
     The score is the log odds of splicing here against running on unspliced, which scores 0.
@@ -76,7 +77,7 @@ def pool_junctions(
 
 
 @inner
-def _add(pool: NDArray[np.void], count: int, start: int, end: int, support: int) -> int:
+def _add(pool: Records, count: int, start: int, end: int, support: int) -> int:
     at = 0
     while at < count and (pool[at].start, pool[at].end) < (start, end):
         at += 1
@@ -90,7 +91,7 @@ def _add(pool: NDArray[np.void], count: int, start: int, end: int, support: int)
 
 
 @inner
-def _count_unspliced(pool: NDArray[np.void], hits: NDArray[np.void], cigars: Cigar) -> None:
+def _count_unspliced(pool: Records, hits: Records, cigars: Cigar) -> None:
     for hit in hits:
         first = position = hit.start
         for number in range(hit.steps + 1):
@@ -108,11 +109,11 @@ def _count_unspliced(pool: NDArray[np.void], hits: NDArray[np.void], cigars: Cig
 
 @kernel
 def mark_affected(
-    hits: NDArray[np.void],
-    old: NDArray[np.void],
-    new: NDArray[np.void],
+    hits: Records,
+    old: Records,
+    new: Records,
     bit: int,
-    marks: NDArray[np.bool_],
+    marks: Flags,
 ) -> None:
     """Mark the hits that a supported junction of `new` may change, as `old` scored it otherwise."""
     for junction in new:

@@ -5,9 +5,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spliceweave.core.alignment import INSERTION, MATCH, OP_BITS, OP_MASK, Cigar
+from spliceweave.core.arrays import Flags, Int32s, Int64s, Records
 from spliceweave.core.bases import N
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.jit import kernel
@@ -36,7 +36,7 @@ _CONTEXT = 150  # The placed bases that are aligned again on each side of a bran
 # A transcript is aligned where its preview is within this share, and these bits, of its best.
 _PREVIEW_SHARE, _PREVIEW_BITS = 0.9, 40
 
-Hits = tuple[NDArray[np.void], Cigar]
+Hits = tuple[Records, Cigar]
 
 
 @dataclass
@@ -44,7 +44,7 @@ class _Site:
     """A graph at one locus: where its bases lie, the user's junctions, and those found too."""
 
     strand: Strand
-    placement: NDArray[np.int32]
+    placement: Int32s
     known: Junctions
     junctions: Junctions
 
@@ -104,7 +104,7 @@ class Placer:
                 _record(*hits, bases, site.placement)
                 site.junctions = self._pool(*hits, site.junctions, site.strand)
 
-    def _project(self, queries: Queries, site: _Site, wanted: NDArray[np.bool_]) -> Hits:
+    def _project(self, queries: Queries, site: _Site, wanted: Flags) -> Hits:
         """Align transcripts by the graph, then again where together they tell a different story."""
         hits, cigars = self._align(queries, site, site.placement, wanted, self._check)
         pooled, affected = self._pool(hits, cigars, site.known, site.strand), np.zeros_like(wanted)
@@ -119,7 +119,7 @@ class Placer:
         hits[affected] = redone[affected]
         return hits, np.concatenate((cigars, more_cigars))
 
-    def _align_one(self, query: Queries, site: _Site, guide: NDArray[np.int32]) -> Hits:
+    def _align_one(self, query: Queries, site: _Site, guide: Int32s) -> Hits:
         """Align a walk or a lone transcript, which nothing has searched for yet."""
         return self._align(query, site, guide, np.ones(1, np.bool_), self._search)
 
@@ -127,8 +127,8 @@ class Placer:
         self,
         queries: Queries,
         site: _Site,
-        guide: NDArray[np.int32],
-        wanted: NDArray[np.bool_],
+        guide: Int32s,
+        wanted: Flags,
         limits: Limits,
     ) -> Hits:
         return align_guided(
@@ -142,9 +142,7 @@ class Placer:
             self._workspace(),
         )
 
-    def _pool(
-        self, hits: NDArray[np.void], cigars: Cigar, known: Junctions, strand: Strand
-    ) -> Junctions:
+    def _pool(self, hits: Records, cigars: Cigar, known: Junctions, strand: Strand) -> Junctions:
         sense, antisense = (
             pool_junctions(hits, cigars, known[way], way, model, strand, self._search.bit)
             for way, model in enumerate(self._models)
@@ -174,7 +172,7 @@ class Placer:
         return space
 
 
-def _by_contig(settings: SplicingSettings, genome: Sequences) -> dict[int, NDArray[np.int64]]:
+def _by_contig(settings: SplicingSettings, genome: Sequences) -> dict[int, Int64s]:
     """Return the starts, ends and strands of the known junctions on each contig."""
     numbers, found = {name: number for number, name in enumerate(genome.names)}, defaultdict(list)
     for contig, start, end, strand in set(settings.known_junctions):
@@ -189,7 +187,7 @@ def _by_contig(settings: SplicingSettings, genome: Sequences) -> dict[int, NDArr
 
 
 @kernel
-def _branches(walk: NDArray[np.int32], tried: NDArray[np.bool_]) -> NDArray[np.int64]:
+def _branches(walk: Int32s, tried: Flags) -> Int64s:
     """Return the parts of a walk that hold its untried branches, and mark those as tried."""
     parts, count, run = np.empty((len(walk) // _CONTEXT + 1, 2), np.int64), 0, 0
     for at in range(len(walk)):
@@ -203,7 +201,7 @@ def _branches(walk: NDArray[np.int32], tried: NDArray[np.bool_]) -> NDArray[np.i
 
 
 @kernel
-def _guide(placed: NDArray[np.int32], matches: NDArray[np.int64]) -> NDArray[np.int32]:
+def _guide(placed: Int32s, matches: Int64s) -> Int32s:
     """Guide the bases of a walk that are not placed yet by its chain, in place."""
     for match in matches:
         for at in range(match[2]):
@@ -213,9 +211,7 @@ def _guide(placed: NDArray[np.int32], matches: NDArray[np.int64]) -> NDArray[np.
 
 
 @kernel
-def _record(
-    hits: NDArray[np.void], cigars: Cigar, bases: NDArray[np.int32], placement: NDArray[np.int32]
-) -> None:
+def _record(hits: Records, cigars: Cigar, bases: Int32s, placement: Int32s) -> None:
     """Give the graph bases of an aligned walk their positions, unless they have one."""
     at, position = hits[0].query_start, hits[0].start
     for step in cigars:

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int32s, Int64s
 from spliceweave.core.jit import kernel
-from spliceweave.graph.graph import Graph, Integers
+from spliceweave.graph.graph import Graph
 
 SHORTEST_BRANCH = 12  # Fewer bases could not be seeded, and are left to each transcript's own DP.
 
@@ -14,8 +14,8 @@ SHORTEST_BRANCH = 12  # Fewer bases could not be seeded, and are left to each tr
 class Cover(NamedTuple):
     """Walk w is the graph bases `bases[offsets[w]:offsets[w + 1]]`, from a source to a sink."""
 
-    bases: Integers
-    offsets: NDArray[np.int64]
+    bases: Int32s
+    offsets: Int64s
 
 
 def cover_graph(graph: Graph) -> Cover:
@@ -26,8 +26,8 @@ def cover_graph(graph: Graph) -> Cover:
 
 @kernel
 def _cover(
-    node_starts: Integers, edges: Integers, path_nodes: Integers, path_offsets: Integers
-) -> tuple[Integers, NDArray[np.int64]]:
+    node_starts: Int32s, edges: Int32s, path_nodes: Int32s, path_offsets: Int32s
+) -> tuple[Int32s, Int64s]:
     """Repeatedly take the walk with the most support on edges and nodes not yet covered.
 
     A little of the covered support still counts, so a branch is reached by the common way.

@@ -7,8 +7,8 @@ from the placed graph. A guide may be wrong where it ends, so each anchor gives 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from spliceweave.core.arrays import Int32s, Records
 from spliceweave.core.bases import Codes
 from spliceweave.core.jit import inner
 from spliceweave.splicing.dp.model import Model, Strand, base_at
@@ -68,7 +68,7 @@ def match_score(pair: Pair, model: Model, at: int, diagonal: int) -> int:
 
 @inner
 def find_anchors(
-    pair: Pair, model: Model, guide: NDArray[np.int32], limits: Limits, anchors: NDArray[np.void]
+    pair: Pair, model: Model, guide: Int32s, limits: Limits, anchors: Records
 ) -> tuple[int, int]:
     """Write ascending anchors of two bases or more. Return the range of those to use."""
     count, at, length = 0, 0, len(pair.query)
@@ -104,9 +104,7 @@ def _extend(pair: Pair, model: Model, at: int, step: int, diagonal: int, drop: i
 
 
 @inner
-def _settle_ends(
-    pair: Pair, model: Model, limits: Limits, anchors: NDArray[np.void], number: int
-) -> None:
+def _settle_ends(pair: Pair, model: Model, limits: Limits, anchors: Records, number: int) -> None:
     anchor, drop = anchors[number], _X_DROP * limits.bit
     diagonal = anchor.diagonal
     start = anchor.start - _extend(pair, model, anchor.start - 1, -1, diagonal, drop)
@@ -131,7 +129,7 @@ def _settle_ends(
 
 
 @inner
-def _append(anchors: NDArray[np.void], count: int, limits: Limits) -> int:
+def _append(anchors: Records, count: int, limits: Limits) -> int:
     """Fit the anchor at `count` after those before it, and return the new count."""
     new = anchors[count]
     if new.score < _WEAKEST * limits.bit or new.end - new.start < 2:
@@ -159,7 +157,7 @@ def _append(anchors: NDArray[np.void], count: int, limits: Limits) -> int:
 
 
 @inner
-def _best_run(anchors: NDArray[np.void], count: int, limits: Limits) -> tuple[int, int]:
+def _best_run(anchors: Records, count: int, limits: Limits) -> tuple[int, int]:
     """Split the anchors where they are too far apart to join, and choose the best part."""
     best = best_first = best_end = score = first = 0
     for number in range(count):

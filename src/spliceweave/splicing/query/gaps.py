@@ -6,10 +6,8 @@ recurrence in a narrow window, and in a wide one if that leaves room for doubt.
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from spliceweave.core.alignment import DELETION, INSERTION, INTRON, MATCH
+from spliceweave.core.arrays import Records
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
 from spliceweave.splicing.dp.model import ANTISENSE, SENSE, Model, base_at
@@ -25,7 +23,7 @@ from spliceweave.splicing.query.windows import (
     scout,
 )
 
-Junctions = tuple[NDArray[np.void], NDArray[np.void]]  # For SENSE and ANTISENSE, by start.
+Junctions = tuple[Records, Records]  # For SENSE and ANTISENSE, by start.
 
 _DECIDED_BITS = 30  # A direction that falls this far behind is given up.
 _DOUBT_BITS = 14  # A narrow window that scores this far below expectation is widened.
@@ -41,11 +39,11 @@ class Search(NamedTuple):
     junctions: Junctions
     limits: Limits
     space: Workspace
-    traces: NDArray[np.void]
+    traces: Records
 
 
 @inner
-def close_gaps(search: Search, anchors: NDArray[np.void], lead: int) -> int:
+def close_gaps(search: Search, anchors: Records, lead: int) -> int:
     """Trace the whole query, and return the better direction. SENSE starts `lead` ahead."""
     for direction in range(2):
         for at in range(len(search.pair.query)):
@@ -90,7 +88,7 @@ def _close(search: Search, window: Window, lead: int) -> int:
 
 
 @inner
-def _window(pair: Pair, anchors: NDArray[np.void], number: int, longest_end: int) -> Window:
+def _window(pair: Pair, anchors: Records, number: int, longest_end: int) -> Window:
     """Return the window before an anchor. It takes one base from each anchor beside it."""
     before, after = anchors[max(number - 1, 0)], anchors[min(number, len(anchors) - 1)]
     first, end = before.end - 1, after.start + 1
@@ -105,7 +103,7 @@ def _window(pair: Pair, anchors: NDArray[np.void], number: int, longest_end: int
 
 
 @inner
-def _is_cut_short(pair: Pair, window: Window, trace: NDArray[np.void]) -> bool:
+def _is_cut_short(pair: Pair, window: Window, trace: Records) -> bool:
     """Tell whether an end is aligned far into a window that leaves some of it out."""
     more = window.first > 0 if window.left == OPEN else window.end < len(pair.query)
     middle = (window.first + window.end) // 2
@@ -166,9 +164,7 @@ def _is_plain_end(window: Window, junctions: Junctions) -> bool:
 
 
 @inner
-def _follow_known(
-    pair: Pair, window: Window, junctions: NDArray[np.void], trace: NDArray[np.void]
-) -> bool:
+def _follow_known(pair: Pair, window: Window, junctions: Records, trace: Records) -> bool:
     """Trace an inner window without DP, if a supported junction explains it with no error."""
     before, after = window.left - window.first, window.right - window.end
     for junction in junctions:
@@ -185,7 +181,7 @@ def _follow_known(
 
 @inner
 def _trace_jump(
-    trace: NDArray[np.void], window: Window, before: int, after: int, split: int, jump: int
+    trace: Records, window: Window, before: int, after: int, split: int, jump: int
 ) -> None:
     """Trace a window that changes from one diagonal to another at the base `split`."""
     resumed = split + max(before - after, 0)
@@ -197,6 +193,6 @@ def _trace_jump(
 
 
 @inner
-def _trace_matches(trace: NDArray[np.void], first: int, end: int, diagonal: int) -> None:
+def _trace_matches(trace: Records, first: int, end: int, diagonal: int) -> None:
     for at in range(first, end):
         trace[at].move, trace[at].position = MATCH, at + diagonal + 1

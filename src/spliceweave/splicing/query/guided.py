@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spliceweave.core.alignment import Cigar
+from spliceweave.core.arrays import Flags, Int32s, Int64s, Records
 from spliceweave.core.bases import Codes
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import kernel
@@ -28,23 +28,23 @@ class Queries(NamedTuple):
     """
 
     codes: Codes
-    offsets: NDArray[np.int64]
-    directions: NDArray[np.int64]
-    runs: NDArray[np.int32]
-    run_offsets: NDArray[np.int32]
+    offsets: Int64s
+    directions: Int64s
+    runs: Int32s
+    run_offsets: Int32s
 
 
 @kernel
 def align_guided(
     queries: Queries,
-    wanted: NDArray[np.bool_],
-    placement: NDArray[np.int32],
+    wanted: Flags,
+    placement: Int32s,
     strand: Strand,
     models: tuple[Model, Model],
     junctions: Junctions,
     limits: Limits,
     space: Workspace,
-) -> tuple[NDArray[np.void], Cigar]:
+) -> tuple[Records, Cigar]:
     """Give each wanted query a `HIT`, guided by the genome position of each graph base."""
     count, longest = len(queries.directions), 0
     for number in range(count):
@@ -80,9 +80,7 @@ def align_guided(
 
 
 @kernel
-def guided_scores(
-    queries: Queries, placement: NDArray[np.int32], strand: Strand, model: Model
-) -> NDArray[np.int64]:
+def guided_scores(queries: Queries, placement: Int32s, strand: Strand, model: Model) -> Int64s:
     """Score each query's guided bases where the guide puts them: a cheap preview of its hit."""
     scores = np.zeros(len(queries.directions), np.int64)
     for number in range(len(scores)):

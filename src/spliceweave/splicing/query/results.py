@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spliceweave.core.alignment import (
     DELETION,
@@ -14,6 +13,7 @@ from spliceweave.core.alignment import (
     OP_MASK,
     Cigar,
 )
+from spliceweave.core.arrays import Records
 from spliceweave.core.bases import N
 from spliceweave.core.jit import inner
 from spliceweave.splicing.dp.model import ANYWHERE, Model, base_at, score_intron
@@ -56,9 +56,7 @@ _BURST_BITS, _BURST_EXCESS, _LEAST_DIVERGENCE = 10, 0.07, 0.005
 
 
 @inner
-def _intron_score(
-    pair: Pair, model: Model, junctions: NDArray[np.void], start: int, end: int
-) -> int:
+def _intron_score(pair: Pair, model: Model, junctions: Records, start: int, end: int) -> int:
     score = score_intron(model, pair.strand, start, end)[0]
     for junction in junctions:
         if junction.start == start and junction.end == end:
@@ -78,14 +76,14 @@ def _deletion_cost(model: Model, length: int) -> int:
 
 
 @inner
-def _skipped_after(trace: NDArray[np.void], at: int) -> int:
+def _skipped_after(trace: Records, at: int) -> int:
     """Count the genome bases between the moves of two neighbouring query bases."""
     return trace[at + 1].position - (trace[at + 1].move == MATCH) - trace[at].position
 
 
 @inner
 def best_part(
-    pair: Pair, model: Model, junctions: NDArray[np.void], limits: Limits, trace: NDArray[np.void]
+    pair: Pair, model: Model, junctions: Records, limits: Limits, trace: Records
 ) -> tuple[int, int]:
     """Return the query range that ranks highest, which leaves out an anchor that was chance."""
     query, clip = pair.query, CLIP_BITS * limits.bit
@@ -118,7 +116,7 @@ def best_part(
 
 
 @inner
-def drop_chance_exons(trace: NDArray[np.void], first: int, end: int) -> None:
+def drop_chance_exons(trace: Records, first: int, end: int) -> None:
     """Turn into an insertion each inner exon that is too short to be one, or to be believed.
 
     Beside a long insertion, any few of the inserted bases match somewhere in the intron.
@@ -141,7 +139,7 @@ def write_hit(
     pair: Pair,
     model: Model,
     limits: Limits,
-    trace: NDArray[np.void],
+    trace: Records,
     hit: Record,
     cigars: Cigar,
 ) -> bool:
@@ -196,7 +194,7 @@ def write_hit(
 
 
 @inner
-def _beside_long_insertion(trace: NDArray[np.void], at: int, first: int, end: int) -> bool:
+def _beside_long_insertion(trace: Records, at: int, first: int, end: int) -> bool:
     inserted = 0
     for base in range(max(first, at - 2 * _LONG_GAP), min(end, at + 2 * _LONG_GAP)):
         inserted += trace[base].move == INSERTION

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core import simd
+from spliceweave.core.arrays import Int64s
 from spliceweave.core.bases import MASKED, Codes, N, T
 from spliceweave.core.jit import inner
 from spliceweave.splicing.dp.model import Model, Strand
@@ -26,7 +27,7 @@ class Scan(NamedTuple):
 
     bases: NDArray[np.int8]
     scores: NDArray[np.int8]
-    found: NDArray[np.int64]
+    found: Int64s
 
 
 def new_scan(rows: int) -> Scan:
@@ -90,7 +91,7 @@ def _read(strand: Strand, start: int, count: int, bases: NDArray[np.int8]) -> No
 
 
 @inner
-def _thin(found: NDArray[np.int64], count: int, floor: int, most: int) -> tuple[int, int]:
+def _thin(found: Int64s, count: int, floor: int, most: int) -> tuple[int, int]:
     """Raise the floor until at most `most` are above it. Among the highest, the first stay."""
     while count > most and floor < -_ZERO - 2:
         floor, kept = floor + 1, 0

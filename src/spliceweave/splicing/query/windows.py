@@ -3,14 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spliceweave.core import simd
+from spliceweave.core.arrays import Int32s, Int64s, Records, aligned_zeros
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
 from spliceweave.splicing.dp.columns import NEVER, UNUSED, Columns, End, fill_tracks, track_count
 from spliceweave.splicing.dp.model import IMPOSSIBLE, Model
-from spliceweave.splicing.dp.recurrence import Border, Rows, Table, aligned_zeros, cell_count, fill
+from spliceweave.splicing.dp.recurrence import Border, Rows, Table, cell_count, fill
 from spliceweave.splicing.dp.traceback import (
     CURSOR_FIELDS,
     FINISHING,
@@ -58,12 +58,12 @@ class Workspace(NamedTuple):
     rows: Rows
     border: Border
     scan: Scan
-    positions: NDArray[np.int32]
-    spans: NDArray[np.int64]
-    junctions: NDArray[np.int64]
-    tracks: NDArray[np.int32]
-    cells: NDArray[np.int32]
-    cursor: NDArray[np.int64]
+    positions: Int32s
+    spans: Int64s
+    junctions: Int64s
+    tracks: Int32s
+    cells: Int32s
+    cursor: Int64s
 
 
 def new_workspace(model: Model) -> Workspace:
@@ -135,10 +135,10 @@ def align_window(
     window: Window,
     scouted: tuple[int, int],
     model: Model,
-    junctions: NDArray[np.void],
+    junctions: Records,
     limits: Limits,
     space: Workspace,
-    trace: NDArray[np.void],
+    trace: Records,
 ) -> int:
     """Write the best alignment in the window to the query's trace, and return its score."""
     count, listed = _choose_columns(pair, window, scouted, junctions, space)
@@ -185,7 +185,7 @@ def _choose_columns(
     pair: Pair,
     window: Window,
     scouted: tuple[int, int],
-    junctions: NDArray[np.void],
+    junctions: Records,
     space: Workspace,
 ) -> tuple[int, int]:
     """List the columns beside anchors, known junctions and scouted places, and the junctions.
@@ -231,7 +231,7 @@ def _choose_columns(
 
 @inner
 def _bounds(
-    window: Window, junctions: NDArray[np.void], near: int, reach: int, length: int
+    window: Window, junctions: Records, near: int, reach: int, length: int
 ) -> tuple[int, int]:
     """Return the first and last position. An open side follows known junctions outward."""
     low, high = window.left, window.right
@@ -251,7 +251,7 @@ def _bounds(
 
 
 @inner
-def _add_span(spans: NDArray[np.int64], count: int, first: int, last: int) -> int:
+def _add_span(spans: Int64s, count: int, first: int, last: int) -> int:
     """Insert a span of positions, keeping the spans in order of their first."""
     at = count
     while at and spans[at - 1, 0] > first:
@@ -262,7 +262,7 @@ def _add_span(spans: NDArray[np.int64], count: int, first: int, last: int) -> in
 
 
 @inner
-def _find(positions: NDArray[np.int32], count: int, position: int) -> int:
+def _find(positions: Int32s, count: int, position: int) -> int:
     low, high = 0, count - 1
     while low < high:
         middle = (low + high) // 2
