@@ -35,7 +35,7 @@ _EXPORTS = {
     "inference.inverse": ("inverse_alignment",),
     "mapping.reads": ("IndexedGraphs", "map_reads"),
     "pairwise.align": ("align_pair", "longest_common_subsequence", "score_pair"),
-    "pipeline.in_memory": ("align_transcripts", "weave_graphs"),
+    "pipeline.chain": ("align_transcripts", "weave_graphs"),
     "quantum.ancestor": ("reconstruct_ancestor",),
     "splicing.defaults": ("classic_scoring", "default_scoring"),
     "splicing.dp.exact": ("align_exactly",),

@@ -4,10 +4,9 @@ import pytest
 from spliceweave.core.scoring import DONOR_SPAN, Scoring
 from spliceweave.inference.splice_scores import fit_lengths
 from spliceweave.inference.splicing import adopt_scores, learn_scores
-from spliceweave.pipeline.in_memory import align_transcripts
+from spliceweave.pipeline.chain import align_transcripts
 from spliceweave.splicing.defaults import default_scoring
 from spliceweave.splicing.dp.model import one_bit
-from spliceweave.splicing.settings import SplicingSettings
 from tests.splicing.planting import Planter, named, prepared, spelled
 
 
@@ -23,7 +22,7 @@ def organism():
 
 
 def test_the_planted_scores_are_learned(organism):
-    learned = learn_scores(*organism, SplicingSettings())
+    learned = learn_scores(organism)
     assert [each.name for each in learned.iterates][:2] == ["default", "substitutions 1"]
     assert learned.iterates[learned.chosen].name.startswith("gaps")
     assert learned.divergence == pytest.approx(0.1, abs=0.01)
@@ -36,7 +35,7 @@ def test_the_planted_scores_are_learned(organism):
 
 
 def test_hill_climbing_tries_neighbours_and_never_loses(organism):
-    climbed = learn_scores(*organism, SplicingSettings(), hill_climb=True)
+    climbed = learn_scores(organism, hill_climb=True)
     assert climbed.iterates[-1].name.startswith("climb")
     assert climbed.iterates[climbed.chosen].roc_n == max(each.roc_n for each in climbed.iterates)
 
@@ -44,16 +43,16 @@ def test_hill_climbing_tries_neighbours_and_never_loses(organism):
 def test_too_little_homology_is_said_and_the_defaults_stay():
     plant = Planter(1)
     unrelated = prepared(named([plant.dna(400) for _ in range(20)]), named([plant.dna(50_000)]))
-    learned = learn_scores(*unrelated, SplicingSettings())
+    learned = learn_scores(unrelated)
     assert "Too little homology" in learned.message
     assert (learned.scoring.matrix == default_scoring().matrix).all()
 
 
 def test_lastz_scores_are_adopted_with_introns_added(organism):
-    adopted = adopt_scores(*organism, SplicingSettings(), Scoring.hoxd70())
+    adopted = adopt_scores(organism, Scoring.hoxd70())
     assert (adopted.scoring.matrix == Scoring.hoxd70().matrix).all()
     assert adopted.iterates[0].counts.motifs[0] >= 110
-    assert adopt_scores(*organism, SplicingSettings(), divergence=0.03).divergence == 0.03
+    assert adopt_scores(organism, divergence=0.03).divergence == 0.03
 
 
 def test_the_length_fit_recovers_a_planted_mixture():

@@ -13,6 +13,7 @@ import subprocess
 import pysam
 import pytest
 
+import spliceweave as sw
 from spliceweave.core.bases import decode
 from spliceweave.formats.annotations import read_isoforms, read_junctions
 from spliceweave.pipeline.bundle import BUNDLE
@@ -175,3 +176,10 @@ def test_bad_input_stops_the_run_with_one_message(inputs, tmp_path):
     swapped = ["--transcripts", inputs / "genome.fa", "--genome", inputs / "ests.fa"]
     said = run(*swapped, "--outdir", tmp_path, status=1)
     assert said.count("Error") == 1 and "swapped" in said and "aligning" not in said
+
+
+def test_the_api_gives_the_same_records(sample, inputs, tmp_path):
+    transcripts, genome = (sw.read_sequences(inputs / name) for name in ("ests.fa", "genome.fa"))
+    placements, _ = sw.align_transcripts(transcripts, genome)
+    sw.write_bam(tmp_path / "alignments.bam", placements, transcripts, genome)
+    assert records_of(tmp_path) == records_of(sample)

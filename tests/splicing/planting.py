@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 from Bio.Seq import reverse_complement
 
-from spliceweave.cluster.clusters import cluster_transcripts
 from spliceweave.core.alignment import cigar_text
 from spliceweave.core.sequences import Sequences
 from spliceweave.graph.poa.build import build_graphs
-from spliceweave.reads.tails import find_tails
-from spliceweave.splicing.aligner import align_graphs
+from spliceweave.pipeline.chain import cluster_reads, prepare_reads
+from spliceweave.splicing.aligner import Workload, align_graphs
 from spliceweave.splicing.defaults import default_scoring
-from spliceweave.splicing.settings import SplicingSettings, index_genome
+from spliceweave.splicing.settings import IndexedGenome, SplicingSettings, index_genome
 
 
 class Planter:
@@ -43,11 +42,11 @@ class Planter:
         return "".join(swap[b] if at % every == every // 2 else b for at, b in enumerate(text))
 
 
-def prepared(transcripts, genome):
-    """Return the first five arguments of `align_graphs`."""
-    tails = find_tails(transcripts)
-    graphs = build_graphs(transcripts, tails, cluster_transcripts(transcripts, tails))
-    return graphs, transcripts, tails, genome, index_genome(genome)
+def prepared(transcripts, genome, **settings):
+    reads = prepare_reads(transcripts)
+    graphs = build_graphs(*reads, cluster_reads(reads))
+    reference = IndexedGenome(genome, index_genome(genome))
+    return Workload(graphs, reads, reference, SplicingSettings(**settings))
 
 
 def named(texts):
@@ -61,8 +60,8 @@ def est_scoring():
 
 
 def place(transcripts, contigs, **settings):
-    inputs = prepared(named(transcripts), named(contigs))
-    found = align_graphs(*inputs, est_scoring(), SplicingSettings(divergence=0.02, **settings))
+    work = prepared(named(transcripts), named(contigs), divergence=0.02, **settings)
+    found = align_graphs(work, est_scoring())
     return found.take(np.argsort(found.records["transcript"], kind="stable"))
 
 

@@ -21,8 +21,8 @@ from tests.splicing.planting import Planter, est_scoring, named, place, prepared
 @pytest.fixture(scope="module")
 def simulated():
     made = simulate_transcripts(Recipe(genes=40, transcripts=400, divergence=0.1), seed=3)
-    inputs = prepared(made.transcripts, made.genome)
-    return made, inputs, align_graphs(*inputs, default_scoring(), SplicingSettings())
+    work = prepared(made.transcripts, made.genome)
+    return made, work, align_graphs(work, default_scoring())
 
 
 def test_most_planted_intron_chains_are_found(simulated):
@@ -55,9 +55,9 @@ def test_every_record_agrees_with_a_rescoring_of_its_cigar(simulated):
 
 
 def test_neither_threads_nor_shards_change_the_records(simulated):
-    _, (graphs, *inputs), whole = simulated
+    _, work, whole = simulated
     shards = [
-        align_graphs(graphs[n::3], *inputs, default_scoring(), SplicingSettings(), 2)
+        align_graphs(work._replace(graphs=work.graphs[n::3]), default_scoring(), 2)
         for n in range(3)
     ]
     tables = [

@@ -66,6 +66,7 @@ rule align:
 rule gather:
     input:
         transcripts=result("work/transcripts.store"),
+        clusters=result("work/clusters.store"),
         shards=of_each_shard("work/placements.{shard}.store"),
     output:
         placements=result("work/placements.store"),

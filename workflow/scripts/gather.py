@@ -1,14 +1,13 @@
 """Join the shards, give each alignment its q-value, and apply the false discovery rate."""
 
-from spliceweave.evaluation.decoys import control_fdr
 from spliceweave.formats import store
-from spliceweave.pipeline.inputs import load_sequences
+from spliceweave.pipeline.chain import gather_shards
 from spliceweave.pipeline.job import running
-from spliceweave.pipeline.shards import gather
+from spliceweave.pipeline.workloads import load_reads
 
 with running(snakemake) as job:
-    count = len(load_sequences(snakemake.input.transcripts))
-    placements = control_fdr(gather(snakemake.input.shards, count), snakemake.params.fdr)
+    reads, shards = load_reads(snakemake.input), map(store.load, snakemake.input.shards)
+    placements = gather_shards(shards, reads, snakemake.params.fdr)
     store.save(snakemake.output.placements, placements)
     placed = placements.placed & ~placements.records["supplementary"]
-    job.say(f"placed {placed.sum():,} of {count:,} transcripts")
+    job.say(f"placed {placed.sum():,} of {len(reads.sequences):,} transcripts")

@@ -6,7 +6,6 @@ from pathlib import Path
 import click
 
 from spliceweave.cli.options import FILE, format_option, output_option, progress_bar, threads_option
-from spliceweave.cluster.clusters import cluster_transcripts, orient_clusters
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import Sequences
 from spliceweave.formats.clusters import read_cluster_table
@@ -16,7 +15,7 @@ from spliceweave.formats.graphs import read_graphs_or_sequences
 from spliceweave.formats.output import open_output
 from spliceweave.graph.graph import Graph
 from spliceweave.graph.poa.build import build_graphs
-from spliceweave.reads.tails import find_tails
+from spliceweave.pipeline.chain import cluster_reads, prepare_reads
 
 _WRITERS = {"gfa": write_gfa, "dot": write_dot}
 
@@ -51,16 +50,13 @@ def command(
 
 
 def _weave(transcripts: Sequences, table: Path | None, threads: int) -> list[Graph]:
-    tails = find_tails(transcripts)
-    if table:
-        groups, titles = read_cluster_table(table, transcripts.names)
-        clusters = orient_clusters(transcripts, tails, groups, threads)
-    else:
-        clusters = cluster_transcripts(transcripts, tails, threads)
+    groups, titles = read_cluster_table(table, transcripts.names) if table else (None, [])
+    reads = prepare_reads(transcripts)
+    clusters = cluster_reads(reads, groups, threads=threads)
     for number in (clusters.labels < 0).nonzero()[0].tolist():
         click.echo(f"Left out {transcripts.names[number]!r}: it has no usable base.", err=True)
     with progress_bar("Weaving") as progress:
-        graphs = build_graphs(transcripts, tails, clusters, threads=threads, progress=progress)
-    if table:
+        graphs = build_graphs(*reads, clusters, threads=threads, progress=progress)
+    if groups is not None:
         return [replace(graph, name=titles[groups[graph.paths.numbers[0]]]) for graph in graphs]
     return graphs

@@ -21,11 +21,9 @@ from spliceweave.inference.history import Inference, ScoreSet, SpliceCounts
 from spliceweave.inference.iteration import Outcome, iterate_scores
 from spliceweave.inference.splice_counts import count_splicing
 from spliceweave.inference.splice_scores import with_gaps_and_introns, with_substitutions
-from spliceweave.reads.tails import Tails
-from spliceweave.seeding.index import SeedIndex
-from spliceweave.splicing.aligner import align_graphs
+from spliceweave.reads.trimmed import Reads
+from spliceweave.splicing.aligner import Workload, align_graphs
 from spliceweave.splicing.defaults import default_scoring, for_splicing
-from spliceweave.splicing.settings import SplicingSettings
 
 _SAMPLE_BASES = 200_000
 _SAMPLE_TRANSCRIPTS = 400
@@ -38,18 +36,9 @@ _CLIMBING_STEP = 1.25
 _CLIMBING_TRIALS = 24
 
 
-def learn_scores(
-    graphs: Sequence[Graph],
-    transcripts: Sequences,
-    tails: Tails,
-    genome: Sequences,
-    index: SeedIndex,
-    settings: SplicingSettings,
-    hill_climb: bool = False,
-    threads: int = 1,
-) -> Inference:
+def learn_scores(work: Workload, hill_climb: bool = False, threads: int = 1) -> Inference:
     """Learn the scores from a bounded sample of the graphs, starting from generic ones."""
-    trials = _Trials(graphs, transcripts, tails, genome, index, settings, threads)
+    trials = _Trials(work, threads)
     current = trials.run("default", default_scoring())
     if not _enough(current.counts):
         return trials.result(
@@ -57,7 +46,7 @@ def learn_scores(
             f"Too little homology to learn from: {current.counts.alignments} of {trials.size} "
             "sampled transcripts align. The default scores are used.",
         )
-    with_the_rest = partial(with_gaps_and_introns, background=_composition(genome))
+    with_the_rest = partial(with_gaps_and_introns, background=_composition(work.reference.genome))
     current, first = trials.iterate("substitutions", current, with_substitutions)
     _, second = trials.iterate("gaps", current, with_the_rest)
     # Of the iterates that ROC cannot tell apart, the last has learned the most.
@@ -73,18 +62,13 @@ def learn_scores(
 
 
 def adopt_scores(
-    graphs: Sequence[Graph],
-    transcripts: Sequences,
-    tails: Tails,
-    genome: Sequences,
-    index: SeedIndex,
-    settings: SplicingSettings,
+    work: Workload,
     scoring: Scoring | None = None,
     divergence: float | None = None,
     threads: int = 1,
 ) -> Inference:
     """Take given scores, or the defaults, and measure the divergence unless that is given too."""
-    trials = _Trials(graphs, transcripts, tails, genome, index, settings, threads)
+    trials = _Trials(work, threads)
     name = "given" if scoring else "default"
     tried = trials.run(name, for_splicing(scoring or default_scoring()))
     result = trials.result(tried, f"Nothing was learned. The {name} scores are used.")
@@ -94,30 +78,21 @@ def adopt_scores(
 class _Trials:
     """Aligns one sample under one score set after another, and keeps every result."""
 
-    def __init__(
-        self,
-        graphs: Sequence[Graph],
-        transcripts: Sequences,
-        tails: Tails,
-        genome: Sequences,
-        index: SeedIndex,
-        settings: SplicingSettings,
-        threads: int,
-    ) -> None:
-        self._sample = list(_sample(graphs, tails))
-        self._inputs, self._threads = (transcripts, tails, genome, index), threads
-        self._assumed = settings.divergence
+    def __init__(self, work: Workload, threads: int) -> None:
+        sample = list(_sample(work.graphs, work.reads))
         # Dense seeds, as the divergence is unknown, but less search for rare exons and far copies.
-        sensitivity = max(settings.sensitivity - 0.25, 0)
-        self._settings = replace(settings, use_graph=False, sensitivity=sensitivity, divergence=0.2)
-        self.size = sum(len(graph.paths) for graph in self._sample)
+        sensitivity = max(work.settings.sensitivity - 0.25, 0)
+        settings = replace(work.settings, use_graph=False, sensitivity=sensitivity, divergence=0.2)
+        self._work, self._threads = work._replace(graphs=sample, settings=settings), threads
+        self._assumed = work.settings.divergence
+        self.size = sum(len(graph.paths) for graph in sample)
         self.done: list[ScoreSet] = []
         self._false_positives = max(1.0, round(_FALSE_SHARE * self.size))
 
     def run(self, name: str, scoring: Scoring) -> ScoreSet:
         """Align the sample, always with the same seeds, so that score sets can be compared."""
-        transcripts, _, genome, _ = self._inputs
-        found = align_graphs(self._sample, *self._inputs, scoring, self._settings, self._threads)
+        transcripts, genome = self._work.reads.sequences, self._work.reference.genome
+        found = align_graphs(self._work, scoring, self._threads)
         confident = found.placed & (found.records["score"] > 2 * found.records["decoy"])
         counts = count_splicing(found.take(confident), transcripts, genome)
         curve = decoy_curve(found)
@@ -165,7 +140,7 @@ def _enough(counts: SpliceCounts) -> bool:
     return bool(counts.pairs.sum() >= _LEAST_COLUMNS)
 
 
-def _sample(graphs: Sequence[Graph], tails: Tails) -> Iterator[Graph]:
+def _sample(graphs: Sequence[Graph], reads: Reads) -> Iterator[Graph]:
     """Yield graphs in a fixed random order, cut down to an equal share of the transcripts."""
     each = -(-_SAMPLE_TRANSCRIPTS // max(len(graphs), 1))
     bases = transcripts = 0
@@ -180,7 +155,7 @@ def _sample(graphs: Sequence[Graph], tails: Tails) -> Iterator[Graph]:
             *(paths.node_offsets[ends], paths.nodes, paths.run_offsets[ends], paths.runs),
         )
         yield replace(graph, paths=fewer)
-        bases += int((tails.end[numbers] - tails.start[numbers]).sum())
+        bases += int(reads.trimmed_lengths(numbers).sum())
         transcripts += kept
 
 

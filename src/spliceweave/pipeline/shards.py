@@ -16,7 +16,6 @@ from numpy.typing import NDArray
 from spliceweave.core.sequences import offsets_of
 from spliceweave.formats import store
 from spliceweave.graph.graph import Graph, Paths
-from spliceweave.splicing.placements import Placements
 
 _GRAPH_ARRAYS = ("codes", "node_starts", "edges")
 _PATH_ARRAYS = ("numbers", "reverse", "node_offsets", "nodes", "run_offsets", "runs")
@@ -102,8 +101,3 @@ class StoredGraphs(Sequence[Graph]):
         number = range(len(self))[number]
         shard = bisect_right(self._starts, number) - 1
         return self._shards[shard].graph(number - self._starts[shard])
-
-
-def gather(paths: Iterable[str | Path], transcript_count: int) -> Placements:
-    """Join the shards' placements in the order of the input, with a row for those in no graph."""
-    return Placements.concatenate(map(store.load, paths)).completed(transcript_count)

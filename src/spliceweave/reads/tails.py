@@ -25,11 +25,14 @@ class Tails(NamedTuple):
         end: The position after the last base that is kept.
         strand: 1 for poly-A at the end, -1 for poly-T at the start, and 0 for neither. With
             both, both are trimmed and the longer one counts.
+        further: Rows of `(transcript, start, end, strand)`, by transcript: the other cDNAs of a
+            ligated read, whose longest one lies from `start` to `end`.
     """
 
     start: NDArray[np.int64]
     end: NDArray[np.int64]
     strand: NDArray[np.int8]
+    further: NDArray[np.int64] = np.empty((0, 4), np.int64)
 
 
 def find_tails(transcripts: Sequences) -> Tails:

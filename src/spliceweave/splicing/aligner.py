@@ -11,6 +11,7 @@ from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.core.threads import Progress, map_in_order, no_progress
 from spliceweave.graph.graph import Graph
 from spliceweave.reads.tails import Tails
+from spliceweave.reads.trimmed import Reads
 from spliceweave.seeding.index import SeedIndex
 from spliceweave.splicing.defaults import for_splicing, with_introns_from
 from spliceweave.splicing.dp.model import one_bit
@@ -26,7 +27,7 @@ from spliceweave.splicing.locus.chains import (
 from spliceweave.splicing.locus.groups import Bundle, bundle_each, bundle_graph
 from spliceweave.splicing.locus.projection import Placer
 from spliceweave.splicing.placements import RECORD, Placements, Status
-from spliceweave.splicing.settings import SplicingSettings
+from spliceweave.splicing.settings import IndexedGenome, SplicingSettings
 
 _BATCH = 32  # Graphs for one call of the seed search, and one task of a thread.
 _LONE_BATCH = 64
@@ -36,22 +37,24 @@ _BEYOND_DECOYS_BITS = 200
 _CROWDED = 2  # A further flag in `odd`: the graph may have more copies than were tried.
 
 
+class Workload(NamedTuple):
+    """Graphs to align, the reads that their paths name, the genome, and how to search it."""
+
+    graphs: Sequence[Graph]
+    reads: Reads
+    reference: IndexedGenome
+    settings: SplicingSettings
+
+
 def align_graphs(
-    graphs: Sequence[Graph],
-    transcripts: Sequences,
-    tails: Tails,
-    genome: Sequences,
-    index: SeedIndex,
-    scoring: Scoring,
-    settings: SplicingSettings,
-    threads: int = 1,
-    progress: Progress = no_progress,
+    work: Workload, scoring: Scoring, threads: int = 1, progress: Progress = no_progress
 ) -> Placements:
     """Align every transcript that has a path in these graphs.
 
     A transcript's rows depend on its own graph alone. Their `cluster` is that graph's place in
     `graphs`, and their `q_value` is left for `evaluation.decoys`, which needs the whole run.
     """
+    graphs, (transcripts, tails), (genome, index), settings = work
     scoring = with_introns_from(for_splicing(scoring), settings.min_intron)
     aligner = _Aligner(transcripts, tails, genome, index, scoring, settings)
 

@@ -66,6 +66,9 @@ RECORD = np.dtype(
         ("matches", np.int32),
         ("edits", np.int32),  # SAM's NM: mismatched, inserted and deleted bases.
         ("steps", np.int32),  # The length of its CIGAR.
+        ("tailed", np.bool_),  # A true tail follows, so the alignment reaches the RNA's 3′ end.
+        ("headed", np.bool_),  # An adapter or leader comes just before its 5′ end.
+        ("primed", np.bool_),  # It ends at a run of A in the genome: likely internal priming.
     ],
     align=True,
 )
@@ -83,6 +86,13 @@ class Placements:
 
     records: Records
     cigars: Cigar
+
+    def __post_init__(self) -> None:
+        if self.records.dtype != RECORD:  # An earlier release stored them, with fewer fields.
+            records = np.zeros(len(self.records), RECORD)
+            for name in self.records.dtype.names or ():
+                records[name] = self.records[name]
+            object.__setattr__(self, "records", records)
 
     @classmethod
     def concatenate(cls, parts: Iterable[Self]) -> Self:

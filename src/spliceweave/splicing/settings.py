@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from spliceweave.core.annotation import Junction
 from spliceweave.core.errors import SpliceweaveError
@@ -51,6 +52,13 @@ class SplicingSettings:
     def effort(self) -> float:
         """A factor on every budget: 1 at the default sensitivity, from 1/4 to 4."""
         return float(16 ** (self.sensitivity - 0.5))
+
+
+class IndexedGenome(NamedTuple):
+    """A genome, and the index that `index_genome` made of it."""
+
+    genome: Sequences
+    seeds: SeedIndex
 
 
 def index_genome(genome: Sequences, sensitivity: float = 0.5) -> SeedIndex:

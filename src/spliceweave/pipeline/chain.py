@@ -1,0 +1,111 @@
+"""The main chain: a function for each stage.
+
+A rule's script reads its files, calls one stage and stores the result. `align_transcripts` calls
+them all in turn, in memory.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from spliceweave.cluster.clusters import Clusters, cluster_transcripts, orient_clusters
+from spliceweave.core.arrays import Int64s
+from spliceweave.core.scoring import Scoring
+from spliceweave.core.sequences import Sequences
+from spliceweave.core.threads import Progress, no_progress
+from spliceweave.evaluation.decoys import control_fdr
+from spliceweave.formats.scores import ScoreFile
+from spliceweave.graph.graph import Graph
+from spliceweave.graph.poa.build import build_graphs
+from spliceweave.inference.history import Inference
+from spliceweave.inference.splicing import adopt_scores, learn_scores
+from spliceweave.reads.tails import find_tails
+from spliceweave.reads.trimmed import Reads
+from spliceweave.splicing.aligner import Workload, align_graphs
+from spliceweave.splicing.placements import Placements
+from spliceweave.splicing.settings import IndexedGenome, SplicingSettings, index_genome
+
+
+def align_transcripts(
+    transcripts: Sequences,
+    genome: Sequences,
+    scoring: Scoring | None = None,
+    settings: SplicingSettings | None = None,
+    *,
+    fdr: float = 0.01,
+    threads: int = 1,
+) -> tuple[Placements, Inference]:
+    """Align transcripts to a genome, with the same result as `spliceweave run`.
+
+    Args:
+        scoring: The scores to use. By default they are learned.
+        fdr: Alignments with a higher q-value are left unplaced.
+
+    Returns:
+        A row for each transcript, in order, and further rows for chimeras; and the scores used.
+    """
+    settings = settings or SplicingSettings()
+    reads, graphs = _reads_and_graphs(transcripts, threads)
+    reference = IndexedGenome(genome, index_genome(genome, settings.sensitivity))
+    work = Workload(graphs, reads, reference, settings)
+    inference = choose_scores(work, scoring and ScoreFile(scoring), threads=threads)
+    found = align_shard(work, inference, threads=threads)
+    return gather_shards([found], reads, fdr), inference
+
+
+def weave_graphs(transcripts: Sequences, *, threads: int = 1) -> list[Graph]:
+    """Cluster transcripts without a genome, and weave each cluster into a splice graph."""
+    return _reads_and_graphs(transcripts, threads)[1]
+
+
+def _reads_and_graphs(transcripts: Sequences, threads: int) -> tuple[Reads, list[Graph]]:
+    reads = prepare_reads(transcripts)
+    clusters = cluster_reads(reads, threads=threads)
+    return reads, build_graphs(*reads, clusters, threads=threads)
+
+
+def prepare_reads(transcripts: Sequences) -> Reads:
+    """Find what the library has added to each transcript."""
+    return Reads(transcripts, find_tails(transcripts))
+
+
+def cluster_reads(reads: Reads, groups: Int64s | None = None, *, threads: int = 1) -> Clusters:
+    """Cluster the reads, unless the user's `groups` do, and orient them inside each cluster."""
+    if groups is None:
+        return cluster_transcripts(*reads, threads)
+    return orient_clusters(*reads, groups, threads)
+
+
+def choose_scores(
+    work: Workload,
+    given: ScoreFile | None,
+    *,
+    learn: bool = True,
+    hill_climb: bool = False,
+    threads: int = 1,
+) -> Inference:
+    """Adopt the given scores, or else learn some, or else adopt the defaults."""
+    if given:
+        return adopt_scores(work, given.scoring, given.divergence, threads)
+    if learn:
+        return learn_scores(work, hill_climb, threads)
+    return adopt_scores(work, threads=threads)
+
+
+def align_shard(
+    work: Workload,
+    inference: Inference,
+    first_cluster: int = 0,
+    *,
+    threads: int = 1,
+    progress: Progress = no_progress,
+) -> Placements:
+    """Align the graphs of the clusters from `first_cluster` on."""
+    settings = replace(work.settings, divergence=inference.divergence)
+    found = align_graphs(work._replace(settings=settings), inference.scoring, threads, progress)
+    found.records["cluster"] += first_cluster
+    return found
+
+
+def gather_shards(shards: Iterable[Placements], reads: Reads, fdr: float) -> Placements:
+    """Give every transcript a row, in the order of the input, and apply the discovery rate."""
+    return control_fdr(Placements.concatenate(shards).completed(len(reads.sequences)), fdr)

@@ -1,0 +1,18 @@
+"""Transcripts together with what is to be left out of each."""
+
+from typing import NamedTuple
+
+from spliceweave.core.arrays import Int64s
+from spliceweave.core.sequences import Sequences
+from spliceweave.reads.tails import Tails
+
+
+class Reads(NamedTuple):
+    """The transcripts of a sample as they were given, and their tails."""
+
+    sequences: Sequences
+    tails: Tails
+
+    def trimmed_lengths(self, numbers: Int64s) -> Int64s:
+        """Count the bases that are left of these transcripts."""
+        return self.tails.end[numbers] - self.tails.start[numbers]
