@@ -50,7 +50,7 @@ def test_bam(tmp_path):
         ("0", 4, None),
         ("NA", 4, "ACGT"),
     ]
-    tags = {"NM": 0, "AS": 80, "XS": "+", "ts": "+", "qv": pytest.approx(0.001)}
+    tags = {"NM": 0, "MD": "8", "AS": 80, "XS": "+", "ts": "+", "qv": pytest.approx(0.001)}
     assert dict(records[0].get_tags()) == tags and records[1].get_tag("ts") == "-"
     assert records[2].get_tag("SA") == "d,10,+,4M5S,0,1;"
     assert records[3].get_tag("SA") == "%3Dc%281%29,51,+,4S5M,7,0;"

@@ -12,14 +12,17 @@ from spliceweave.core.alignment import cigar_text
 from spliceweave.core.bases import decode, reverse_complement
 from spliceweave.core.sequences import Sequences
 from spliceweave.formats import sam
+from spliceweave.formats.md_tags import md_tags
 from spliceweave.formats.output import whole_or_nothing
+from spliceweave.formats.sequences import NO_QUALITY
 from spliceweave.splicing.placements import Placements
 
 LONGEST_FOR_BAI = 1 << 29
 
-_BATCH = 20_000
+_BATCH = 5_000
+_QUALITY_LETTERS = bytes(min(score + 33, 126) for score in range(256))
 _FIELDS = ["transcript", "supplementary", "contig", "start", "reverse", "strand"]
-_FIELDS += ["mapq", "edits", "score", "q_value", "steps"]
+_FIELDS += ["mapq", "edits", "score", "q_value"]
 
 
 def write_bam(
@@ -59,16 +62,19 @@ def sam_records(placements: Placements, transcripts: Sequences, genome: Sequence
     parts = _chimeric_parts(placements, contigs)
     offsets = placements.cigar_offsets()
     for batch in np.split(rows, range(_BATCH, len(rows), _BATCH)):
-        values = zip(batch.tolist(), records[_FIELDS][batch].tolist(), strict=True)
-        for row, (number, further, contig, start, reverse, strand, *rest) in values:
-            mapq, edits, score, q_value, steps = rest
-            cigar = cigar_text(placements.cigars[offsets[row] : offsets[row] + steps])
+        cigars = [placements.cigars[offsets[row] : offsets[row + 1]] for row in batch.tolist()]
+        aligned = Placements(records[batch], np.concatenate([placements.cigars[:0], *cigars]))
+        tags = md_tags(aligned, transcripts, genome)
+        values = zip(batch.tolist(), aligned.records[_FIELDS].tolist(), cigars, tags, strict=True)
+        for row, fields, cigar, md in values:
+            number, further, contig, start, reverse, strand, mapq, edits, score, q_value = fields
             bases = reverse_complement(transcripts[number]) if reverse else transcripts[number]
             line = (
                 f"{sam.query_name(transcripts.names[number])}\t"
                 f"{sam.REVERSE * reverse | sam.SUPPLEMENTARY * further}\t{contigs[contig]}\t"
-                f"{start + 1}\t{mapq}\t{cigar}\t*\t0\t0\t{decode(bases)}\t*\t"
-                f"NM:i:{edits}\tAS:i:{score}\tqv:f:{q_value:.3g}"
+                f"{start + 1}\t{mapq}\t{cigar_text(cigar)}\t*\t0\t0\t{decode(bases)}\t"
+                f"{_qualities(transcripts, number)[:: -1 if reverse else 1]}\t"
+                f"NM:i:{edits}\tMD:Z:{md}\tAS:i:{score}\tqv:f:{q_value:.3g}"
             )
             for key, sign in sam.strand_tags(strand, reverse).items():
                 line += f"\t{key}:A:{sign}"
@@ -77,7 +83,19 @@ def sam_records(placements: Placements, transcripts: Sequences, genome: Sequence
             yield line
     unplaced = records["transcript"][~placements.placed & ~records["supplementary"]]
     for number in np.sort(unplaced):
-        yield sam.unmapped_line(transcripts.names[number], transcripts[number]).rstrip("\n")
+        name, qualities = transcripts.names[number], _qualities(transcripts, number)
+        yield sam.unmapped_line(name, transcripts[number], qualities).rstrip("\n")
+
+
+def _qualities(transcripts: Sequences, number: int) -> str:
+    """Return the QUAL field of a transcript as it was read."""
+    if transcripts.qualities is None:
+        return "*"
+    start, end = transcripts.offsets[number : number + 2]
+    scores = transcripts.qualities[start:end].tobytes()
+    return (
+        scores.translate(_QUALITY_LETTERS).decode() if scores and scores[0] != NO_QUALITY else "*"
+    )
 
 
 def _chimeric_parts(placements: Placements, contigs: list[str]) -> dict[int, list[tuple[int, str]]]:

@@ -92,10 +92,10 @@ def sam_line(
     return "\t".join(map(str, fields)) + "\n"
 
 
-def unmapped_line(name: str, query: Codes) -> str:
+def unmapped_line(name: str, query: Codes, qualities: str = "*") -> str:
     """Return the record of a query that aligns nowhere."""
     bases = decode(query).upper() or "*"
-    return f"{query_name(name)}\t{UNMAPPED}\t*\t0\t0\t*\t*\t0\t0\t{bases}\t*\n"
+    return f"{query_name(name)}\t{UNMAPPED}\t*\t0\t0\t*\t*\t0\t0\t{bases}\t{qualities}\n"
 
 
 def strand_tags(strand: int, reverse: bool) -> dict[str, str]:

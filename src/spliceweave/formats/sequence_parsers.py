@@ -1,6 +1,7 @@
 """The parsers of text formats. Each yields a `Header`, then that sequence's codes in pieces.
 
-They take the blocks of `text_blocks`. None holds a whole chromosome.
+Its `Qualities` follow, if the format has any. They take the blocks of `text_blocks`. None holds
+a whole chromosome.
 """
 
 import re
@@ -20,7 +21,13 @@ class Header(NamedTuple):
     line: int | None
 
 
-Piece = Header | bytes
+class Qualities(NamedTuple):
+    """The Phred scores of the whole sequence before."""
+
+    scores: bytes
+
+
+Piece = Header | bytes | Qualities
 Parser = Callable[[Iterable[bytes], str | Path], Iterator[Piece]]
 
 # Ends at the first character of the first line that is neither blank nor a comment.
@@ -28,6 +35,7 @@ CONTENT = re.compile(rb"^[ \t]*[^\s;#]", re.MULTILINE)
 
 # Vector screening masks bases with X.
 _CODES = bytes(range(256)).translate(bytes.maketrans(b"Xx", b"Nn")).translate(ENCODING)
+_PHRED = bytes(code - 33 if 33 <= code <= 126 else INVALID for code in range(256))
 _FILLER = b" \t\n\v\f0123456789"
 _UNICODE_SPACE = re.compile(rb"\xc2?\xa0|\xe2\x80[\x80-\x8b\xaf]")
 _TRUNCATED = "The file seems truncated: copy or download it again."
@@ -98,7 +106,7 @@ def fasta(blocks: Iterable[bytes], path: str | Path) -> Iterator[Piece]:
 
 
 def fastq(blocks: Iterable[bytes], path: str | Path) -> Iterator[Piece]:
-    """Parse FASTQ, wrapped or not, and drop the qualities."""
+    """Parse FASTQ, wrapped or not."""
     lines = enumerate(split_lines(blocks), 1)
     for line, text in lines:
         if not CONTENT.match(text):
@@ -107,21 +115,26 @@ def fastq(blocks: Iterable[bytes], path: str | Path) -> Iterator[Piece]:
             raise SpliceweaveError("expected '@name'", "Mend this FASTQ record.", path, line)
         record = _header(text.lstrip()[1:], path, line)
         yield record
-        missing = 0
+        length = 0
         for line, text in lines:
             if text.lstrip().startswith(b"+"):
                 break
             codes = _bases(text, record, path, line)
-            missing += len(codes)
+            length += len(codes)
             yield codes
         else:
             raise SpliceweaveError(f"{record.name!r} has no qualities", _TRUNCATED, path, line)
-        while missing > 0 and (following := next(lines, None)):
-            missing -= len(following[1].strip())
-        if missing:
+        scores = b""
+        while len(scores) < length and (following := next(lines, None)):
+            scores += following[1].strip().translate(_PHRED)
+        if len(scores) != length:
             problem = f"the bases and qualities of {record.name!r} differ in number"
             remedy = "Mend the record, or copy the file again if it is truncated."
             raise SpliceweaveError(problem, remedy, path, record.line)
+        if INVALID in scores:
+            problem = f"a quality of {record.name!r} is no character from ! to ~"
+            raise SpliceweaveError(problem, "Mend this FASTQ record.", path, record.line)
+        yield Qualities(scores)
 
 
 def flat_file(blocks: Iterable[bytes], path: str | Path) -> Iterator[Piece]:

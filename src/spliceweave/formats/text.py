@@ -25,7 +25,10 @@ _NOT_TEXT = {
     b"PK\x03\x04": ("a zip archive or a workbook", "Unpack it, or save the sheet as CSV"),
     b"\xd0\xcf\x11\xe0": ("an Office document", "Save it as plain text or CSV"),
     b"{\\rtf": ("rich text", "Save it as plain text"),
-    b"BAM\x01": ("a BAM file", "Convert it, for instance with samtools fasta"),
+    b"BAM\x01": ("a BAM file", "Convert it, for instance with samtools or bedtools"),
+    b"CRAM\x02": ("a CRAM file", "Convert it, for instance with samtools fastq"),
+    b"CRAM\x03": ("a CRAM file", "Convert it, for instance with samtools fastq"),
+    b"\x8bPOD": ("raw Nanopore signal", "Call its bases first"),
 }
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

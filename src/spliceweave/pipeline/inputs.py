@@ -1,6 +1,9 @@
 """Turning a run's inputs into stores, and checking them against the limits and each other."""
 
 import hashlib
+import shutil
+import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,7 +12,7 @@ import numpy as np
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import Sequences
 from spliceweave.formats import store
-from spliceweave.formats.sequences import stream_sequences
+from spliceweave.formats.sequences import SequenceStream
 
 LONGEST_TRANSCRIPT = 1_000_000
 LONGEST_CONTIG = 2**31 - 1  # BAM has no place for a later base.
@@ -19,42 +22,53 @@ _SHORTEST_SWAPPED_CONTIG = 3000
 
 
 class Prepared(NamedTuple):
-    """Sequences in upper case, the file that they came from, and a checksum of their content."""
+    """Sequences in upper case, the first of their files, and a checksum of their content."""
 
     sequences: Sequences
     source: str
     checksum: str
 
 
-def prepare_transcripts(source: str, target: str | Path) -> Sequences:
-    """Store transcripts, and return them mapped."""
-    return _prepare(source, target, LONGEST_TRANSCRIPT, f"{_SWAPPED} If not, remove it.")
+def prepare_transcripts(sources: str | Sequence[str], target: str | Path) -> Sequences:
+    """Store the transcripts of one file or several, with any qualities, and return them mapped."""
+    sources = [sources] if isinstance(sources, str) else sources
+    return _prepare(sources, target, (LONGEST_TRANSCRIPT, f"{_SWAPPED} If not, remove it."))
 
 
 def prepare_genome(source: str, target: str | Path) -> Sequences:
     """Store a genome without ever holding it, and return it mapped."""
-    genome = _prepare(source, target, LONGEST_CONTIG, "BAM cannot hold it: split it in a gap.")
+    limit = LONGEST_CONTIG, "BAM cannot hold it: split it in a gap."
+    genome = _prepare([source], target, limit)
     if not len(genome.codes):
         raise SpliceweaveError("the genome has names but no bases", "Check the file.", source)
     return genome
 
 
-def _prepare(source: str, target: str | Path, longest: int, remedy: str) -> Sequences:
-    checksum = hashlib.sha256()
-    with store.writing(target) as writer:
+def _prepare(sources: Sequence[str], target: str | Path, limit: tuple[int, str]) -> Sequences:
+    checksum, byte = hashlib.sha256(), np.dtype(np.uint8)
+    # The qualities wait beside the store until all bases are in it: the system's own
+    # temporary folder may be small, or in memory.
+    with store.writing(target) as writer, tempfile.TemporaryFile(dir=Path(target).parent) as scores:
 
         def write(codes: bytes) -> None:
             writer.file.write(codes)
             checksum.update(codes)
 
         start = writer.align()
-        names, offsets = stream_sequences(source, write, False, (longest, remedy))
+        stream = SequenceStream(write, scores.write, keep_case=False, limit=limit)
+        for source in sources:
+            stream.read(source)
+        names, offsets = stream.finish()
         packed = store.PackedNames.pack(names)
         for array in (offsets, packed.offsets, packed.text):
             checksum.update(array.tobytes())
-        codes = store.Written(start, np.dtype(np.uint8), (int(offsets[-1]),))
-        sequences = Sequences(packed, codes, offsets)  # type: ignore[arg-type]
-        writer.value = Prepared(sequences, source, checksum.hexdigest())
+        codes, qualities = store.Written(start, byte, (int(offsets[-1]),)), None
+        if scores.tell():
+            qualities = store.Written(writer.align(), byte, codes.shape)
+            scores.seek(0)
+            shutil.copyfileobj(scores, writer.file)
+        sequences = Sequences(packed, codes, offsets, qualities)  # type: ignore[arg-type]
+        writer.value = Prepared(sequences, sources[0], checksum.hexdigest())
     return load_sequences(target)
 
 

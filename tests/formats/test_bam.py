@@ -1,0 +1,108 @@
+"""Reads on their way from FASTQ or BAM, through a store, into our BAM."""
+
+import random
+import subprocess
+
+import pysam
+import pytest
+
+from spliceweave.core.bases import decode
+from spliceweave.core.errors import SpliceweaveError
+from spliceweave.core.sequences import Sequences
+from spliceweave.formats.bam import write_bam
+from spliceweave.formats.sequences import read_sequences
+from spliceweave.pipeline.inputs import prepare_transcripts
+from spliceweave.splicing.placements import Status
+from tests.graph.support import turned
+from tests.splicing.tables import placements_of, row
+
+SAM = (
+    "@HD\tVN:1.6\n@SQ\tSN:c\tLN:99\n"
+    "u\t4\t*\t0\t0\t*\t*\t0\t0\tAACG\t!+5~\n"
+    "r\t16\tc\t1\t0\t4M\t*\t0\t0\tAACR\t1234\n"
+    "r\t2048\tc\t9\t0\t2H2M\t*\t0\t0\tAA\t*\n"
+    "r\t256\tc\t9\t0\t4M\t*\t0\t0\t*\t*\n"
+    "p\t77\t*\t0\t0\t*\t*\t0\t0\tCC\t*\n"
+    "p\t141\t*\t0\t0\t*\t*\t0\t0\tGG\tII\n"
+)
+
+
+def as_bam(text, path):
+    (sam := path.with_suffix(".sam")).write_text(text)
+    with pysam.AlignmentFile(sam) as source, pysam.AlignmentFile(path, "wb", source) as target:
+        for record in source:
+            target.write(record)
+    return path
+
+
+def random_alignment(rng, contig, position):
+    read = cigar = ""
+    for operation in rng.choices("MMMIDN", k=rng.randint(0, 8)):
+        length = rng.choice([1, 2, 11, 130])
+        cigar += f"{length}{operation}"
+        if operation in "MI":
+            bases = contig[position : position + length].upper().replace("R", "A")
+            read += "".join(b if rng.random() < 0.97 else rng.choice("ACGTN") for b in bases)
+        position += length * (operation != "I")
+    return f"GG{read}T", f"2S{cigar}1M"
+
+
+def test_md_is_that_of_samtools(tmp_path):
+    rng = random.Random(0)
+    contigs = ["".join(rng.choices("ACGTacgt" * 20 + "NR", k=2000)) for _ in range(2)]
+    reads, rows = [], []
+    for number in range(300):
+        contig, start, reverse = rng.randrange(2), rng.randrange(900), rng.random() < 0.5
+        read, cigar = random_alignment(rng, contigs[contig], start)
+        reads.append((f"r{number}", turned(read) if reverse else read))
+        rows.append(
+            row(transcript=number, cigar=cigar, contig=contig, start=start, reverse=reverse)
+        )
+    genome = Sequences.from_pairs(zip("ab", contigs, strict=True))
+    write_bam(bam := tmp_path / "a.bam", placements_of(*rows), Sequences.from_pairs(reads), genome)
+    (fasta := tmp_path / "g.fa").write_text(">a\n{}\n>b\n{}\n".format(*contigs))
+    bare = tmp_path / "bare.bam"
+    subprocess.run(["samtools", "view", "-b", "-x", "MD", "-o", bare, bam], check=True)
+    filled = subprocess.run(
+        ["samtools", "calmd", "-Q", bare, fasta], capture_output=True, text=True
+    )
+    theirs = [word[5:] for word in filled.stdout.split() if word.startswith("MD:Z:")]
+    assert [record.get_tag("MD") for record in pysam.AlignmentFile(bam)] == theirs
+
+
+def test_qualities_follow_their_reads_through_a_mix_of_files(tmp_path):
+    texts = [">a\nACGTA\n", "@b\nAAC\n+\n!5~\n@c\nAC\nG\n+\n@1\n2\n@d\nTT\n+\nAB\n", "", ">e\nGG\n"]
+    for number, text in enumerate(texts):
+        (tmp_path / str(number)).write_text(text)
+    reads = prepare_transcripts([str(tmp_path / name) for name in "0123"], tmp_path / "store")
+    placements = placements_of(
+        row(transcript=0, cigar="5M"),
+        row(transcript=1, cigar="3M"),
+        row(transcript=2, cigar="1S2M", reverse=True),
+        row(transcript=3, status=Status.NO_SEEDS, contig=-1),
+        row(transcript=4, status=Status.NO_SEEDS, contig=-1),
+    )
+    write_bam(tmp_path / "a.bam", placements, reads, Sequences.from_pairs([("c", "ACGTACGT")]))
+    lines = [record.to_string().split("\t") for record in pysam.AlignmentFile(tmp_path / "a.bam")]
+    assert [line[10] for line in lines] == ["*", "!5~", "21@", "AB", "*"]
+    assert len(reads.qualities) == len(reads.codes)
+    assert prepare_transcripts(str(tmp_path / "0"), tmp_path / "plain").qualities is None
+    with pytest.raises(SpliceweaveError, match=r"'b' is the name of a record in .*1 too"):
+        prepare_transcripts([str(tmp_path / name) for name in "0131"], tmp_path / "twice")
+
+
+@pytest.mark.parametrize("suffix", [".bam", ".sam"])
+def test_each_read_of_a_bam_is_taken_once_as_it_was_sequenced(suffix, tmp_path):
+    reads = read_sequences(as_bam(SAM, tmp_path / "a.bam").with_suffix(suffix))
+    found = {name: decode(codes) for name, codes in reads.items()}
+    assert found == {"u": "AACG", "r": "YGTT", "p/1": "CC", "p/2": "GG"}
+    assert reads.qualities.tolist() == [0, 10, 20, 93, 19, 18, 17, 16, 255, 255, 40, 40]
+
+
+def test_a_bam_that_lacks_bases_is_refused(tmp_path):
+    path = as_bam(SAM.replace("2048", "0"), tmp_path / "a.bam")
+    with pytest.raises(SpliceweaveError, match="'r' lacks some"):
+        read_sequences(path)
+    path.write_bytes(path.read_bytes()[:-30])
+    with pytest.raises(SpliceweaveError, match="truncated"):
+        read_sequences(path)
