@@ -10,6 +10,7 @@ dependencies:
   - filelock>=3.13
   - jinja2>=3.1
   - jsonschema>=4.18
+  - llvmlite>=0.50
   - matplotlib-base>=3.9
   - numba>=0.68,<0.69
   - numpy>=2.0

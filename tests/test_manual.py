@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import spliceweave
+from tests.programs import need
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -41,7 +42,8 @@ def test_the_tutorial(tmp_path):
 def test_the_readme(tmp_path):
     lines = blocks("README.md", "sh").splitlines()
     for target in re.findall(r"^make (\w+)", "\n".join(lines), re.M):
-        subprocess.run(["make", "--dry-run", target], cwd=ROOT, check=True, capture_output=True)
+        command = [need("make"), "--dry-run", target]
+        subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
     for name in ("ests", "genome"):
         (tmp_path / f"{name}.fa").symlink_to(ROOT / f"resources/example/{name}.fa.gz")
     execute(tmp_path, "sh", "-ec", "\n".join(x for x in lines if x.startswith("spliceweave")))

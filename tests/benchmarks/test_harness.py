@@ -1,4 +1,3 @@
-import shutil
 import sys
 
 import pytest
@@ -6,12 +5,11 @@ import pytest
 from benchmarks.assembly import PACKED, innermost_loops
 from benchmarks.measure import Command, require, run, side_by_side
 from benchmarks.transcript_sets import TranscriptSet, accuracy, read_sam
+from tests.programs import need
 
-needs_time = pytest.mark.skipif(not shutil.which("time"), reason="GNU time is not installed")
 
-
-@needs_time
 def test_commands_take_turns_and_memory_is_that_of_the_largest_process():
+    need("time")
     order, grow = [], f"'{sys.executable}' -c 'b\"x\" * 80_000_000'; true"
     commands = {
         "small": Command(["true"], prepare=lambda: order.append("s")),
@@ -22,8 +20,8 @@ def test_commands_take_turns_and_memory_is_that_of_the_largest_process():
     assert costs["small"].memory < 20 < 80 < costs["large"].memory
 
 
-@needs_time
 def test_a_failed_command_stops_the_benchmark():
+    need("time")
     with pytest.raises(SystemExit, match="oops"):
         run(Command(["sh", "-c", "echo oops >&2; exit 3"]))
 

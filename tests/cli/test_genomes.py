@@ -1,7 +1,6 @@
 import gzip
 import io
 import re
-import shutil
 import subprocess
 from collections import defaultdict
 
@@ -17,6 +16,7 @@ from spliceweave.cli.main import main
 from spliceweave.core.bases import decode
 from spliceweave.formats.scores import read_scores
 from spliceweave.simulation.pairs import PairModel, simulate_pair
+from tests.programs import need
 
 PAIR = simulate_pair(PairModel(0.78), segments=24)
 _TARGET, _QUERY = decode(PAIR.target.codes), decode(PAIR.query.codes)
@@ -102,7 +102,6 @@ def test_all_formats_tell_the_same(tmp_path):
     assert "$t_2$" in (tmp_path / "plot.svg").read_text()
 
 
-@pytest.mark.skipif(not shutil.which("lastz"), reason="needs lastz")
 @pytest.mark.parametrize(
     "options",
     [
@@ -117,7 +116,7 @@ def test_all_formats_tell_the_same(tmp_path):
     ],
 )
 def test_lastz_aligns_the_same_columns(options):
-    command = ["lastz", "t.fa[multiple]", "q.fa", "--format=maf", *options.split()]
+    command = [need("lastz"), "t.fa[multiple]", "q.fa", "--format=maf", *options.split()]
     theirs = columns_of(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
     ours = columns_of(genomes(*options.split()))
     assert len(ours & theirs) >= 0.95 * max(len(ours), len(theirs)) > 0

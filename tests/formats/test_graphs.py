@@ -1,7 +1,6 @@
 import gzip
 import io
 import random
-import shutil
 import subprocess
 from dataclasses import replace
 
@@ -15,6 +14,7 @@ from spliceweave.formats.gfa import write_gfa
 from spliceweave.formats.graphs import read_graphs
 from spliceweave.graph.poa.merge import merge_sequences
 from tests.graph.support import check_graph, dna, nodes_of, noisy, spelled, turned
+from tests.programs import need
 
 HOSTILE = ["0", "*", "=a", "a+,b-,c", "%41", 'say "x"\\', "é\t<b>&", "g.n1", "gi|1|"]
 BUBBLE = "S a ACG\nS b T\nS c C\nS d GGA\nL a + b + 0M\nL a + c + *\nL b + d + *\nL c + d + 0M\n"
@@ -59,11 +59,11 @@ def test_gfa_survives_a_round_trip_with_hostile_names(read, hostile):
     assert text_of(write_gfa, found) == text
 
 
-@pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz")
 def test_graphviz_reads_dot_with_hostile_names(hostile):
     graphs, _ = hostile
     text = text_of(write_dot, graphs)
-    done = subprocess.run(["dot", "-Tplain"], input=text.encode(), capture_output=True, check=True)
+    command = [need("dot"), "-Tplain"]
+    done = subprocess.run(command, input=text.encode(), capture_output=True, check=True)
     assert done.stdout.count(b"\nnode ") == sum(graph.node_count for graph in graphs)
 
 

@@ -1,6 +1,5 @@
 import csv
 import io
-import shutil
 import subprocess
 
 import numpy as np
@@ -13,6 +12,7 @@ from spliceweave.formats import results
 from spliceweave.formats.annotations import read_isoforms, read_junctions
 from spliceweave.formats.bam import write_bam
 from spliceweave.splicing.placements import Status
+from tests.programs import need
 from tests.splicing.tables import placements_of, row
 
 GENOME = Sequences.from_pairs(
@@ -76,8 +76,7 @@ def test_genes_read_back(tmp_path):
         ("gene3", "d", 0, ((9, 13),)),
     ]
     assert "Name=%3D1+1;" in text and "Name=a%3Bb;" in text
-    if shutil.which("gt"):
-        subprocess.run(["gt", "gff3validator", "-typecheck", "so", path], check=True)
+    subprocess.run([need("gt"), "gff3validator", "-typecheck", "so", path], check=True)
 
 
 def test_junctions_count_their_support(tmp_path):

@@ -1,4 +1,3 @@
-import shutil
 import subprocess
 from dataclasses import replace
 
@@ -8,6 +7,7 @@ import pytest
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import GapCost, IntronScoring, LengthPiece, MotifCosts, Scoring
 from spliceweave.formats.scores import ScoreFile, format_scores, read_score_file, write_scores
+from tests.programs import need
 
 MATRIX = (
     "A C G T\nA 91 -114 -31 -123\nC -114 100 -125 -31\nG -31 -125 100 -114\nT -123 -31 -114 91\n"
@@ -85,10 +85,9 @@ def test_faults_are_named(read, text, message):
         read(text)
 
 
-@pytest.mark.skipif(not shutil.which("lastz"), reason="needs lastz")
 def test_lastz_accepts_the_file(tmp_path):
     write_scores(tmp_path / "scores", ScoreFile(rich_scores(), 0.2), ["A note"])
     (tmp_path / "a.fa").write_text(">a\nACGT\n")
-    command = ["lastz", "a.fa", "a.fa", "--scores=scores"]
+    command = [need("lastz"), "a.fa", "a.fa", "--scores=scores"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert "O = 419" in result.stdout

@@ -1,7 +1,6 @@
 """The cluster profiles. `make test-slurm` runs these, as root, on a machine without a cluster."""
 
 import os
-import shutil
 import socket
 import subprocess
 import tempfile
@@ -12,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from tests.pipeline.running import EXAMPLE, execute, results_of, run
+from tests.programs import need
 
 pytestmark = pytest.mark.slurm
 
@@ -28,8 +28,10 @@ def wait_until(is_ready):
 
 @pytest.fixture(scope="module")
 def slurm():
-    if os.geteuid() or not all(map(shutil.which, ("munged", "slurmctld", "slurmd", "sbatch"))):
-        pytest.fail("needs root, and Debian's slurmctld, slurmd, slurm-client and munge")
+    if os.geteuid():
+        pytest.fail("needs root")
+    for program in ("munged", "slurmctld", "slurmd", "sbatch"):
+        need(program, or_fail=True)
     if SYSTEM_CONFIG.exists():
         pytest.fail(f"{SYSTEM_CONFIG} exists, and this test will not touch a real cluster")
     with ExitStack() as stack:

@@ -10,6 +10,7 @@ import pytest
 
 from spliceweave.pipeline.bundle import BUNDLE
 from tests.pipeline.running import EXAMPLE, execute, records_of
+from tests.programs import need
 
 pytestmark = pytest.mark.install
 
@@ -21,7 +22,9 @@ def test_a_new_environment_runs_the_example(python, source, tmp_path):
     execute(python, "-m", "venv", "venv", **clean)
     pip, spliceweave = tmp_path / "venv/bin/pip", tmp_path / "venv/bin/spliceweave"
     package = f"git+{BUNDLE.as_uri()}"
-    if source == "wheel":
+    if source == "git":
+        need("git", or_fail=True)
+    else:
         execute(pip, "wheel", "--no-deps", BUNDLE, **clean)
         (package,) = tmp_path.glob("*.whl")
     execute(pip, "install", "--no-compile", package, **clean)

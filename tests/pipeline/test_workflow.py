@@ -27,6 +27,7 @@ from tests.pipeline.running import (
     results_of,
     run,
 )
+from tests.programs import need
 
 PLANTED = simulate_transcripts(Recipe(genes=8, transcripts=120, errors=0.01, intron_length=300))
 ODD_NAMES = ["0", "NA", "gi|123|", "a;b=c", "=cmd()", "$(exit)", "é"]
@@ -100,8 +101,10 @@ def test_other_tools_accept_the_files(sample, inputs, tmp_path):
     with pysam.AlignmentFile(tmp_path / "a.sam") as file:
         for theirs, ours in zip(file, records_of(sample), strict=True):
             assert ours.is_unmapped or ours.get_tag("NM") == theirs.get_tag("NM")
-    if shutil.which("gt"):
-        execute("gt", "gff3validator", sample / "transcripts.gff3")
+
+
+def test_genometools_accepts_the_gff3(sample):
+    execute(need("gt"), "gff3validator", sample / "transcripts.gff3")
 
 
 def test_a_sample_without_hits_has_valid_outputs_and_shares_the_index(sample):

@@ -1,7 +1,6 @@
 """The page in headless Chromium, used as a reader would."""
 
 import os
-import shutil
 from urllib.parse import unquote
 
 import pytest
@@ -11,6 +10,7 @@ from selenium.webdriver.support.ui import Select, WebDriverWait
 from spliceweave.annotation.loci import Locus
 from spliceweave.report.gene_picture import draw_gene
 from tests.evaluation.planted import transcript
+from tests.programs import need
 from tests.report.pages import page_of
 
 MARKUP = "</script><img/src=x/onerror=\"document.title='run'\"><b>'&amp;{{1}}"
@@ -22,9 +22,7 @@ FLAGS = (
 
 @pytest.fixture(scope="module")
 def browser():
-    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (chromium and driver):
-        pytest.skip("needs chromium and chromedriver")
+    chromium, driver = need("chromium"), need("chromedriver")
     options = webdriver.ChromeOptions()
     options.binary_location = chromium
     for flag in FLAGS.split() + ["--no-sandbox"] * (os.geteuid() == 0):
