@@ -124,7 +124,11 @@ def _trails_of(graphs: Sequence[Graph]) -> tuple[Sequences, np.ndarray]:
 
 
 def _trails(graph: Graph) -> Iterator[Codes]:
-    """Spell walks that between them hold every node, and cross every edge once."""
+    """Spell walks that between them hold every node, and cross every edge once.
+
+    The spliced aligner's cover would not do here. Its walks run from source to sink, so the bases
+    that they share would be indexed, and counted as evidence, once for each of them.
+    """
     unused: list[list[int]] = [[] for _ in range(graph.node_count)]
     for source, target in graph.edges[::-1].tolist():
         unused[source].append(target)

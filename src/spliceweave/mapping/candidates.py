@@ -13,10 +13,11 @@ from spliceweave.core.arrays import Int32s
 from spliceweave.core.bases import Codes, N
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
+from spliceweave.graph.expanded import Neighbours
 from spliceweave.mapping.contexts import LENGTH_SHIFT, LONGEST_CONTEXT, Contexts
 from spliceweave.mapping.heap import PAYLOAD, SHIFT, Heap, pop, push
 from spliceweave.mapping.losses import Losses
-from spliceweave.mapping.vertices import Neighbours, Vertices
+from spliceweave.mapping.vertices import Vertices
 
 NO_ROOM, EVERYWHERE = -1, -2
 

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from spliceweave.core.arrays import Int32s
 from spliceweave.core.bases import Codes
 from spliceweave.core.jit import kernel
-from spliceweave.mapping.vertices import Neighbours, Vertices
+from spliceweave.graph.expanded import Neighbours
+from spliceweave.mapping.vertices import Vertices
 
 INDEX_VERSION = 1
 LONGEST_CONTEXT = 28

@@ -14,6 +14,7 @@ from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.core.threads import Progress, map_in_order, no_progress
+from spliceweave.graph.expanded import expand_graphs
 from spliceweave.graph.graph import Graph
 from spliceweave.splicing.dp.model import ANTISENSE, IMPOSSIBLE, SENSE, Strand, build_model
 from spliceweave.splicing.dp.recurrence import Rows
@@ -111,18 +112,9 @@ def align_exactly(
 
 
 def _rows_of(graph: Graph) -> Rows:
-    count, starts = len(graph.codes), graph.node_starts
-    inside = np.setdiff1d(np.arange(count), starts)
-    before = np.concatenate((inside - 1, starts[graph.edges[:, 0] + 1] - 1))
-    after = np.concatenate((inside, starts[graph.edges[:, 1]]))
-    order = np.argsort(after, kind="stable")
-    return Rows(
-        graph.codes,
-        np.searchsorted(after[order], np.arange(count + 1)).astype(np.int32),
-        before[order].astype(np.int32),
-        np.isin(np.arange(count), before, invert=True),
-        np.arange(count, dtype=np.int32),
-    )
+    expanded = expand_graphs([graph])
+    slots = np.arange(len(expanded.bases), dtype=np.int32)
+    return Rows(expanded.bases, *expanded.before, expanded.sinks, slots)
 
 
 def _steps_of(trace: Records, whole: int | None) -> tuple[int, list[tuple[int, int]]]:
