@@ -43,4 +43,4 @@ rule all:
 
 onstart:
     with without_traceback():
-        claim(SETTINGS["outdir"])
+        lock_outdir(SETTINGS["outdir"])

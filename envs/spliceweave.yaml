@@ -7,7 +7,7 @@ dependencies:
   - python>=3.11
   - biopython>=1.85
   - click>=8.2
-  - filelock>=3.13
+  - filelock>=3.30
   - jinja2>=3.1
   - jsonschema>=4.18
   - llvmlite>=0.50

@@ -36,18 +36,18 @@ def test_extensions_equal_plain_dp_around_earlier_alignments(scoring, y_drop, se
     target, query = (mutate(rng, repeat, Changes(0.1, 0.6, 0.03, 4))[0] for _ in range(2))
     query[rng.integers(len(query))] = N
     scores = GenomeSettings(y_drop=y_drop).for_gaps(scoring)
-    extender, walls = Extender(target, query, scores), set()
+    extender, bounds = Extender(target, query, scores), set()
     for t, q in rng.integers(0, min(len(target), len(query)), (5, 2)).tolist():
         found = extender.extend(anchors((t, q)), 1)
-        ahead, behind = ({(s * (i - t), s * (j - q)) for i, j in walls} for s in (1, -1))
+        ahead, behind = ({(s * (i - t), s * (j - q)) for i, j in bounds} for s in (1, -1))
         expected = y_drop_peak(target[t:], query[q:], scores, ahead)
         expected += y_drop_peak(target[:t][::-1], query[:q][::-1], scores, behind)
         assert len(found) == (expected > 0)
         for alignment in found:
             assert alignment.score == rescore(alignment, target, query, scores)
             assert alignment.score in (expected, expected + scores.open)  # Two gaps may join.
-            assert (t, q) in nodes(alignment) and not nodes(alignment) & walls
-            walls |= nodes(alignment)
+            assert (t, q) in nodes(alignment) and not nodes(alignment) & bounds
+            bounds |= nodes(alignment)
 
 
 def test_a_full_buffer_cuts_nothing_short():

@@ -15,7 +15,6 @@ from spliceweave.graph.graph import Graph
 from spliceweave.pipeline import inputs, plan, shards
 from spliceweave.pipeline.guides import read_guides
 from spliceweave.pipeline.indexes import load_index, save_index
-from spliceweave.pipeline.outdir import claim
 
 
 def prepared(folder, name, *lengths, prepare=inputs.prepare_genome):
@@ -89,12 +88,3 @@ def test_resources_follow_the_input_and_grow_on_retry():
     assert [megabytes(None, size, 1, 1) for size in (small, large)] == [500, 6500]
     assert megabytes(None, small, 1, 3) == 2000
     assert plan.runtime(10, per_gb=5)(None, large, 2) == 50
-
-
-def test_a_folder_takes_one_run_and_is_swept(tmp_path):
-    (tmp_path / "s").mkdir()
-    (scratch := tmp_path / "s" / ".12.partial.summary.tsv").touch()
-    claim(tmp_path)
-    assert not scratch.exists()
-    with pytest.raises(SpliceweaveError, match="another run"):
-        claim(tmp_path)

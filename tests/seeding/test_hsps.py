@@ -7,7 +7,7 @@ from spliceweave.core.sequences import Sequences
 from spliceweave.seeding.hsps import HspSettings, find_hsps, search_words
 from spliceweave.seeding.index import build_index
 from spliceweave.seeding.pattern import Seed
-from spliceweave.seeding.sieve import NO_SIEVE
+from spliceweave.seeding.prefilter import NO_PREFILTER
 
 TABLE = Scoring.hoxd70().table()
 SEED = Seed.parse("12of19")
@@ -140,7 +140,7 @@ def test_given_words_find_what_the_query_itself_finds():
         (Scoring.simple(2, 3, 5, 2), 9, 22),
     ],
 )
-def test_the_sieve_changes_no_result(monkeypatch, scoring, x_drop, threshold):
+def test_the_prefilter_changes_no_result(monkeypatch, scoring, x_drop, threshold):
     rng = np.random.default_rng(7)
     target = named(dna(rng, 40_000))
     codes = mutated(rng, target.codes, 0.6)
@@ -148,7 +148,7 @@ def test_the_sieve_changes_no_result(monkeypatch, scoring, x_drop, threshold):
     codes[rng.random(len(codes)) < 0.01] |= MASKED
     search = (build_index(target, Seed("110111")), target, named(*np.split(codes[:4000], 10)))
     search += (scoring.table(), HspSettings(x_drop, threshold))
-    sifted = find_hsps(*search).hsps
-    monkeypatch.setattr("spliceweave.seeding.hsps.make_sieve", lambda *_: NO_SIEVE)
-    assert sifted.tolist() == find_hsps(*search).hsps.tolist()
-    assert len(sifted) > 100
+    filtered = find_hsps(*search).hsps
+    monkeypatch.setattr("spliceweave.seeding.hsps.make_prefilter", lambda *_: NO_PREFILTER)
+    assert filtered.tolist() == find_hsps(*search).hsps.tolist()
+    assert len(filtered) > 100

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from spliceweave.pipeline.config import complete, read_config
 from spliceweave.pipeline.launch import without_traceback
-from spliceweave.pipeline.outdir import claim
+from spliceweave.pipeline.outdir import lock_outdir
 from spliceweave.pipeline.pair_sheet import load_pairs
 from spliceweave.pipeline.plan import (
     as_input,

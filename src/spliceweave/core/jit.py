@@ -19,7 +19,7 @@ from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
-from filelock import FileLock
+from filelock import BaseFileLock
 from llvmlite import binding
 from numba.core import caching, codegen, compiler
 from numba.core.compiler_lock import global_compiler_lock
@@ -27,6 +27,7 @@ from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
 from spliceweave.core.digest import source_digest
+from spliceweave.core.locks import file_lock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -53,11 +54,11 @@ def _cache_root() -> Path:
 
 
 @cache
-def _folder_lock(source: str) -> FileLock:
+def _folder_lock(source: str) -> BaseFileLock:
     path = Path(source)
     folder = _cache_root() / f"{path.parent.name}.{path.stem}-{source_digest(path)}"
     folder.mkdir(exist_ok=True)
-    return FileLock(folder / "lock")
+    return file_lock(folder / "lock")
 
 
 class _Locator(caching.UserProvidedCacheLocator):

@@ -16,14 +16,14 @@ from spliceweave.core.alignment import Alignment
 from spliceweave.core.bases import CODE_COUNT, MASKED, Codes, N, reverse_complement
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
-from spliceweave.core.sequences import Sequences
+from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.core.threads import Progress, map_in_order, no_progress
+from spliceweave.genomes.bounds import LONGEST_SEQUENCE
 from spliceweave.genomes.gapped import Extender, as_alignments
-from spliceweave.genomes.interpolation import Search, interpolate
+from spliceweave.genomes.interpolation import HspFinder, interpolate
 from spliceweave.genomes.selection import best_chain, limit_depth
 from spliceweave.genomes.settings import STRANDS, GenomeSettings
 from spliceweave.genomes.significance import Statistics, estimate_statistics, ungapped_lambda
-from spliceweave.genomes.walls import LONGEST_SEQUENCE
 from spliceweave.seeding.hsps import Hsps, search_spans, sorted_hsps
 from spliceweave.seeding.index import SeedIndex
 
@@ -135,7 +135,7 @@ class GenomeAligner:
         """Return the codes that are scored."""
         return _other_strand(self.queries[query]) if reverse else self.queries[query]
 
-    def _searcher(self, batch: list[QueryStrand], codes: Codes) -> Search:
+    def _searcher(self, batch: list[QueryStrand], codes: Codes) -> HspFinder:
         """Return the search for HSPs of these strands, which lie end to end in `codes`."""
         return lambda index, target, spans, settings: search_spans(
             index, target, codes, spans, self._hsp_table, settings
@@ -144,9 +144,8 @@ class GenomeAligner:
     def _codes_of(self, batch: list[QueryStrand]) -> Sequences:
         """Lay strands end to end. A long one is not copied, or only once if it is reversed."""
         parts = [self._strand(*strand) for strand in batch]
-        if len(parts) == 1:
-            return Sequences([""], parts[0], np.array([0, len(parts[0])]))
-        return Sequences.from_pairs(("", part) for part in parts)
+        codes = parts[0] if len(parts) == 1 else np.concatenate(parts)
+        return Sequences([""] * len(parts), codes, offsets_of([len(part) for part in parts]))
 
     def _find_hsps(
         self,

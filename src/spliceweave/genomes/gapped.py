@@ -18,8 +18,15 @@ from spliceweave.core.alignment import (
 )
 from spliceweave.core.bases import Codes
 from spliceweave.core.jit import inner, kernel
-from spliceweave.genomes.walls import Walls, is_blocked, no_walls, with_wall
-from spliceweave.genomes.ydrop import Band, GappedScores, Ray, fill_band, new_band, trace_band
+from spliceweave.genomes.bounds import Bounds, Ray, is_blocked, no_bounds, with_bound
+from spliceweave.genomes.ydrop import (
+    Band,
+    GappedScores,
+    ScoredPair,
+    fill_band,
+    new_band,
+    trace_band,
+)
 from spliceweave.seeding.hsps import Hsps
 
 # The part of the two sequences to stay in: (target start, target end, query start, query end).
@@ -39,6 +46,14 @@ class _Cover(NamedTuple):
     skipped: NDArray[np.int64]
 
 
+class _Round(NamedTuple):
+    """HSPs to extend, as rows of (target start, query start, length), where, and to what score."""
+
+    segments: NDArray[np.int64]
+    box: Box
+    threshold: int
+
+
 class Extender:
     """Extends HSPs between one target sequence and one query strand, around its earlier results.
 
@@ -56,7 +71,7 @@ class Extender:
         self._cover = _Cover(
             np.zeros((len(query) >> _COVER_BITS) + 1, np.int32), depth, np.zeros(1, np.int64)
         )
-        self._walls = no_walls(min(len(target), len(query)))
+        self._bounds = no_bounds(min(len(target), len(query)))
         # A typical row is one longest gap wide, and an eighth of the rows span several such gaps.
         typical = min(48 * (scores.y_drop // scores.extend + 32) ** 2, 1 << 26)
         self._band = new_band(scores, cells or typical)
@@ -71,49 +86,41 @@ class Extender:
         box = box or (0, len(self.target), 0, len(self.query))
         order = np.lexsort((hsps["query_start"], hsps["target_start"], -hsps["score"]))
         columns = [hsps[name][order] for name in ("target_start", "query_start", "length")]
-        segments, number, found = np.column_stack(columns), 0, []
-        while number < len(segments):
-            problem = (self.scores, self.target, self.query, self._walls, self._cover, box)
+        pair = ScoredPair(self.target, self.query, self.scores)
+        round_, number, found = _Round(np.column_stack(columns), box, threshold), 0, []
+        while number < len(hsps):
             status, number, score, t, q, cigar = _next_alignment(
-                self._band, *problem, segments, number, threshold
+                self._band, pair, self._bounds, self._cover, round_, number
             )
             if status == _NO_ROOM:
                 self._band = new_band(self.scores, 2 * len(self._band.cells))
             elif status == _FOUND:
                 found.append(Alignment(score, t, q, cigar.copy()))
-                self._walls = with_wall(self._walls, found[-1])
+                self._bounds = with_bound(self._bounds, found[-1])
         return found
 
 
 def as_alignments(hsps: Hsps, target: Codes, query: Codes, scores: GappedScores) -> list[Alignment]:
     """Turn HSPs into alignments as they are, but with lower case scored like upper case."""
-    found = []
+    pair, found = ScoredPair(target, query, scores), []
     for t, q, length in hsps[["target_start", "query_start", "length"]].tolist():
         cigar = pack_cigar([(MATCH, length)])
-        found.append(Alignment(_rescore(scores, target, query, t, q, cigar), t, q, cigar))
+        found.append(Alignment(_rescore(pair, t, q, cigar), t, q, cigar))
     return found
 
 
 @kernel
 def _next_alignment(
-    band: Band,
-    scores: GappedScores,
-    target: Codes,
-    query: Codes,
-    walls: Walls,
-    cover: _Cover,
-    box: Box,
-    segments: NDArray[np.int64],
-    first: int,
-    threshold: int,
+    band: Band, pair: ScoredPair, bounds: Bounds, cover: _Cover, round_: _Round, first: int
 ) -> tuple[int, int, int, int, int, Cigar]:
     """Return (status, the segment to go on with, score, target start, query start, CIGAR)."""
+    segments, box, threshold = round_
     cigar, steps = np.empty(256, np.uint32), np.empty(3 * len(band.rows), np.uint32)
     for number in range(first, len(segments)):
         t, q = segments[number, 0], segments[number, 1]
-        offset = _anchor_offset(scores.table, target, query, t, q, segments[number, 2])
+        offset = _anchor_offset(pair, t, q, segments[number, 2])
         anchor = (t + offset, q + offset)
-        if is_blocked(walls, anchor[0], anchor[1]):
+        if is_blocked(bounds, anchor[0], anchor[1]):
             continue
         if 0 < cover.depth <= cover.counts[anchor[1] >> _COVER_BITS]:
             cover.skipped[0] += 1
@@ -123,10 +130,10 @@ def _next_alignment(
             direction, (t, q), unfinished = 2 * side - 1, anchor, True
             while unfinished:
                 ray = Ray(t, q, direction, abs(box[side] - t), abs(box[2 + side] - q))
-                row, peak, filled = fill_band(band, scores, target, query, walls, ray)
+                row, peak, filled = fill_band(band, pair, bounds, ray)
                 if 2 * row < filled:
                     return _NO_ROOM, number, 0, 0, 0, cigar
-                traced = trace_band(band, scores, target, query, ray, row, peak, steps)
+                traced = trace_band(band, pair, ray, row, peak, steps)
                 while count + traced >= len(cigar):
                     cigar = _doubled(cigar)
                 unfinished = filled > 0
@@ -137,7 +144,7 @@ def _next_alignment(
                 start = (t, q)
                 for low in range(count // 2):
                     cigar[low], cigar[count - 1 - low] = cigar[count - 1 - low], cigar[low]
-        score = _rescore(scores, target, query, start[0], start[1], cigar[:count])
+        score = _rescore(pair, start[0], start[1], cigar[:count])
         if count and score >= threshold:
             for place in range(start[1] >> _COVER_BITS, (q >> _COVER_BITS) + 1):
                 cover.counts[place] += 1
@@ -154,10 +161,9 @@ def _doubled(cigar: Cigar) -> Cigar:
 
 
 @inner
-def _anchor_offset(
-    table: NDArray[np.int32], target: Codes, query: Codes, t: int, q: int, length: int
-) -> int:
+def _anchor_offset(pair: ScoredPair, t: int, q: int, length: int) -> int:
     """Give the middle of an HSP's best window."""
+    target, query, table = pair.target, pair.query, pair.scores.table
     best, offset, score = -(1 << 60), length // 2, 0
     for end in range(length):
         score += table[target[t + end], query[q + end]]
@@ -193,10 +199,9 @@ def _append(
 
 
 @kernel
-def _rescore(
-    scores: GappedScores, target: Codes, query: Codes, t: int, q: int, cigar: Cigar
-) -> int:
+def _rescore(pair: ScoredPair, t: int, q: int, cigar: Cigar) -> int:
     """Score the joined path afresh, since two gaps that meet at a joint are one."""
+    target, query, scores = pair
     score = 0
     for step in cigar:
         operation, length = step & OP_MASK, int64(step >> OP_BITS)

@@ -15,7 +15,7 @@ from spliceweave.seeding.index import SeedIndex, build_index
 from spliceweave.seeding.pattern import Seed
 
 # `search_spans`, with the query's codes and the score table already given.
-Search = Callable[[SeedIndex, Sequences, NDArray[np.int64], HspSettings], HspSearch]
+HspFinder = Callable[[SeedIndex, Sequences, NDArray[np.int64], HspSettings], HspSearch]
 
 WINDOW = 20_000
 
@@ -28,7 +28,7 @@ _OVERLAP = 50
 def interpolate(
     extender: Extender,
     alignments: list[Alignment],
-    search: Search,
+    search: HspFinder,
     settings: HspSettings,
     unmask: bool,
 ) -> list[Alignment]:

@@ -8,7 +8,7 @@ Row i has used i target bases and column j has used j query bases, counted away 
     best[i, j]      = max(entry[i, j], insertion[i, j])
 
 `insertion` is a running maximum once j·extend is added, so a row needs no loop over single cells.
-A cell is dead if it is on a wall, or more than the y-drop below the peak of the rows before it.
+A cell is dead on a bounding alignment, or more than the y-drop below the peak of earlier rows.
 Each row is stored less that peak, so 16 bits do for an alignment of any length. Only `best` is
 kept: the traceback finds a gap by looking for the cell that it opened from.
 """
@@ -35,7 +35,7 @@ from spliceweave.core.simd import (
     spread_last,
     store,
 )
-from spliceweave.genomes.walls import BIN_BITS, Walls, gather_walls, next_wall
+from spliceweave.genomes.bounds import BIN_BITS, Bounds, Ray, gather_bounds, next_bound
 
 Cells = NDArray[np.signedinteger]
 
@@ -53,6 +53,14 @@ class GappedScores(NamedTuple):
     y_drop: int
 
 
+class ScoredPair(NamedTuple):
+    """One target sequence, one query strand, and their scores."""
+
+    target: Codes
+    query: Codes
+    scores: GappedScores
+
+
 class Band(NamedTuple):
     """The working memory of an extension.
 
@@ -63,7 +71,7 @@ class Band(NamedTuple):
         profile: `profile[base * width + j - first]` scores a target base against column j.
         ramp: Each lane's number times `extend`.
         floors: A vector of the lowest live score, then one of a score that no cell reaches.
-        near: The walls near the band.
+        near: The bounds near the band.
         dead: The value of a dead cell.
     """
 
@@ -75,16 +83,6 @@ class Band(NamedTuple):
     floors: Cells
     near: NDArray[np.int64]
     dead: int
-
-
-class Ray(NamedTuple):
-    """An anchor node, a direction (1 or -1), and the bases of each sequence that lie that way."""
-
-    t: int
-    q: int
-    direction: int
-    rows: int
-    columns: int
 
 
 def new_band(scores: GappedScores, cells: int) -> Band:
@@ -108,37 +106,33 @@ def new_band(scores: GappedScores, cells: int) -> Band:
 
 
 @inner
-def fill_band(
-    band: Band, scores: GappedScores, target: Codes, query: Codes, walls: Walls, ray: Ray
-) -> tuple[int, int, int]:
+def fill_band(band: Band, pair: ScoredPair, bounds: Bounds, ray: Ray) -> tuple[int, int, int]:
     """Fill rows until all cells are dead or `band` is full.
 
     Return the row of the peak, its score, and the rows filled if room ran out, else 0.
     """
     cells, rows, count = band.cells, band.rows, lanes(band.cells)
-    width = len(band.deletions) // 2
+    target, scores, width = pair.target, pair.scores, len(band.deletions) // 2
     longest_gap = scores.y_drop // scores.extend
     for at in range(2 * count + 2):
         cells[at] = band.deletions[width + at] = band.dead
     cells[0] = 0
     rows[0, _ORIGIN], rows[0, _LOW], rows[0, _HIGH], rows[0, _PEAK] = 1, -1, 0, 0
     used, above_first = 2 * count + 2, -1
-    peak = peak_row = first = profiled = walls_near = reach = 0
+    peak = peak_row = first = profiled = bounds_near = reach = 0
     for row in range(ray.rows + 1):
         if used + width > len(cells) or row + 1 == len(rows):
             return peak_row, peak, row
         low, t = max(rows[row, _LOW], 0), ray.t + ray.direction * row
         if row == 0 or t >> BIN_BITS != t - ray.direction >> BIN_BITS:
             reach = rows[row, _HIGH] + 2 * longest_gap + (2 << BIN_BITS)
-            walls_near = gather_walls(
-                walls, ray.t, ray.q, ray.direction, row, low, reach, band.near
-            )
+            bounds_near = gather_bounds(bounds, ray, row, low, reach, band.near)
         stop = min(ray.columns + 1, reach, low + width - 4 * count)
         if stop + count + _PROFILE_STEP > first + 2 * width:
             first = profiled = low
         if profiled < min(stop, rows[row, _HIGH] + 1) + count:
             upto = min(stop, rows[row, _HIGH] + 1) + count + _PROFILE_STEP
-            _fill_profile(band, scores.table, query, ray, first, profiled, upto)
+            _fill_profile(band, pair, ray, first, profiled, upto)
             profiled = upto
         base = min(target[t - (ray.direction > 0)] % MASKED, N) if row else 0
         origin = used + 1 - low
@@ -151,8 +145,8 @@ def fill_band(
         )
         column, top = low, band.dead
         while True:
-            wall, after = next_wall(band.near, walls_near, row, column, stop)
-            column, piece_top = _fill_piece(band, scores, row, column, wall, offsets)
+            blocked, after = next_bound(band.near, bounds_near, row, column, stop)
+            column, piece_top = _fill_piece(band, scores, row, column, blocked, offsets)
             top = max(top, piece_top)
             if after == stop or after > rows[row, _HIGH]:
                 break
@@ -175,9 +169,9 @@ def fill_band(
 
 @inner
 def _fill_profile(
-    band: Band, table: NDArray[np.int32], query: Codes, ray: Ray, first: int, start: int, stop: int
+    band: Band, pair: ScoredPair, ray: Ray, first: int, start: int, stop: int
 ) -> None:
-    width = len(band.deletions)
+    query, table, width = pair.query, pair.scores.table, len(band.deletions)
     for column in range(start, stop):
         inside = 0 < column <= ray.columns
         code = query[ray.q + ray.direction * column - (ray.direction > 0)] if inside else 0
@@ -236,16 +230,10 @@ def _fill_piece(
 
 @inner
 def trace_band(
-    band: Band,
-    scores: GappedScores,
-    target: Codes,
-    query: Codes,
-    ray: Ray,
-    row: int,
-    peak: int,
-    steps: NDArray[np.uint32],
+    band: Band, pair: ScoredPair, ray: Ray, row: int, peak: int, steps: NDArray[np.uint32]
 ) -> int:
     """Write the packed steps from the peak back to the anchor, and return their number."""
+    target, query, scores = pair
     column = band.rows[row + 1, _HIGH] - 1
     while _best(band, row, column) != peak:
         column -= 1

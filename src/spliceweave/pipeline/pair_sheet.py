@@ -6,7 +6,7 @@ from typing import NamedTuple
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.tables import read_table
 from spliceweave.pipeline.config import Config, locate, schema
-from spliceweave.pipeline.samples import claim_folder
+from spliceweave.pipeline.samples import unique_folder
 
 
 class GenomePair(NamedTuple):
@@ -27,7 +27,7 @@ def load_pairs(config: Config) -> dict[str, GenomePair]:
     taken: dict[str, str] = {}
     for line, cells in read_table(sheet, columns["required"], optional, {"name": "pair"}):
         try:
-            folder = claim_folder(cells.pop("pair"), taken, "pair")
+            folder = unique_folder(cells.pop("pair"), taken, "pair")
             files = {
                 key: locate(cell, key, Path(sheet).parent) for key, cell in cells.items() if cell
             }

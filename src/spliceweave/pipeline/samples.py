@@ -65,13 +65,13 @@ def load_samples(config: Config) -> dict[str, Sample]:
         try:
             located = locate_files(cells, Path(sheet or "").parent)
             sample = Sample(**shared | located)
-            samples[claim_folder(sample.sample, taken)] = sample
+            samples[unique_folder(sample.sample, taken)] = sample
         except SpliceweaveError as error:
             raise SpliceweaveError(error.problem, error.remedy, sheet, line) from None
     return samples
 
 
-def claim_folder(name: str, taken: dict[str, str], noun: str = "sample") -> str:
+def unique_folder(name: str, taken: dict[str, str], noun: str = "sample") -> str:
     """Return the folder for a name, and note it in `taken`, which must not have it yet."""
     folder = folder_name(name)
     if not folder:

@@ -10,7 +10,7 @@ from spliceweave.core.bases import MASKED, Codes, N, reverse_complement
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.genomes.align import GenomeAligner, QueryStrand, base_shares
-from spliceweave.genomes.interpolation import Search
+from spliceweave.genomes.interpolation import HspFinder
 from spliceweave.genomes.settings import GenomeSettings
 from spliceweave.quantum.ancestor import Ancestor
 from spliceweave.quantum.ball import ball_threshold, ball_words
@@ -68,7 +68,7 @@ class QuantumAligner(GenomeAligner):
     def _reversed(self) -> list[Codes]:
         return [reverse_complement(bases) for _, bases in self.queries.items()]
 
-    def _searcher(self, batch: list[QueryStrand], codes: Codes) -> Search:
+    def _searcher(self, batch: list[QueryStrand], codes: Codes) -> HspFinder:
         parts = [(self._reversed if reverse else self.queries)[query] for query, reverse in batch]
         return partial(self._search, codes, parts[0] if len(parts) == 1 else np.concatenate(parts))
 
@@ -92,7 +92,7 @@ class QuantumAligner(GenomeAligner):
             query = symbols[low:high]
             words = ball_words(seed, table, query, starts, threshold)
             found.append(
-                search_words(index, target, query, words, table, settings, bases[low:high])
+                search_words(index, target, query, words, table, settings, bases=bases[low:high])
             )
             found[-1].hsps["query"] = number
         return HspSearch(*map(np.concatenate, zip(*found, strict=True)))

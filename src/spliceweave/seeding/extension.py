@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from spliceweave.core.bases import MASKED, Codes, N
 from spliceweave.core.jit import inner
-from spliceweave.seeding.sieve import REACH
+from spliceweave.seeding.prefilter import REACH
 
 _SLOTS = 1 << 11
 _WAYS = 4
@@ -55,7 +55,7 @@ class HspSettings(NamedTuple):
     extend: bool = True
 
 
-class Strand(NamedTuple):
+class StrandPair(NamedTuple):
     """One query strand against the target. `clock` is the diagonal table's position for base 0.
 
     `query` is scored, and `bases` is the same strand as DNA, for the filters that count matches.
@@ -79,7 +79,7 @@ def new_diagonal_table() -> NDArray[np.int64]:
 
 @inner
 def extend_hit(
-    strand: Strand,
+    pair: StrandPair,
     settings: HspSettings,
     length: int,
     target_at: int,
@@ -88,48 +88,48 @@ def extend_hit(
 ) -> bool:
     """Extend one hit. If it makes an HSP, write (query start, target start, length, score)."""
     diagonal = target_at - query_at
-    way, known = _way_of(strand, diagonal)
-    entry = strand.diagonals[way]
-    explored = entry[_EXPLORED] - strand.clock if known else 0
-    if explored > query_at or not _passes_filter(strand, settings, length, target_at, query_at):
+    way, known = _way_of(pair, diagonal)
+    entry = pair.diagonals[way]
+    explored = entry[_EXPLORED] - pair.clock if known else 0
+    if explored > query_at or not _passes_filter(pair, settings, length, target_at, query_at):
         return False
     if settings.twins:
         if not known:
-            _record(entry, diagonal, strand.clock)
-        if not _has_twin(entry, settings, length, strand.clock + query_at):
+            _record(entry, diagonal, pair.clock)
+        if not _has_twin(entry, settings, length, pair.clock + query_at):
             return False
     start, end, score = query_at, query_at + length, 0
     if settings.extend:
-        sequence = _sequence_at(strand.offsets, target_at)
-        first = max(explored, strand.offsets[sequence] - diagonal)
-        stop = min(len(strand.query), strand.offsets[sequence + 1] - diagonal)
-        left, before, _ = _walk(strand, diagonal, end - 1, -1, end - first, settings.x_drop)
-        right, after, seen = _walk(strand, diagonal, end, 1, stop - end, settings.x_drop)
-        # A short failure leaves no trace, so the result is the same with or without the sieve.
+        sequence = _sequence_at(pair.offsets, target_at)
+        first = max(explored, pair.offsets[sequence] - diagonal)
+        stop = min(len(pair.query), pair.offsets[sequence + 1] - diagonal)
+        left, before, _ = _walk(pair, diagonal, end - 1, -1, end - first, settings.x_drop)
+        right, after, seen = _walk(pair, diagonal, end, 1, stop - end, settings.x_drop)
+        # A short failure leaves no trace, so the prefilter changes no result.
         if left + right >= settings.threshold or seen > REACH:
-            _record(entry, diagonal, strand.clock + end + seen)
+            _record(entry, diagonal, pair.clock + end + seen)
         start, end, score = end - before, end + after, left + right
         if score < settings.threshold:
             return False
         doubtful = settings.entropy and score <= 3 * settings.threshold
-        if doubtful and score * _entropy(strand, diagonal, start, end) < settings.threshold:
+        if doubtful and score * _entropy(pair, diagonal, start, end) < settings.threshold:
             return False
     else:
         for at in range(start, end):
-            score += strand.table[strand.target[at + diagonal], strand.query[at]]
+            score += pair.table[pair.target[at + diagonal], pair.query[at]]
     hsp[0], hsp[1], hsp[2], hsp[3] = start, start + diagonal, end - start, score
     return True
 
 
 @inner
-def _way_of(strand: Strand, diagonal: int) -> tuple[int, bool]:
+def _way_of(pair: StrandPair, diagonal: int) -> tuple[int, bool]:
     """Give a diagonal's entry and True, or else the entry that is furthest behind and False."""
-    entries = strand.diagonals
+    entries = pair.diagonals
     slot = (diagonal * 0x1E3779B97F4A7C15 >> 40 & _SLOTS - 1) * _WAYS
     oldest, oldest_reach = slot, 1 << 62
     for way in range(slot, slot + _WAYS):
         reach = max(entries[way, _EXPLORED], entries[way, _TWIN_LAST])
-        if entries[way, _DIAGONAL] == diagonal and entries[way, _EXPLORED] >= strand.clock:
+        if entries[way, _DIAGONAL] == diagonal and entries[way, _EXPLORED] >= pair.clock:
             return way, True
         if reach < oldest_reach:
             oldest, oldest_reach = way, reach
@@ -153,13 +153,13 @@ def _has_twin(entry: NDArray[np.int64], settings: HspSettings, length: int, at: 
 
 @inner
 def _passes_filter(
-    strand: Strand, settings: HspSettings, length: int, target_at: int, query_at: int
+    pair: StrandPair, settings: HspSettings, length: int, target_at: int, query_at: int
 ) -> bool:
     if settings.min_matches <= 0 and settings.max_transversions < 0:
         return True
     matches = transversions = 0
     for place in range(length):
-        difference = strand.target[target_at + place] ^ strand.bases[query_at + place]
+        difference = pair.target[target_at + place] ^ pair.bases[query_at + place]
         matches += difference % MASKED == 0
         transversions += difference & 1
     return matches >= settings.min_matches and not 0 <= settings.max_transversions < transversions
@@ -176,13 +176,13 @@ def _sequence_at(offsets: NDArray[np.int64], position: int) -> int:
 
 @inner
 def _walk(
-    strand: Strand, diagonal: int, at: int, direction: int, room: int, x_drop: int
+    pair: StrandPair, diagonal: int, at: int, direction: int, room: int, x_drop: int
 ) -> tuple[int, int, int]:
     """Return the best score from `at` on, the columns that it takes, and the columns seen."""
     score = best = kept = seen = 0
     while seen < room and score >= best - x_drop:
         # An unsigned index spares numba's test for a negative one.
-        score += strand.table[strand.target[np.uint64(at + diagonal)], strand.query[np.uint64(at)]]
+        score += pair.table[pair.target[np.uint64(at + diagonal)], pair.query[np.uint64(at)]]
         seen += 1
         at += direction
         kept = seen if score > best else kept
@@ -191,14 +191,14 @@ def _walk(
 
 
 @inner
-def _entropy(strand: Strand, diagonal: int, start: int, end: int) -> float:
+def _entropy(pair: StrandPair, diagonal: int, start: int, end: int) -> float:
     """Give -Σ p log₄ p, where p is the share of the columns that match in each base."""
     total, entropy = 0, 0.0
     for base in range(N):
         count = 0
         for at in range(start, end):
-            count += (strand.bases[at] % MASKED == base) & (
-                strand.target[at + diagonal] % MASKED == base
+            count += (pair.bases[at] % MASKED == base) & (
+                pair.target[at + diagonal] % MASKED == base
             )
         if count:
             entropy -= count / (end - start) * math.log(count / (end - start))

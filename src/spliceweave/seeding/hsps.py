@@ -16,10 +16,16 @@ from spliceweave.core.bases import Codes, reverse_complement
 from spliceweave.core.jit import inner, kernel
 from spliceweave.core.sequences import Sequences
 from spliceweave.core.simd import prefetch
-from spliceweave.seeding.extension import HspSettings, Strand, extend_hit, new_diagonal_table
-from spliceweave.seeding.index import Positions, SeedIndex, bucket_of
+from spliceweave.seeding.extension import HspSettings, StrandPair, extend_hit, new_diagonal_table
+from spliceweave.seeding.index import Positions, SeedIndex, word_bucket
 from spliceweave.seeding.pattern import NO_WORD, Packing, fill_words, word_at
-from spliceweave.seeding.sieve import NO_SIEVE, REACH, Sieve, is_hopeless, make_sieve
+from spliceweave.seeding.prefilter import (
+    NO_PREFILTER,
+    REACH,
+    Prefilter,
+    is_hopeless,
+    make_prefilter,
+)
 
 # `query_start` counts along the strand that aligns. `target_start` is an offset in `target.codes`.
 HSP = np.dtype(
@@ -49,7 +55,7 @@ class HspSearch(NamedTuple):
 
 
 class _Lookup(NamedTuple):
-    """An index for kernels, with room for a block of bucket numbers, of buckets and of hits.
+    """An index and how to search it, with room for a block of bucket numbers, buckets and hits.
 
     A bucket is (its next entry in `positions`, its end, the number of its word).
     A hit is (target position, query position).
@@ -60,7 +66,8 @@ class _Lookup(NamedTuple):
     positions: Positions
     bits: int
     overweight: bool
-    sieve: Sieve
+    settings: HspSettings
+    prefilter: Prefilter
     numbers: Int64s
     buckets: Int64s
     hits: Int64s
@@ -111,10 +118,10 @@ def search_spans(
     those words). Extensions may leave the span, so threads can share one long strand.
     """
     skipped = np.zeros(len(spans), np.int64)
-    strand = _strand(target, codes, codes, table)
+    pair = _strand_pair(target, codes, codes, table)
     flips = index.seed.flips(settings.transitions)
     lookup = _lookup(index, table, settings)
-    rows = _search_spans(lookup, strand, _typed(settings), spans, flips, skipped)
+    rows = _search_spans(lookup, pair, spans, flips, skipped)
     return HspSearch(_as_hsps(rows), skipped)
 
 
@@ -125,6 +132,7 @@ def search_words(
     batches: Iterable[tuple[Int64s, Int64s]],
     table: NDArray[np.int32],
     settings: HspSettings,
+    *,
     bases: Codes | None = None,
 ) -> HspSearch:
     """Search one strand, in any alphabet, with words that the caller chooses.
@@ -133,11 +141,11 @@ def search_words(
     decrease. If the query is not DNA, entropy and the match filter need its likeliest `bases`.
     """
     bases = query if bases is None else bases
-    strand = _strand(target, query, bases, table)
-    lookup, settings = _lookup(index, table, settings), _typed(settings)
+    pair = _strand_pair(target, query, bases, table)
+    lookup = _lookup(index, table, settings)
     rows, count, skipped = np.empty((_HITS, 5), np.int64), 0, 0
     for places, words in batches:
-        rows, count, frequent = _search_words(lookup, strand, settings, places, words, rows, count)
+        rows, count, frequent = _search_words(lookup, pair, places, words, rows, count)
         skipped += frequent
     rows[:count, 4] = 0
     return HspSearch(_as_hsps(rows[:count]), np.array([skipped]))
@@ -157,20 +165,25 @@ def _typed(settings: HspSettings) -> HspSettings:
     return HspSettings._make(type(a)(b) for a, b in zip(HspSettings(), settings, strict=True))
 
 
-def _strand(target: Sequences, codes: Codes, bases: Codes, table: NDArray[np.int32]) -> Strand:
+def _strand_pair(
+    target: Sequences, codes: Codes, bases: Codes, table: NDArray[np.int32]
+) -> StrandPair:
     diagonals = new_diagonal_table()
-    return Strand(target.codes, target.offsets, codes, bases, table, diagonals, 0, (0, len(codes)))
+    return StrandPair(
+        target.codes, target.offsets, codes, bases, table, diagonals, 0, (0, len(codes))
+    )
 
 
 def _lookup(index: SeedIndex, table: NDArray[np.int32], settings: HspSettings) -> _Lookup:
-    sieves = settings.extend and not settings.twins
+    filters = settings.extend and not settings.twins
     return _Lookup(
         index.seed.packing(index.unmask),
         index.starts,
         index.positions,
         index.bits,
         index.bits < index.seed.bits,
-        make_sieve(table, settings.x_drop, settings.threshold) if sieves else NO_SIEVE,
+        _typed(settings),
+        make_prefilter(table, settings.x_drop, settings.threshold) if filters else NO_PREFILTER,
         np.zeros(_WORDS + _FAR_AHEAD, np.int64),
         np.zeros((_WORDS + _AHEAD, 3), np.int64),
         np.zeros((_HITS + _AHEAD, 2), np.int64),
@@ -187,20 +200,19 @@ def _as_hsps(rows: Int64s) -> Hsps:
 @kernel
 def _search_spans(
     lookup: _Lookup,
-    whole: Strand,
-    settings: HspSettings,
+    whole: StrandPair,
     spans: Int64s,
     flips: Int64s,
     skipped: Int64s,
 ) -> Int64s:
-    block, step = max(1, _WORDS // len(flips)), settings.query_step
+    block, step = max(1, _WORDS // len(flips)), lookup.settings.query_step
     exact = np.empty(2 * block, np.int64)
     places, words = np.empty(block * len(flips), np.int64), np.empty(block * len(flips), np.int64)
     rows, count, clock = np.empty((_HITS, 5), np.int64), 0, 0
     for span in range(len(spans)):
         low, high, first_row = spans[span, 0], spans[span, 1], count
         query, readable = whole.query[low:high], (-low, len(whole.query) - low)
-        strand = Strand(
+        pair = StrandPair(
             whole.target, whole.offsets, query, query, whole.table, whole.diagonals, clock, readable
         )
         clock += len(query) + 1
@@ -214,7 +226,7 @@ def _search_spans(
                         places[filled], words[filled] = start + number * step, exact[number] ^ flip
                         filled += 1
             rows, count, frequent = _search_words(
-                lookup, strand, settings, places[:filled], words[:filled], rows, count
+                lookup, pair, places[:filled], words[:filled], rows, count
             )
             skipped[span] += frequent
         for row in range(first_row, count):
@@ -225,8 +237,7 @@ def _search_spans(
 @kernel
 def _search_words(
     lookup: _Lookup,
-    strand: Strand,
-    settings: HspSettings,
+    pair: StrandPair,
     places: Int64s,
     words: Int64s,
     rows: Int64s,
@@ -235,16 +246,16 @@ def _search_words(
     """Append HSPs to `rows[:count]`. Return the rows, their count and the words skipped."""
     skipped = 0
     for first in range(0, len(words), _WORDS):
-        buckets, frequent = _find_buckets(lookup, words, first, settings.max_occurrences)
+        buckets, frequent = _find_buckets(lookup, words, first, lookup.settings.max_occurrences)
         skipped += frequent
         bucket = 0
         while bucket < buckets:
             if count + _HITS > len(rows):
                 rows = _doubled(rows)
-            bucket, hits = _list_hits(lookup, strand.target, places, words, bucket, buckets)
-            if lookup.sieve.threshold > 0:
-                hits = _sift_hits(lookup, strand, hits)
-            count = _extend_hits(lookup, strand, settings, hits, rows, count)
+            bucket, hits = _list_hits(lookup, pair.target, places, words, bucket, buckets)
+            if lookup.prefilter.threshold > 0:
+                hits = _filter_hits(lookup, pair, hits)
+            count = _extend_hits(lookup, pair, hits, rows, count)
     return rows, count, skipped
 
 
@@ -264,7 +275,7 @@ def _find_buckets(lookup: _Lookup, words: Int64s, first: int, limit: int) -> tup
     size, limit = min(len(words) - first, _WORDS), limit if limit else 1 << 62
     for at in range(size):
         word = words[np.uint64(first + at)]
-        numbers[at] = bucket_of(word, lookup.bits) if lookup.overweight else word
+        numbers[at] = word_bucket(word, lookup.bits) if lookup.overweight else word
     for at in range(size):
         prefetch(starts, numbers[np.uint64(at + _FAR_AHEAD)])
         bucket = np.uint64(numbers[at])
@@ -299,30 +310,28 @@ def _list_hits(
 
 
 @inner
-def _sift_hits(lookup: _Lookup, strand: Strand, count: int) -> int:
+def _filter_hits(lookup: _Lookup, pair: StrandPair, count: int) -> int:
     """Drop the hopeless hits from the block, and count the rest."""
     hits, kept = lookup.hits, 0
-    first, last = strand.readable[0] + REACH, strand.readable[1] - REACH
+    first, last = pair.readable[0] + REACH, pair.readable[1] - REACH
     for hit in range(count):
         ahead = hits[hit + _AHEAD, 0] + lookup.packing.length
         for offset in (-REACH, 0, REACH - 1):
-            prefetch(strand.target, ahead + offset)
+            prefetch(pair.target, ahead + offset)
         t, q = hits[hit, 0] + lookup.packing.length, hits[hit, 1] + lookup.packing.length
-        inside = (t >= REACH) & (t <= len(strand.target) - REACH) & (q >= first) & (q <= last)
-        if not (inside and is_hopeless(lookup.sieve, strand.target, t, strand.query, q)):
+        inside = (t >= REACH) & (t <= len(pair.target) - REACH) & (q >= first) & (q <= last)
+        if not (inside and is_hopeless(lookup.prefilter, pair.target, t, pair.query, q)):
             hits[kept, 0], hits[kept, 1] = hits[hit, 0], hits[hit, 1]
             kept += 1
     return kept
 
 
 @inner
-def _extend_hits(
-    lookup: _Lookup, strand: Strand, settings: HspSettings, hits: int, rows: Int64s, count: int
-) -> int:
+def _extend_hits(lookup: _Lookup, pair: StrandPair, hits: int, rows: Int64s, count: int) -> int:
     for hit in range(hits):
         for offset in (-16, 47):
-            prefetch(strand.target, lookup.hits[hit + _AHEAD // 3, 0] + offset)
+            prefetch(pair.target, lookup.hits[hit + _AHEAD // 3, 0] + offset)
         target_at, query_at = lookup.hits[hit, 0], lookup.hits[hit, 1]
         length = lookup.packing.length
-        count += extend_hit(strand, settings, length, target_at, query_at, rows[count])
+        count += extend_hit(pair, lookup.settings, length, target_at, query_at, rows[count])
     return count

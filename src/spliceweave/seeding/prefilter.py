@@ -25,7 +25,7 @@ _GROUPS = REACH // _GROUP
 _LEVELS = 62  # So that the bounds of a group, rounded up, sum to less than 256.
 
 
-class Sieve(NamedTuple):
+class Prefilter(NamedTuple):
     """Bounds in a unit of their own, raised by `bias` so that none is negative.
 
     A column is of the kind `other` if either code has a bit of `foreign`.
@@ -41,14 +41,14 @@ class Sieve(NamedTuple):
     threshold: int = 0
 
 
-NO_SIEVE = Sieve()
+NO_PREFILTER = Prefilter()
 
 
-def make_sieve(table: NDArray[np.int32], x_drop: int, threshold: int) -> Sieve:
-    """Derive the bounds from a score table, or return `NO_SIEVE` if they would catch nothing."""
+def make_prefilter(table: NDArray[np.int32], x_drop: int, threshold: int) -> Prefilter:
+    """Derive the bounds from a score table, or give `NO_PREFILTER` if they would catch nothing."""
     best = int(table.max())
     if table.shape != (CODE_COUNT, CODE_COUNT) or best <= 0 or lane_count(np.uint8) == 1:
-        return NO_SIEVE
+        return NO_PREFILTER
     caseless = np.array_equal(table[:N, :N], table[MASKED : MASKED + N, :N])
     foreign = 256 - N - MASKED * caseless
     t, q = np.indices(table.shape)
@@ -58,26 +58,26 @@ def make_sieve(table: NDArray[np.int32], x_drop: int, threshold: int) -> Sieve:
     levels = np.ceil(bounds / unit).astype(int)
     bias, top = -min(int(levels.min()), 0), int(levels.max())
     if levels[0] + levels[1] + 2 * levels[2] >= 0:
-        return NO_SIEVE
+        return NO_PREFILTER
     # A peak inside a group can stand this far above both of the group's ends.
     hidden = max(min(up * top, (_GROUP - up) * bias) for up in range(_GROUP))
     limits = int(x_drop / unit) + 1, int(threshold / unit) - 2 * hidden
-    return Sieve._make((*(levels + bias).tolist(), foreign, bias, *limits))
+    return Prefilter._make((*(levels + bias).tolist(), foreign, bias, *limits))
 
 
 @inner
-def is_hopeless(sieve: Sieve, target: Codes, t: int, query: Codes, q: int) -> bool:
+def is_hopeless(prefilter: Prefilter, target: Codes, t: int, query: Codes, q: int) -> bool:
     """Judge the hit that ends here. The `REACH` bytes on each side may be anything readable."""
-    left, left_end = _peak_and_end(sieve, target, t - REACH, query, q - REACH, True)
-    right, right_end = _peak_and_end(sieve, target, t, query, q, False)
-    return (min(left - left_end, right - right_end) > sieve.x_drop) & (
-        left + right < sieve.threshold
+    left, left_end = _peak_and_end(prefilter, target, t - REACH, query, q - REACH, True)
+    right, right_end = _peak_and_end(prefilter, target, t, query, q, False)
+    return (min(left - left_end, right - right_end) > prefilter.x_drop) & (
+        left + right < prefilter.threshold
     )
 
 
 @intrinsic(prefer_literal=True)
 def _peak_and_end(
-    typing: Any, sieve: Any, target: Any, t: Any, query: Any, q: Any, back: Any
+    typing: Any, prefilter: Any, target: Any, t: Any, query: Any, q: Any, back: Any
 ) -> Any:
     """Give the highest and the last running sum of `REACH` columns, backwards if `back`."""
 
@@ -87,14 +87,14 @@ def _peak_and_end(
             address = builder.gep(context.make_array(kind)(context, builder, array).data, [at])
             vector = ir.VectorType(ir.IntType(8), REACH)
             codes.append(builder.load(builder.bitcast(address, vector.as_pointer()), align=1))
-        bounds = Sieve(*cgutils.unpack_tuple(builder, args[0]))
+        bounds = Prefilter(*cgutils.unpack_tuple(builder, args[0]))
         groups = _group_sums(builder, bounds, _column_bounds(builder, bounds, *codes))
         ends = _scan(builder, groups, back.literal_value)
         widened = [builder.sext(value, ir.IntType(64)) for value in ends]
         return context.make_tuple(builder, signature.return_type, widened)
 
     return types.UniTuple(types.int64, 2)(
-        sieve, target, types.intp, query, types.intp, back
+        prefilter, target, types.intp, query, types.intp, back
     ), generate
 
 
@@ -108,10 +108,10 @@ def _spread(builder: Any, number: Any, vector: ir.VectorType) -> Any:
     return _pick(builder, one, one, [0] * vector.count)
 
 
-def _column_bounds(builder: Any, sieve: Sieve, target: Any, query: Any) -> Any:
+def _column_bounds(builder: Any, prefilter: Prefilter, target: Any, query: Any) -> Any:
     vector, change = target.type, builder.xor(target, query)
     match, transition, transversion, other, foreign = (
-        _spread(builder, n, vector) for n in sieve[:5]
+        _spread(builder, n, vector) for n in prefilter[:5]
     )
     for codes, mask, bound in (
         (change, vector(2), transition),
@@ -123,13 +123,13 @@ def _column_bounds(builder: Any, sieve: Sieve, target: Any, query: Any) -> Any:
     return match
 
 
-def _group_sums(builder: Any, sieve: Sieve, columns: Any) -> Any:
+def _group_sums(builder: Any, prefilter: Prefilter, columns: Any) -> Any:
     """Add each four bytes by one multiplication, whose top byte is their sum."""
     words, sums = ir.VectorType(ir.IntType(32), _GROUPS), ir.VectorType(ir.IntType(16), _GROUPS)
     totals = builder.lshr(
         builder.mul(builder.bitcast(columns, words), words(0x01010101)), words(24)
     )
-    bias = builder.mul(_spread(builder, sieve.bias, sums), sums(_GROUP))
+    bias = builder.mul(_spread(builder, prefilter.bias, sums), sums(_GROUP))
     return builder.sub(builder.trunc(totals, sums), bias)
 
 

@@ -1,4 +1,4 @@
-"""The paths of accepted alignments, which later extensions may neither touch nor cross.
+"""Bounding alignments: the accepted paths, which later extensions may neither touch nor cross.
 
 A path runs over nodes (target position, query position), which lie between bases. Two paths cannot
 cross without sharing a node, so it is enough to forbid the nodes.
@@ -18,7 +18,17 @@ LONGEST_SEQUENCE = 2**32 - 1
 _NEXT = 4
 
 
-class Walls(NamedTuple):
+class Ray(NamedTuple):
+    """An anchor node, a direction (1 or -1), and the bases of each sequence that lie that way."""
+
+    t: int
+    q: int
+    direction: int
+    rows: int
+    columns: int
+
+
+class Bounds(NamedTuple):
     """Straight segments of paths, listed under each bin of target positions that they touch.
 
     Attributes:
@@ -32,22 +42,22 @@ class Walls(NamedTuple):
     used: int
 
 
-def no_walls(length: int) -> Walls:
+def no_bounds(length: int) -> Bounds:
     """Start with none, sized for alignments of up to about this length."""
     heads = np.zeros(1 << (length >> BIN_BITS).bit_length(), np.uint32)
-    return Walls(heads, np.zeros((256, 5), np.uint32), 1)
+    return Bounds(heads, np.zeros((256, 5), np.uint32), 1)
 
 
-def with_wall(walls: Walls, alignment: Alignment) -> Walls:
-    """Add an alignment's path. The old `walls` must not be used again."""
-    heads, segments, used = walls
+def with_bound(bounds: Bounds, alignment: Alignment) -> Bounds:
+    """Add an alignment's path. The old `bounds` must not be used again."""
+    heads, segments, used = bounds
     cigar = alignment.cigar
     needed = used + 2 * len(cigar) + (int((cigar >> OP_BITS).sum()) >> BIN_BITS)
     if needed > len(segments):
         segments = np.zeros((2 * needed, 5), np.uint32)
-        segments[:used] = walls.segments[:used]
+        segments[:used] = bounds.segments[:used]
     start = (alignment.target_start, alignment.query_start)
-    return Walls(heads, segments, _add(heads, segments, used, *start, cigar))
+    return Bounds(heads, segments, _add(heads, segments, used, *start, cigar))
 
 
 @kernel
@@ -67,11 +77,11 @@ def _add(
 
 
 @inner
-def is_blocked(walls: Walls, t: int, q: int) -> bool:
-    """Tell whether a node is on a wall."""
-    segment = walls.heads[t >> BIN_BITS & len(walls.heads) - 1]
+def is_blocked(bounds: Bounds, t: int, q: int) -> bool:
+    """Tell whether a node is on a bounding alignment."""
+    segment = bounds.heads[t >> BIN_BITS & len(bounds.heads) - 1]
     while segment:
-        row = walls.segments[segment]
+        row = bounds.segments[segment]
         low, high = _columns(int64(row[0]), int64(row[1]), int64(row[2]), int64(row[3]), t)
         if low <= q <= high:
             return True
@@ -80,18 +90,17 @@ def is_blocked(walls: Walls, t: int, q: int) -> bool:
 
 
 @inner
-def gather_walls(
-    walls: Walls, t: int, q: int, direction: int, row: int, low: int, high: int, near: NDArray
-) -> int:
+def gather_bounds(bounds: Bounds, ray: Ray, row: int, low: int, high: int, near: NDArray) -> int:
     """Copy to `near` the segments in the bin of `row` that reach into columns `low` to `high`.
 
-    Rows and columns, those in `near` too, count from the node (t, q) in the given direction.
+    Rows and columns, those in `near` too, count along the ray.
     Return the number of segments, which stops at what `near` holds.
     """
+    t, q, direction = ray.t, ray.q, ray.direction
     bin_, count = t + direction * row >> BIN_BITS, 0
-    segment = walls.heads[bin_ & len(walls.heads) - 1]
+    segment = bounds.heads[bin_ & len(bounds.heads) - 1]
     while segment and count < len(near):
-        ends, first = walls.segments[segment], 1 - direction
+        ends, first = bounds.segments[segment], 1 - direction
         for corner in range(2):
             near[count, 2 * corner] = direction * (ends[first ^ 2 * corner] - t)
             near[count, 2 * corner + 1] = direction * (ends[(first ^ 2 * corner) + 1] - q)
@@ -103,7 +112,7 @@ def gather_walls(
 
 
 @inner
-def next_wall(near: NDArray, count: int, row: int, column: int, stop: int) -> tuple[int, int]:
+def next_bound(near: NDArray, count: int, row: int, column: int, stop: int) -> tuple[int, int]:
     """Give a row's first blocked columns from `column` on as (start, end), or `stop` twice."""
     start = end = stop
     for number in range(count):
