@@ -14,9 +14,11 @@ from pathlib import Path
 
 import numba
 import numpy as np
+from numba.core.compiler import Compiler
 
 from benchmarks.measure import parser, print_table
 from spliceweave.cli.main import main as spliceweave
+from spliceweave.core import jit
 from spliceweave.core.bases import decode
 from spliceweave.simulation.mutation import Changes, mutate, random_bases
 
@@ -39,10 +41,11 @@ def exercise(folder: Path) -> None:
     # Only the workflow scans introns, and compiling this one step is much quicker than all of it.
     from spliceweave.splicing.defaults import classic_scoring
     from spliceweave.splicing.dp import model
-    from spliceweave.splicing.query import scan
+    from spliceweave.splicing.query import anchors, scan
 
     scores = model.build_model(classic_scoring(), model.SENSE)
-    arguments = (first, model.Strand(first, False), 0, 0, scores, 0, 0, scan.new_scan(1))
+    pair = anchors.Pair(first, model.Strand(first, False))
+    arguments = (pair, (0, 0), scores, 0, 0, scan.new_scan(1))
     scan.best_diagonals.compile(tuple(map(numba.typeof, arguments)))
 
 
@@ -74,6 +77,7 @@ def innermost_loops(assembly: str) -> Iterator[list[str]]:
 
 def main() -> None:
     parser(__doc__).parse_args()
+    jit._InnerCompiler.__init__ = Compiler.__init__  # Assemble each inner step by itself.
     with tempfile.TemporaryDirectory() as cache:
         os.environ["SPLICEWEAVE_CACHE"] = cache
         exercise(Path(cache))

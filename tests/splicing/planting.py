@@ -61,7 +61,7 @@ def est_scoring():
 
 def place(transcripts, contigs, **settings):
     work = prepared(named(transcripts), named(contigs), divergence=0.02, **settings)
-    found = align_graphs(work, est_scoring())
+    found, _ = align_graphs(work, est_scoring())
     return found.take(np.argsort(found.records["transcript"], kind="stable"))
 
 

@@ -22,7 +22,7 @@ from tests.splicing.planting import Planter, est_scoring, named, place, prepared
 def simulated():
     made = simulate_transcripts(Recipe(genes=40, transcripts=400, divergence=0.1), seed=3)
     work = prepared(made.transcripts, made.genome)
-    return made, work, align_graphs(work, default_scoring())
+    return made, work, align_graphs(work, default_scoring())[0]
 
 
 def test_most_planted_intron_chains_are_found(simulated):
@@ -57,7 +57,7 @@ def test_every_record_agrees_with_a_rescoring_of_its_cigar(simulated):
 def test_neither_threads_nor_shards_change_the_records(simulated):
     _, work, whole = simulated
     shards = [
-        align_graphs(work._replace(graphs=work.graphs[n::3]), default_scoring(), 2)
+        align_graphs(work._replace(graphs=work.graphs[n::3]), default_scoring(), 2)[0]
         for n in range(3)
     ]
     tables = [
@@ -107,3 +107,11 @@ def test_divergence_and_sensitivity_choose_the_seeding():
 def test_settings_out_of_range_are_refused(bad):
     with pytest.raises(SpliceweaveError, match="Choose"):
         SplicingSettings(**bad)
+
+
+def test_the_reasons_for_aligning_alone_are_counted():
+    plant = Planter(0)
+    gene, other = plant.dna(600), plant.dna(300)
+    reads = [gene, gene, gene, gene[:400] + plant.dna(40), other]
+    work = prepared(named(reads), named([plant.contig(gene, other)]), divergence=0.02)
+    assert align_graphs(work, est_scoring())[1] == {"no graph": 1, "left over bases": 1}

@@ -16,7 +16,7 @@ from spliceweave.core.scoring import Matrix, MotifCosts, Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.decoys import decoy_curve
 from spliceweave.evaluation.roc import roc_n
-from spliceweave.graph.graph import Graph, Paths
+from spliceweave.graph.graph import Graph
 from spliceweave.inference.history import Inference, ScoreSet, SpliceCounts
 from spliceweave.inference.iteration import Outcome, iterate_scores
 from spliceweave.inference.splice_counts import count_splicing
@@ -92,7 +92,7 @@ class _Trials:
     def run(self, name: str, scoring: Scoring) -> ScoreSet:
         """Align the sample, always with the same seeds, so that score sets can be compared."""
         transcripts, genome = self._work.reads.sequences, self._work.reference.genome
-        found = align_graphs(self._work, scoring, self._threads)
+        found, _ = align_graphs(self._work, scoring, self._threads)
         confident = found.placed & (found.records["score"] > 2 * found.records["decoy"])
         counts = count_splicing(found.take(confident), transcripts, genome)
         curve = decoy_curve(found)
@@ -149,12 +149,9 @@ def _sample(graphs: Sequence[Graph], reads: Reads) -> Iterator[Graph]:
             return
         graph = graphs[number]
         paths, kept = graph.paths, min(each, len(graph.paths))
-        numbers, ends = paths.numbers[:kept], slice(kept + 1)
-        fewer = Paths(
-            *(paths.names[:kept], numbers, paths.reverse[:kept]),
-            *(paths.node_offsets[ends], paths.nodes, paths.run_offsets[ends], paths.runs),
-        )
-        yield replace(graph, paths=fewer)
+        numbers = paths.numbers[:kept]
+        fewer = replace(paths, names=paths.names[:kept], numbers=numbers)
+        yield replace(graph, paths=fewer)  # Only `numbers` matters to reads aligned alone.
         bases += int(reads.trimmed_lengths(numbers).sum())
         transcripts += kept
 

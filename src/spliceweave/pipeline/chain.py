@@ -21,6 +21,7 @@ from spliceweave.inference.splicing import adopt_scores, learn_scores
 from spliceweave.reads.tails import find_tails
 from spliceweave.reads.trimmed import Reads
 from spliceweave.splicing.aligner import Workload, align_graphs
+from spliceweave.splicing.locus.doubts import Tally
 from spliceweave.splicing.placements import Placements
 from spliceweave.splicing.settings import IndexedGenome, SplicingSettings, index_genome
 
@@ -48,7 +49,7 @@ def align_transcripts(
     reference = IndexedGenome(genome, index_genome(genome, settings.sensitivity))
     work = Workload(graphs, reads, reference, settings)
     inference = choose_scores(work, scoring and ScoreFile(scoring), threads=threads)
-    found = align_shard(work, inference, threads=threads)
+    found, _ = align_shard(work, inference, threads=threads)
     return gather_shards([found], reads, fdr), inference
 
 
@@ -98,12 +99,14 @@ def align_shard(
     *,
     threads: int = 1,
     progress: Progress = no_progress,
-) -> Placements:
-    """Align the graphs of the clusters from `first_cluster` on."""
+) -> tuple[Placements, Tally]:
+    """Align the graphs of the clusters from `first_cluster` on, and count the lone reads."""
     settings = replace(work.settings, divergence=inference.divergence)
-    found = align_graphs(work._replace(settings=settings), inference.scoring, threads, progress)
+    found, tally = align_graphs(
+        work._replace(settings=settings), inference.scoring, threads, progress
+    )
     found.records["cluster"] += first_cluster
-    return found
+    return found, tally
 
 
 def gather_shards(shards: Iterable[Placements], reads: Reads, fdr: float) -> Placements:

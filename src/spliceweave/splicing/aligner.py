@@ -1,40 +1,30 @@
 """The spliced aligner: the stages in order, from graphs to one table of placements."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from spliceweave.core.arrays import Floats, Int64s, Records
+from spliceweave.core.arrays import Flags, Floats, Int64s, Records
 from spliceweave.core.scoring import Scoring
-from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.core.threads import Progress, map_in_order, no_progress
 from spliceweave.graph.graph import Graph
-from spliceweave.reads.tails import Tails
 from spliceweave.reads.trimmed import Reads
-from spliceweave.seeding.index import SeedIndex
 from spliceweave.splicing.defaults import for_splicing, with_introns_from
 from spliceweave.splicing.dp.model import one_bit
 from spliceweave.splicing.indels import left_align
 from spliceweave.splicing.locus.candidates import Candidates, mapq_of
-from spliceweave.splicing.locus.chains import (
-    FURTHER_PART_BITS,
-    ChainFinder,
-    Locus,
-    chance_bits,
-    group_loci,
-)
-from spliceweave.splicing.locus.groups import Bundle, bundle_each, bundle_graph
-from spliceweave.splicing.locus.projection import Placer
+from spliceweave.splicing.locus.chains import chance_bits
+from spliceweave.splicing.locus.doubts import Tally, find_doubts, tally_of
+from spliceweave.splicing.locus.groups import group_of_graph, groups_of_one
+from spliceweave.splicing.locus.search import LocusSearch
 from spliceweave.splicing.placements import RECORD, Placements, Status
 from spliceweave.splicing.settings import IndexedGenome, SplicingSettings
+from spliceweave.splicing.tunables import BEYOND_DECOYS_BITS, FURTHER_PART_BITS, MARGIN_BITS
 
-_BATCH = 32  # Graphs for one call of the seed search, and one task of a thread.
-_LONE_BATCH = 64
-_UNALIGNED = 24  # So many bases left over may belong to another gene.
-_MARGIN_BITS = 8  # Above chance, for any alignment, at the lowest sensitivity.
-_BEYOND_DECOYS_BITS = 200
-_CROWDED = 2  # A further flag in `odd`: the graph may have more copies than were tried.
+_GRAPHS_PER_TASK = 32
+_LONE_READS_PER_TASK = 64
 
 
 class Workload(NamedTuple):
@@ -48,35 +38,31 @@ class Workload(NamedTuple):
 
 def align_graphs(
     work: Workload, scoring: Scoring, threads: int = 1, progress: Progress = no_progress
-) -> Placements:
-    """Align every transcript that has a path in these graphs.
+) -> tuple[Placements, Tally]:
+    """Align every transcript that has a path in these graphs, and count those aligned alone.
 
     A transcript's rows depend on its own graph alone. Their `cluster` is that graph's place in
-    `graphs`, and their `q_value` is left for `evaluation.decoys`, which needs the whole run.
+    `work.graphs`, and their `q_value` is left for `evaluation.decoys`, which needs the whole run.
     """
-    graphs, (transcripts, tails), (genome, index), settings = work
-    scoring = with_introns_from(for_splicing(scoring), settings.min_intron)
-    aligner = _Aligner(transcripts, tails, genome, index, scoring, settings)
-
-    def through_graphs(first: int) -> list[_Share]:
-        return aligner.through_graphs(
-            [graphs[n] for n in range(first, len(graphs))[:_BATCH]], first
-        )
+    aligner, tally = _Aligner(work, scoring), Tally()
 
     # Each of the two stages is half of the progress.
-    batches = range(0, len(graphs), _BATCH)
-    shares: list[_Share] = []
-    for done, more in enumerate(map_in_order(through_graphs, batches, threads), 1):
-        shares += more
-        progress(done, 2 * len(batches))
+    firsts = range(0, len(work.graphs), _GRAPHS_PER_TASK)
+    tasks: list[_Task] = []
+    for done, (more, counted) in enumerate(
+        map_in_order(aligner.through_graphs, firsts, threads), 1
+    ):
+        tasks += more
+        tally += counted
+        progress(done, 2 * len(firsts))
     parts = []
-    for done, part in enumerate(map_in_order(aligner.finish, shares, threads), 1):
+    for done, part in enumerate(map_in_order(aligner.finish, tasks, threads), 1):
         parts.append(part)
-        progress(len(shares) + done, 2 * len(shares))
-    return Placements.concatenate(parts)
+        progress(len(tasks) + done, 2 * len(tasks))
+    return Placements.concatenate(parts), tally
 
 
-class _Share(NamedTuple):
+class _Task(NamedTuple):
     """Transcripts in ascending order, what their graphs gave, and those still to align alone."""
 
     numbers: Int64s
@@ -86,140 +72,84 @@ class _Share(NamedTuple):
 
 
 class _Aligner:
-    def __init__(
-        self,
-        transcripts: Sequences,
-        tails: Tails,
-        genome: Sequences,
-        index: SeedIndex,
-        scoring: Scoring,
-        settings: SplicingSettings,
-    ) -> None:
-        self._transcripts, self._tails, self._genome = transcripts, tails, genome
-        self._settings, self._bit, self._seed_length = settings, one_bit(scoring), len(index.seed)
-        self._finder = ChainFinder(genome, index, scoring, settings)
-        self._placer = Placer(genome, scoring, settings)
+    def __init__(self, work: Workload, scoring: Scoring) -> None:
+        self._graphs, self._reads, self._reference, self._settings = work
+        scoring = with_introns_from(for_splicing(scoring), work.settings.min_intron)
+        self._search = LocusSearch(work.reference, scoring, work.settings)
+        self._bit = one_bit(scoring)
         self._further = self._bit * (float(self._chance(np.array(1000))) + FURTHER_PART_BITS)
 
-    def through_graphs(self, graphs: list[Graph], first_cluster: int) -> list[_Share]:
-        """Align through the graphs, and share out what remains, which for one graph can be much."""
+    def through_graphs(self, first: int) -> tuple[list[_Task], Tally]:
+        """Align through some graphs, and share out what remains, which for one can be much."""
+        labels = range(first, len(self._graphs))[:_GRAPHS_PER_TASK]
+        graphs = [self._graphs[label] for label in labels]
         numbers = np.concatenate([graph.paths.numbers for graph in graphs])
+        clusters = np.repeat(labels, [len(graph.paths) for graph in graphs])
         order = np.argsort(numbers)
-        clusters = np.repeat(np.arange(len(graphs)), [len(graph.paths) for graph in graphs])
-        numbers, clusters = numbers[order], first_cluster + clusters[order]
+        numbers, clusters = numbers[order], clusters[order]
 
-        woven = [g for g in graphs if len(g.paths) > 1] if self._settings.use_graph else []
-        found, _ = self._search([bundle_graph(g, self._transcripts, self._tails) for g in woven])
-        lone = ~np.isin(numbers, self._well_served(found.choose(self._bit, np.inf)))
-        share_of = np.maximum(np.cumsum(lone) - 1, 0) // _LONE_BATCH
-        rows = share_of[np.searchsorted(numbers, found.placements.records["transcript"])]
-        masks = ((share_of == share, rows == share) for share in range(share_of[-1] + 1))
-        return [
-            _Share(numbers[own], clusters[own], found.take(own_rows), numbers[own & lone])
-            for own, own_rows in masks
-        ]
+        shared = [g for g in graphs if len(g.paths) > 1] if self._settings.use_graph else []
+        found, _ = self._search.align([group_of_graph(graph, self._reads) for graph in shared])
+        best = found.choose(self._bit, np.inf)
+        doubts = find_doubts(best, self._reads, self._search, self._settings.divergence)
+        lone = ~np.isin(numbers, best.placements.records["transcript"][doubts == 0])
+        tasks = _share_out(numbers, clusters, found, lone)
+        return tasks, tally_of(doubts, len(numbers) - len(doubts))
 
-    def finish(self, share: _Share) -> Placements:
+    def finish(self, task: _Task) -> Placements:
         """Align alone what the graphs serve poorly, choose the best, and try the decoys."""
-        alone, skipped = self._search(bundle_each(share.lone, self._transcripts, self._tails))
+        alone, skipped = self._search.align(groups_of_one(task.lone, self._reads))
         alone.placements.records["alone"] = True
-        both = Candidates.concatenate((share.by_graph, alone))
+        both = Candidates.concatenate((task.by_graph, alone))
         found = both.choose(self._bit, self._further).placements
-        missing = ~np.isin(share.lone, found.records["transcript"])
-        unplaced = self._unplaced(share.lone[missing], skipped[missing])
+        missing = ~np.isin(task.lone, found.records["transcript"])
+        unplaced = self._unplaced(task.lone[missing], skipped[missing])
         result = Placements.concatenate((found, unplaced))
-        left_align(result, self._transcripts, self._genome)
-        self._judge(result.records)
-        places = np.searchsorted(share.numbers, result.records["transcript"])
-        result.records["cluster"] = share.clusters[places]
+        left_align(result, self._reads.sequences, self._reference.genome)
+        self._reject_chance(result.records)
+        self._try_decoys(result.records)
+        places = np.searchsorted(task.numbers, result.records["transcript"])
+        result.records["cluster"] = task.clusters[places]
         return result.take(np.argsort(places, kind="stable"))
 
-    def _search(self, bundles: list[Bundle]) -> tuple[Candidates, Int64s]:
-        """Return the bundles' hits at all their loci, and each one's count of skipped seeds."""
-        chains, skipped = self._finder.chains(_walks_of(bundles))
-        firsts = offsets_of([len(bundle.cover.offsets) - 1 for bundle in bundles]).tolist()
-
-        def at_each_locus() -> Iterator[Candidates]:
-            for bundle, first, end in zip(bundles, firsts, firsts[1:], strict=False):
-                own = [
-                    [c._replace(walk=c.walk - first) for c in walk] for walk in chains[first:end]
-                ]
-                loci, crowded = group_loci(own), any(map(self._finder.is_crowded, own))
-                for locus, hits in zip(loci, self._placer.place(bundle, loci), strict=True):
-                    _suspect_hops(hits[0], locus, loci)
-                    hits[0]["odd"] |= _CROWDED * crowded
-                    yield Candidates.at_locus(bundle, locus, len(self._genome[locus.contig]), *hits)
-
-        return Candidates.concatenate(at_each_locus()), skipped[firsts[:-1]]
-
-    def _well_served(self, best: Candidates) -> Int64s:
-        """Return the transcripts that align whole, plausibly, and with about the expected edits."""
-        records = best.placements.records
-        aligned = best.claims["query_end"] - best.claims["query_start"]
-        expected = self._settings.divergence * aligned
-        whole = self._lengths(records["transcript"]) - aligned < _UNALIGNED
-        close = records["edits"] <= expected + 3 * expected**0.5 + 1
-        served = whole & close & (best.claims["odd"] & ~_CROWDED == 0)
-        if (in_family := served & (best.claims["odd"] == _CROWDED)).any():
-            served[in_family] = self._own_seeds_agree(records[in_family])
-        return records["transcript"][served]
-
-    def _own_seeds_agree(self, records: Records) -> list[bool]:
-        """Tell for each row whether its transcript alone has a best chain at the same place."""
-        bundles = bundle_each(records["transcript"], self._transcripts, self._tails)
-        chains, agree = self._finder.chains(_walks_of(bundles))[0], []
-        for own, (contig, start, end) in zip(
-            chains, records[["contig", "start", "end"]].tolist(), strict=True
-        ):
-            length = len(self._genome[contig])
-            here = (
-                Locus(contig, False, start, end),
-                Locus(contig, True, length - end, length - start),
-            )
-            best = [chain for chain in own if chain.score == own[0].score]
-            agree.append(any(locus.overlaps(chain) for locus in here for chain in best))
-        return agree
-
     def _unplaced(self, numbers: Int64s, skipped: Int64s) -> Placements:
-        records, lengths = np.zeros(len(numbers), RECORD), self._lengths(numbers)
+        records = np.zeros(len(numbers), RECORD)
         records["transcript"], records["contig"] = numbers, -1
+        too_short = self._reads.trimmed_lengths(numbers) < len(self._reference.seeds.seed)
         records["status"] = np.select(
-            [lengths < self._seed_length, skipped > 0],
-            [Status.TOO_SHORT, Status.REPEAT],
-            Status.NO_SEEDS,
+            [too_short, skipped > 0], [Status.TOO_SHORT, Status.REPEAT], Status.NO_SEEDS
         )
         return Placements(records, np.empty(0, np.uint32))
 
-    def _judge(self, records: Records) -> None:
-        """Reject scores that chance reaches, and let decoys compete for those that it might."""
-        chance = self._bit * self._chance(self._lengths(records["transcript"]))
-        least = chance + _MARGIN_BITS * (1 - self._settings.sensitivity) * self._bit
+    def _reject_chance(self, records: Records) -> None:
+        """Reject scores that chance reaches, and let it be every alignment's rival for MAPQ."""
+        chance = self._bit * self._chance(self._reads.trimmed_lengths(records["transcript"]))
+        least = chance + MARGIN_BITS * (1 - self._settings.sensitivity) * self._bit
         records["status"][(records["contig"] >= 0) & (records["score"] < least)] = Status.LOW_SCORE
-        records["mapq"] = np.minimum(
-            records["mapq"], mapq_of((records["score"] - chance) / self._bit)
-        )
-        doubtful = ~records["supplementary"] & (records["score"] < _BEYOND_DECOYS_BITS * self._bit)
+        lead = (records["score"] - chance) / self._bit
+        records["mapq"] = np.minimum(records["mapq"], mapq_of(lead))
+
+    def _try_decoys(self, records: Records) -> None:
+        """Align backwards the reads whose scores a decoy might reach."""
+        doubtful = ~records["supplementary"] & (records["score"] < BEYOND_DECOYS_BITS * self._bit)
         numbers = np.sort(records["transcript"][doubtful])
-        bundles = bundle_each(numbers, self._transcripts, self._tails, backwards=True)
-        decoys, best = self._search(bundles)[0].placements.records, np.zeros(len(numbers), np.int32)
+        found, _ = self._search.align(groups_of_one(numbers, self._reads, backwards=True))
+        decoys, best = found.placements.records, np.zeros(len(numbers), np.int32)
         np.maximum.at(best, np.searchsorted(numbers, decoys["transcript"]), decoys["score"])
         records["decoy"][doubtful] = best[np.searchsorted(numbers, records["transcript"][doubtful])]
 
-    def _lengths(self, numbers: Int64s) -> Int64s:
-        return self._tails.end[numbers] - self._tails.start[numbers]
-
     def _chance(self, lengths: Int64s) -> Floats:
-        return chance_bits(len(self._genome.codes), lengths)
+        return chance_bits(len(self._reference.genome.codes), lengths)
 
 
-def _suspect_hops(hits: Records, locus: Locus, loci: list[Locus]) -> None:
-    """Mark hits that pass over another locus: a graph of tandem copies hops between them."""
-    for other in filter(locus.overlaps, loci):
-        if other.end - other.start < locus.end - locus.start:
-            hits["odd"] |= (hits["start"] < other.end) & (other.start < hits["end"])
-
-
-def _walks_of(bundles: list[Bundle]) -> Sequences:
-    lengths = np.concatenate([[], *(np.diff(bundle.cover.offsets) for bundle in bundles)])
-    codes = [np.empty(0, np.uint8), *(bundle.codes[bundle.cover.bases] for bundle in bundles)]
-    return Sequences([""] * len(lengths), np.concatenate(codes), offsets_of(lengths))
+def _share_out(numbers: Int64s, clusters: Int64s, found: Candidates, lone: Flags) -> list[_Task]:
+    """Cut the transcripts into runs that each hold a bounded number of lone ones."""
+    cuts = np.flatnonzero(lone)[_LONE_READS_PER_TASK::_LONE_READS_PER_TASK].tolist()
+    owners = found.placements.records["transcript"]
+    order = np.argsort(owners, kind="stable")
+    rows = np.split(order, np.searchsorted(owners[order], numbers[cuts]))
+    runs = [slice(*bounds) for bounds in pairwise([0, *cuts, len(numbers)])]
+    return [
+        _Task(numbers[run], clusters[run], found.take(own), numbers[run][lone[run]])
+        for run, own in zip(runs, rows, strict=True)
+    ]

@@ -53,7 +53,7 @@ RECORD = np.dtype(
         ("status", np.uint8),
         ("supplementary", np.bool_),  # A further part of a chimera.
         ("alone", np.bool_),  # Found without the graph.
-        ("contig", np.int32),  # -1 where nothing aligned. Rejected rows keep their best hit.
+        ("contig", np.int32),  # -1 where nothing aligned. Rejected rows keep their best result.
         ("start", np.int64),
         ("end", np.int64),
         ("reverse", np.bool_),  # The transcript's reverse complement is what aligns.

@@ -11,12 +11,17 @@ from spliceweave.core.sequences import Sequences
 from spliceweave.seeding.extension import HspSettings
 from spliceweave.seeding.index import SeedIndex, build_index
 from spliceweave.seeding.pattern import Seed
+from spliceweave.splicing.tunables import (
+    HITS_PER_EXON,
+    HSP_BITS,
+    HSP_X_DROP_BITS,
+    LARGE_GENOME,
+    MOST_INDEXED_WORDS,
+    MOST_OCCURRENCES,
+    TYPICAL_EXON,
+)
 
 LONGEST_INTRON = 2_000_000
-
-_LARGE_GENOME = 200_000_000
-_MOST_INDEXED_WORDS = 1_000_000_000
-_TYPICAL_EXON = 100
 
 
 @dataclass(frozen=True)
@@ -64,24 +69,24 @@ class IndexedGenome(NamedTuple):
 def index_genome(genome: Sequences, sensitivity: float = 0.5) -> SeedIndex:
     """Index a genome for transcripts. Lower case seeds too, since exons are often masked."""
     size = len(genome.codes)
-    seed = Seed.parse("12of19" if size < _LARGE_GENOME else "14of22")
-    step = math.ceil(size / _MOST_INDEXED_WORDS) + (sensitivity < 0.25)
+    seed = Seed.parse("12of19" if size < LARGE_GENOME else "14of22")
+    step = math.ceil(size / MOST_INDEXED_WORDS) + (sensitivity < 0.25)
     return build_index(genome, seed, max(step, 1), unmask=True, word_bits=seed.bits)
 
 
 def seeding_for(settings: SplicingSettings, index: SeedIndex, bit: float) -> HspSettings:
     """Look up as few words as still give a typical exon several hits at this divergence."""
-    wanted = 10 * settings.effort
+    wanted = HITS_PER_EXON * settings.effort
     weight, identity = index.seed.bits / 2, 1 - settings.divergence
-    hits = _TYPICAL_EXON * identity**weight / index.step
+    hits = TYPICAL_EXON * identity**weight / index.step
     query_step = max(1, int(hits / wanted))
     while math.gcd(query_step, index.step) > 1:  # Or some diagonals would never be looked at.
         query_step -= 1
     by_chance = len(index.positions) / 2**index.seed.bits
     return HspSettings(
-        x_drop=round(16 * bit),
-        threshold=round(22 * bit),
+        x_drop=round(HSP_X_DROP_BITS * bit),
+        threshold=round(HSP_BITS * bit),
         transitions=int(hits < wanted / 5),
-        max_occurrences=round(8 * by_chance + 64 * settings.effort),
+        max_occurrences=round(8 * by_chance + MOST_OCCURRENCES * settings.effort),
         query_step=query_step,
     )

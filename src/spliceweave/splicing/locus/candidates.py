@@ -1,4 +1,4 @@
-"""Choosing each transcript's alignments from its hits at all loci."""
+"""Choosing each transcript's alignments from its results at all loci."""
 
 from collections.abc import Iterable
 from typing import NamedTuple, Self
@@ -7,58 +7,59 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import CLIP, OP_BITS, Cigar
-from spliceweave.core.arrays import Flags, Floats, Int64s, Records
+from spliceweave.core.arrays import Flags, Floats, Int64s, Record, Records
 from spliceweave.core.jit import inner, kernel
 from spliceweave.splicing.locus.chains import Locus
-from spliceweave.splicing.locus.groups import Bundle
+from spliceweave.splicing.locus.groups import Group
 from spliceweave.splicing.placements import RECORD, Placements
-from spliceweave.splicing.query.results import UNKNOWN, Record
+from spliceweave.splicing.query.results import UNKNOWN
+from spliceweave.splicing.tunables import ALONE_BITS, BEST_MAPQ, PHRED_PER_BIT
 
-# What choosing needs beside a `RECORD`: see `HIT`. The query range is on the transcript as given.
-CLAIM = np.dtype([(name, "i8") for name in ("merit", "rank", "odd", "query_start", "query_end")])
-
-_ALONE_BITS = 4  # By how much a transcript alone must beat its alignment through the graph.
-_PHRED_PER_BIT = 3
-_BEST_MAPQ = 60
+# What choosing needs beside a `RECORD`: see `RESULT`. The query range is on the read as given.
+RANKING = np.dtype(
+    [(name, "i8") for name in ("local_score", "locus_score", "doubts", "query_start", "query_end")]
+)
 
 
 def mapq_of(lead: Floats) -> NDArray[np.uint8]:
     """Return the mapping quality that a lead in bits gives."""
-    return np.clip(_PHRED_PER_BIT * lead, 0, _BEST_MAPQ).astype(np.uint8)
+    return np.clip(PHRED_PER_BIT * lead, 0, BEST_MAPQ).astype(np.uint8)
 
 
 class Candidates(NamedTuple):
-    """Alignments, any number per transcript, with a `CLAIM` for each."""
+    """Alignments, any number per transcript, with a `RANKING` for each."""
 
     placements: Placements
-    claims: Records
+    rankings: Records
 
     @classmethod
     def at_locus(
-        cls, bundle: Bundle, locus: Locus, length: int, hits: Records, cigars: Cigar
+        cls, group: Group, locus: Locus, length: int, results: Records, cigars: Cigar
     ) -> Self:
-        """Turn hits on one strand of a contig of this length into rows on its forward strand."""
+        """Turn results on one strand of a contig of this length into rows on its forward strand."""
         where = (locus.contig, length, locus.reverse)
-        records, steps, claims = _rows(hits, cigars, bundle.members, bundle.queries.offsets, *where)
-        return cls(Placements(records, steps), claims)
+        records, steps, rankings = _rows(
+            results, cigars, group.members, group.queries.offsets, *where
+        )
+        return cls(Placements(records, steps), rankings)
 
     @classmethod
     def concatenate(cls, parts: Iterable[Self]) -> Self:
         """Join candidates."""
         parts = list(parts)
-        claims = np.concatenate([np.empty(0, CLAIM), *(part.claims for part in parts)])
-        return cls(Placements.concatenate(part.placements for part in parts), claims)
+        rankings = np.concatenate([np.empty(0, RANKING), *(part.rankings for part in parts)])
+        return cls(Placements.concatenate(part.placements for part in parts), rankings)
 
     def choose(self, bit: float, least_further_score: float) -> Self:
         """Keep each transcript's best row, and good rows for its other bases, with their MAPQ.
 
         Among equals the graph's alignment wins, and then the first in the genome.
         """
-        handicap = round(_ALONE_BITS * bit) * self.placements.records["alone"]
-        rows = self._ordered(self.claims["merit"] - handicap)
-        rows = rows.take(_first_at_each_place(rows.placements.records, rows.claims))
-        rows = rows._ordered(rows.claims["rank"])
-        return rows.take(_choose(rows.placements.records, rows.claims, bit, least_further_score))
+        handicap = round(ALONE_BITS * bit) * self.placements.records["alone"]
+        rows = self._ordered(self.rankings["local_score"] - handicap)
+        rows = rows.take(_first_at_each_place(rows.placements.records, rows.rankings))
+        rows = rows._ordered(rows.rankings["locus_score"])
+        return rows.take(_choose(rows.placements.records, rows.rankings, bit, least_further_score))
 
     def _ordered(self, worth: Int64s) -> Self:
         records = self.placements.records
@@ -67,12 +68,12 @@ class Candidates(NamedTuple):
 
     def take(self, rows: Int64s | Flags) -> Self:
         """Select or reorder rows."""
-        return type(self)(self.placements.take(rows), self.claims[rows])
+        return type(self)(self.placements.take(rows), self.rankings[rows])
 
 
 @kernel
 def _rows(
-    hits: Records,
+    results: Records,
     cigars: Cigar,
     members: Records,
     offsets: Int64s,
@@ -80,35 +81,44 @@ def _rows(
     length: int,
     reverse: bool,
 ) -> tuple[Records, Cigar, Records]:
-    records, claims = np.zeros(len(hits), RECORD), np.empty(len(hits), CLAIM)
-    steps, count, used = np.empty(len(cigars) + 2 * len(hits), np.uint32), 0, 0
-    for number in range(len(hits)):
-        hit, member, record, claim = hits[number], members[number], records[count], claims[count]
-        if hit.steps == 0:
+    records, rankings = np.zeros(len(results), RECORD), np.empty(len(results), RANKING)
+    steps, count, used = np.empty(len(cigars) + 2 * len(results), np.uint32), 0, 0
+    for number in range(len(results)):
+        result, member, record, ranking = (
+            results[number],
+            members[number],
+            records[count],
+            rankings[count],
+        )
+        if result.steps == 0:
             continue
         whole = member.head + offsets[number + 1] - offsets[number] + member.tail
-        before, after = member.head + hit.query_start, whole - member.head - hit.query_end
-        claim.merit, claim.rank, claim.odd = hit.merit, hit.rank, hit.odd
-        claim.query_start = after if member.reverse else before
-        claim.query_end = claim.query_start + hit.query_end - hit.query_start
+        before, after = member.head + result.query_start, whole - member.head - result.query_end
+        ranking.local_score, ranking.locus_score, ranking.doubts = (
+            result.local_score,
+            result.locus_score,
+            result.doubts,
+        )
+        ranking.query_start = after if member.reverse else before
+        ranking.query_end = ranking.query_start + result.query_end - result.query_start
         record.transcript, record.contig = member.transcript, contig
         record.reverse = reverse != bool(member.reverse)
-        record.start = length - hit.end if reverse else hit.start
-        record.end = record.start + hit.end - hit.start
-        if hit.direction != UNKNOWN:
-            record.strand = -1 if bool(hit.direction) != reverse else 1
-        record.score, record.matches, record.edits = hit.score, hit.matches, hit.edits
-        for place in range(-1, hit.steps + 1):
-            at = hit.steps - 1 - place if reverse else place
+        record.start = length - result.end if reverse else result.start
+        record.end = record.start + result.end - result.start
+        if result.direction != UNKNOWN:
+            record.strand = -1 if bool(result.direction) != reverse else 1
+        record.score, record.matches, record.edits = result.score, result.matches, result.edits
+        for place in range(-1, result.steps + 1):
+            at = result.steps - 1 - place if reverse else place
             clip = before if at < 0 else after
-            if 0 <= at < hit.steps:
-                steps[used + record.steps] = cigars[hit.first_step + at]
+            if 0 <= at < result.steps:
+                steps[used + record.steps] = cigars[result.first_step + at]
                 record.steps += 1
             elif clip:
                 steps[used + record.steps] = clip << OP_BITS | CLIP
                 record.steps += 1
         count, used = count + 1, used + record.steps
-    return records[:count], steps[:used], claims[:count]
+    return records[:count], steps[:used], rankings[:count]
 
 
 @inner
@@ -118,7 +128,7 @@ def _same_bases(a: Record, b: Record) -> bool:
 
 
 @kernel
-def _first_at_each_place(records: Records, claims: Records) -> Flags:
+def _first_at_each_place(records: Records, rankings: Records) -> Flags:
     kept, first = np.ones(len(records), np.bool_), 0
     for row in range(len(records)):
         new = records[row]
@@ -127,12 +137,14 @@ def _first_at_each_place(records: Records, claims: Records) -> Flags:
         for better in range(first, row):
             old = records[better]
             overlap = new.contig == old.contig and new.start < old.end and old.start < new.end
-            kept[row] &= not (kept[better] and overlap and _same_bases(claims[better], claims[row]))
+            kept[row] &= not (
+                kept[better] and overlap and _same_bases(rankings[better], rankings[row])
+            )
     return kept
 
 
 @kernel
-def _choose(records: Records, claims: Records, bit: float, least_further_score: float) -> Flags:
+def _choose(records: Records, rankings: Records, bit: float, least_further_score: float) -> Flags:
     chosen, first = np.zeros(len(records), np.bool_), 0
     for row in range(len(records)):
         record = records[row]
@@ -141,10 +153,10 @@ def _choose(records: Records, claims: Records, bit: float, least_further_score: 
         free = True
         for better in range(first, row):
             winner = records[better]
-            if chosen[better] and _same_bases(claims[better], claims[row]):
-                free, lead = False, claims[better].rank - claims[row].rank
+            if chosen[better] and _same_bases(rankings[better], rankings[row]):
+                free, lead = False, rankings[better].locus_score - rankings[row].locus_score
                 winner.runner_up = max(winner.runner_up, winner.score - lead)
-                winner.mapq = min(winner.mapq, _PHRED_PER_BIT * lead / bit)
+                winner.mapq = min(winner.mapq, PHRED_PER_BIT * lead / bit)
         chosen[row] = row == first or (free and record.score >= least_further_score)
-        record.supplementary, record.runner_up, record.mapq = row != first, 0, _BEST_MAPQ
+        record.supplementary, record.runner_up, record.mapq = row != first, 0, BEST_MAPQ
     return chosen

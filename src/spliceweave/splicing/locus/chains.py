@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -12,15 +12,18 @@ from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.seeding.chain import ChainCosts, chain_hsps
 from spliceweave.seeding.hsps import Hsps, find_hsps
-from spliceweave.seeding.index import SeedIndex
 from spliceweave.splicing.dp.model import one_bit
-from spliceweave.splicing.query.anchors import LONGEST_GAP
-from spliceweave.splicing.settings import SplicingSettings, seeding_for
-
-_RUNNER_UP_SHARE = 0.6  # Of what a better chain scores on the same query bases.
-_COPIES = 5  # Loci kept for the same query bases, at the default sensitivity.
-FURTHER_PART_BITS = 24  # Above chance, for the second part of a chimera.
-_MOST_CHAINS = 64  # Looked at for one walk.
+from spliceweave.splicing.settings import IndexedGenome, SplicingSettings, seeding_for
+from spliceweave.splicing.tunables import (
+    CHAIN_INTRON_BITS,
+    CHAIN_LOOKBACK,
+    FURTHER_PART_BITS,
+    LONGEST_GAP,
+    MOST_CHAINS,
+    MOST_COPIES,
+    NEARER_COPY_SHARE,
+    RUNNER_UP_SHARE,
+)
 
 
 class Chain(NamedTuple):
@@ -35,6 +38,14 @@ class Chain(NamedTuple):
     start: int
     end: int
     matches: Int64s
+
+    @classmethod
+    def of(cls, walk: int, score: float, contig: int, reverse: bool, matches: Int64s) -> Self:
+        """Measure a chain's extent."""
+        query_start, start, _ = matches[0].tolist()
+        query_last, last, length = matches[-1].tolist()
+        query_end, end = query_last + length, last + length
+        return cls(walk, score, contig, reverse, query_start, query_end, start, end, matches)
 
 
 @dataclass
@@ -62,22 +73,22 @@ class ChainFinder:
     """Seeds and chains sequences against one genome."""
 
     def __init__(
-        self, genome: Sequences, index: SeedIndex, scoring: Scoring, settings: SplicingSettings
+        self, reference: IndexedGenome, scoring: Scoring, settings: SplicingSettings
     ) -> None:
-        self._genome, self._index, self._table = genome, index, scoring.table()
+        (self._genome, self._index), self._table = reference, scoring.table()
         self._bit = bit = one_bit(scoring)
-        self._seeding = seeding_for(settings, index, bit)
-        self._copies = math.ceil(_COPIES * settings.effort)
+        self._seeding = seeding_for(settings, self._index, bit)
+        self._copies = math.ceil(MOST_COPIES * settings.effort)
         self._costs = ChainCosts(
             scoring.gap_open,
             scoring.gap_extend,
-            intron=6 * bit,
+            intron=CHAIN_INTRON_BITS * bit,
             doubling=bit,
             min_intron=settings.min_intron,
             max_target_gap=settings.max_intron,
             max_query_gap=LONGEST_GAP,
-            lookback=round(256 * settings.effort),
-            nearer_copy=0.8,
+            lookback=round(CHAIN_LOOKBACK * settings.effort),
+            nearer_copy=NEARER_COPY_SHARE,
         )
 
     def chains(self, walks: Sequences) -> tuple[list[list[Chain]], Int64s]:
@@ -86,32 +97,36 @@ class ChainFinder:
         contigs = self._along_strands(hsps, walks)
         groups = (hsps["query"] * len(self._genome) + contigs) * 2 + hsps["reverse"]
         found = chain_hsps(hsps, groups, self._costs)
-        firsts = found.members[found.offsets[:-1]]
-        owners = hsps["query"][firsts]
-        order = np.lexsort((-found.scores, owners))
-        place = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
-        # A further chain must either rival the best one or be far beyond chance.
-        chance = chance_bits(len(self._genome.codes), walks.lengths)[owners[order]]
-        scores, best = found.scores[order], found.scores[order[np.arange(len(order)) - place]]
-        least = np.clip(_RUNNER_UP_SHARE * best / self._bit, chance, chance + FURTHER_PART_BITS)
-        worthy = order[(place == 0) | ((place < _MOST_CHAINS) & (scores >= self._bit * least))]
-
+        firsts = found.members[found.offsets[:-1]]  # The first HSP of each chain.
+        owners, reverse = hsps["query"][firsts], hsps["reverse"][firsts]
         matches = np.column_stack((hsps["query_start"], hsps["target_start"], hsps["length"]))
-        heads, tails = matches[firsts], matches[found.members[found.offsets[1:] - 1]]
-        columns = (
-            *(owners, found.scores, contigs[firsts], hsps["reverse"][firsts]),
-            *(heads[:, 0], tails[:, 0] + tails[:, 2], heads[:, 1], tails[:, 1] + tails[:, 2]),
-        )
         kept: list[list[Chain]] = [[] for _ in range(len(walks))]
-        for number, *values in zip(worthy, *(c[worthy].tolist() for c in columns), strict=True):
-            chain = Chain._make((*values, matches[found.members_of(number)]))
+        for number in self._promising(found.scores, owners, walks.lengths).tolist():
+            chain = Chain.of(
+                int(owners[number]),
+                float(found.scores[number]),
+                int(contigs[firsts[number]]),
+                bool(reverse[number]),
+                matches[found.members_of(number)],
+            )
             if self._competes(chain, kept[chain.walk]):
                 kept[chain.walk].append(chain)
         return kept, skipped
 
+    def _promising(self, scores: Floats, owners: Int64s, lengths: Int64s) -> Int64s:
+        """List each walk's best chain, and then those that rival it or are far beyond chance."""
+        order = np.lexsort((-scores, owners))
+        scores, owners = scores[order], owners[order]
+        leaders = np.searchsorted(owners, owners)  # Where the best chain of the same walk stands.
+        places = np.arange(len(order)) - leaders
+        chance = chance_bits(len(self._genome.codes), lengths)[owners]
+        rivalling = RUNNER_UP_SHARE * scores[leaders] / self._bit
+        least = self._bit * np.clip(rivalling, chance, chance + FURTHER_PART_BITS)
+        return order[(places == 0) | ((places < MOST_CHAINS) & (scores >= least))]
+
     def is_crowded(self, chains: list[Chain]) -> bool:
         """Tell whether a walk has as many whole copies as are kept, so that it may have more."""
-        rivals = sum(chain.score >= _RUNNER_UP_SHARE * chains[0].score for chain in chains)
+        rivals = sum(chain.score >= RUNNER_UP_SHARE * chains[0].score for chain in chains)
         return rivals >= self._copies
 
     def _along_strands(self, hsps: Hsps, walks: Sequences) -> Int64s:
@@ -135,25 +150,28 @@ class ChainFinder:
             if 2 * shared > chain.query_end - chain.query_start:
                 rival = other.score * shared / (other.query_end - other.query_start)
                 copies += 1
-                if chain.score < _RUNNER_UP_SHARE * rival or copies == self._copies:
+                if chain.score < RUNNER_UP_SHARE * rival or copies == self._copies:
                     return False
         return True
 
 
-def group_loci(chains_by_walk: Sequence[list[Chain]]) -> list[Locus]:
+def gather_loci(chains_by_walk: Sequence[list[Chain]]) -> list[Locus]:
     """Gather the chains of one graph's walks where they overlap in the genome."""
     loci: list[Locus] = []
     for chains in chains_by_walk:
         for chain in chains:
-            home, most = None, 0.0
+            nearest, most = None, 0.0
             for locus in loci:
                 if locus.overlaps(chain) and locus.chains[-1].walk != chain.walk:
                     shared = min(locus.end, chain.end) - max(locus.start, chain.start)
                     share = shared / (max(locus.end, chain.end) - min(locus.start, chain.start))
                     if share > most:
-                        home, most = locus, share
-            if home is None:
-                loci.append(home := Locus(chain.contig, chain.reverse, chain.start, chain.end))
-            home.start, home.end = min(home.start, chain.start), max(home.end, chain.end)
-            home.chains.append(chain)
+                        nearest, most = locus, share
+            if nearest is None:
+                loci.append(nearest := Locus(chain.contig, chain.reverse, chain.start, chain.end))
+            nearest.start, nearest.end = (
+                min(nearest.start, chain.start),
+                max(nearest.end, chain.end),
+            )
+            nearest.chains.append(chain)
     return loci

@@ -7,21 +7,21 @@ import numpy as np
 from spliceweave.core.arrays import Flags, Int64s, Records
 from spliceweave.core.bases import MASKED, Codes, N, T
 from spliceweave.core.jit import kernel
-from spliceweave.core.sequences import Sequences, offsets_of
+from spliceweave.core.sequences import offsets_of
 from spliceweave.graph.graph import Graph
-from spliceweave.reads.tails import Tails
+from spliceweave.reads.trimmed import Reads
 from spliceweave.splicing.dp.model import ANTISENSE, SENSE
 from spliceweave.splicing.locus.walks import Cover, cover_graph
 from spliceweave.splicing.query.guided import Queries
 from spliceweave.splicing.query.results import UNKNOWN
 
-# A transcript as a query: its number, whether it is turned round, and the tails cut off it then.
+# A read as a query: its number, whether it is reverse-complemented, and what is cut off it then.
 MEMBER = np.dtype([("transcript", "i8"), ("reverse", "i8"), ("head", "i8"), ("tail", "i8")])
 
 _DIRECTION_OF_TAIL = np.array([UNKNOWN, SENSE, ANTISENSE])
 
 
-class Bundle(NamedTuple):
+class Group(NamedTuple):
     """The bases of a graph, the walks that cover it, and a query and a `MEMBER` per transcript."""
 
     codes: Codes
@@ -30,29 +30,27 @@ class Bundle(NamedTuple):
     members: Records
 
 
-def bundle_graph(graph: Graph, transcripts: Sequences, tails: Tails) -> Bundle:
-    """Bundle a graph with the transcripts that its paths name."""
+def group_of_graph(graph: Graph, reads: Reads) -> Group:
+    """Join a graph with the transcripts that its paths name."""
     paths = graph.paths
-    members, codes, offsets, directions = _trim(paths.numbers, paths.reverse, transcripts, tails)
+    members, codes, offsets, directions = _trim(paths.numbers, paths.reverse, reads)
     runs = paths.runs.copy()
     runs[:, 0] += np.repeat(offsets[:-1] - members["head"], np.diff(paths.run_offsets))
     queries = Queries(codes, offsets, directions, runs, paths.run_offsets)
-    return Bundle(graph.codes, cover_graph(graph), queries, members)
+    return Group(graph.codes, cover_graph(graph), queries, members)
 
 
-def bundle_each(
-    numbers: Int64s, transcripts: Sequences, tails: Tails, *, backwards: bool = False
-) -> list[Bundle]:
+def groups_of_one(numbers: Int64s, reads: Reads, *, backwards: bool = False) -> list[Group]:
     """Make each transcript a graph of its own. Read backwards, it is its own decoy."""
     forward = np.zeros(len(numbers), np.bool_)
-    members, codes, offsets, directions = _trim(numbers, forward, transcripts, tails)
-    bundles = []
+    members, codes, offsets, directions = _trim(numbers, forward, reads)
+    groups = []
     for at in range(len(numbers)):
         own = codes[offsets[at] : offsets[at + 1]]
         query = single_query(own[::-1].copy() if backwards else own, directions[at])
         cover = Cover(np.arange(len(own), dtype=np.int32), query.offsets)
-        bundles.append(Bundle(query.codes, cover, query, members[at : at + 1]))
-    return bundles
+        groups.append(Group(query.codes, cover, query, members[at : at + 1]))
+    return groups
 
 
 def single_query(codes: Codes, direction: int = UNKNOWN) -> Queries:
@@ -63,10 +61,9 @@ def single_query(codes: Codes, direction: int = UNKNOWN) -> Queries:
     )
 
 
-def _trim(
-    numbers: Int64s, reverse: Flags, transcripts: Sequences, tails: Tails
-) -> tuple[Records, Codes, Int64s, Int64s]:
+def _trim(numbers: Int64s, reverse: Flags, reads: Reads) -> tuple[Records, Codes, Int64s, Int64s]:
     """Return the members, their codes and offsets, and the directions that their tails suggest."""
+    transcripts, tails = reads
     starts, ends, origins = tails.start[numbers], tails.end[numbers], transcripts.offsets[numbers]
     after = transcripts.offsets[numbers + 1] - origins - ends
     members = np.empty(len(numbers), MEMBER)

@@ -10,6 +10,13 @@ from spliceweave.core.arrays import Flags, Records
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
 from spliceweave.splicing.dp.model import ANYWHERE, Model, Strand, score_intron
+from spliceweave.splicing.tunables import (
+    NEAR_END,
+    NEW_SITE_BITS,
+    RETAINED_SHARE,
+    TRUSTED_SUPPORT,
+    WITNESS,
+)
 
 JUNCTION = np.dtype(
     [
@@ -23,16 +30,10 @@ JUNCTION = np.dtype(
 )
 NO_JUNCTIONS = np.empty(0, JUNCTION)
 
-_WITNESS = 8  # The bases that an alignment needs beyond a site to be evidence about it.
-TRUSTED = 3  # The support that an intron without a splice motif needs.
-_NEW_SITE_BITS = 5  # One transcript in 32 is taken to use a site beside the known one.
-_NEAR_END = 24
-_RETAINED = 0.1  # How often an intron is taken to be retained before any case is seen.
-
 
 @kernel
 def pool_junctions(
-    hits: Records,
+    results: Records,
     cigars: Cigar,
     known: Records,
     direction: int,
@@ -48,31 +49,31 @@ def pool_junctions(
     count = 0
     for junction in known:
         count = _add(pool, count, junction.start, junction.end, junction.support)
-    for hit in hits:
-        position, before = hit.start, 0
-        for step in cigars[hit.first_step : hit.first_step + hit.steps]:
+    for result in results:
+        position, before = result.start, 0
+        for step in cigars[result.first_step : result.first_step + result.steps]:
             operation, length = step & OP_MASK, wide(step >> OP_BITS)
-            if operation == INTRON and hit.direction == direction:
-                overhang = min(before, hit.query_end - hit.query_start - before)
-                count = _add(pool, count, position, position + length, overhang >= _WITNESS)
+            if operation == INTRON and result.direction == direction:
+                overhang = min(before, result.query_end - result.query_start - before)
+                count = _add(pool, count, position, position + length, overhang >= WITNESS)
             position += length * (operation != INSERTION)
             before += length * (operation in (MATCH, INSERTION))
     pool = pool[:count].copy()
-    _count_unspliced(pool, hits, cigars)
+    _count_unspliced(pool, results, cigars)
     for junction in pool:
         own, family = score_intron(model, strand, junction.start, junction.end)
         junction.score = junction.inner_score = own
-        junction.support *= family != ANYWHERE or junction.support >= TRUSTED
+        junction.support *= family != ANYWHERE or junction.support >= TRUSTED_SUPPORT
         if junction.support:
             rivals = 0
             for other in pool:
                 rivals += other.support * (
                     other.start == junction.start or other.end == junction.end
                 )
-            odds = junction.support / (junction.unspliced + _RETAINED * rivals)
+            odds = junction.support / (junction.unspliced + RETAINED_SHARE * rivals)
             junction.score = junction.inner_score = max(own, int(bit * np.log2(odds)))
             if family != ANYWHERE:
-                junction.inner_score = min(junction.score, own + _NEW_SITE_BITS * bit)
+                junction.inner_score = min(junction.score, own + NEW_SITE_BITS * bit)
     return pool
 
 
@@ -91,14 +92,16 @@ def _add(pool: Records, count: int, start: int, end: int, support: int) -> int:
 
 
 @inner
-def _count_unspliced(pool: Records, hits: Records, cigars: Cigar) -> None:
-    for hit in hits:
-        first = position = hit.start
-        for number in range(hit.steps + 1):
-            step = cigars[hit.first_step + number] if number < hit.steps else np.uint32(INTRON)
+def _count_unspliced(pool: Records, results: Records, cigars: Cigar) -> None:
+    for result in results:
+        first = position = result.start
+        for number in range(result.steps + 1):
+            step = (
+                cigars[result.first_step + number] if number < result.steps else np.uint32(INTRON)
+            )
             operation, length = step & OP_MASK, wide(step >> OP_BITS)
             if operation == INTRON:
-                low, high = first + _WITNESS, position - _WITNESS
+                low, high = first + WITNESS, position - WITNESS
                 for junction in pool:
                     junction.unspliced += (
                         low <= junction.start <= high or low <= junction.end <= high
@@ -109,21 +112,21 @@ def _count_unspliced(pool: Records, hits: Records, cigars: Cigar) -> None:
 
 @kernel
 def mark_affected(
-    hits: Records,
+    results: Records,
     old: Records,
     new: Records,
     bit: int,
     marks: Flags,
 ) -> None:
-    """Mark the hits that a supported junction of `new` may change, as `old` scored it otherwise."""
+    """Mark the results that a supported junction may change, as its score has changed."""
     for junction in new:
         missing, changed = True, junction.support > 0
         for other in old:
             if other.start == junction.start and other.end == junction.end:
                 missing, changed = False, changed and abs(other.score - junction.score) >= bit
-        for number in range(len(hits) if changed else 0):
-            hit = hits[number]
+        for number in range(len(results) if changed else 0):
+            result = results[number]
             for site in (junction.start, junction.end):
-                at_an_end = min(abs(site - hit.start), abs(site - hit.end)) <= _NEAR_END
-                crossed = missing and hit.start < site < hit.end
-                marks[number] |= hit.steps > 0 and (at_an_end or crossed)
+                at_an_end = min(abs(site - result.start), abs(site - result.end)) <= NEAR_END
+                crossed = missing and result.start < site < result.end
+                marks[number] |= result.steps > 0 and (at_an_end or crossed)

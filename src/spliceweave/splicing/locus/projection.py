@@ -15,28 +15,30 @@ from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.splicing.dp.model import ANTISENSE, SENSE, Strand, build_model, one_bit
 from spliceweave.splicing.locus.chains import Locus
-from spliceweave.splicing.locus.groups import Bundle, single_query
+from spliceweave.splicing.locus.groups import Group, single_query
 from spliceweave.splicing.locus.junctions import (
     JUNCTION,
     NO_JUNCTIONS,
-    TRUSTED,
     mark_affected,
     pool_junctions,
 )
-from spliceweave.splicing.locus.walks import SHORTEST_BRANCH
-from spliceweave.splicing.query.anchors import LONGEST_GAP, UNGUIDED, Limits
+from spliceweave.splicing.query.anchors import UNGUIDED, Limits
 from spliceweave.splicing.query.gaps import Junctions
-from spliceweave.splicing.query.guided import Queries, align_guided, guided_scores
-from spliceweave.splicing.query.results import HIT
+from spliceweave.splicing.query.guided import Queries, Target, align_guided, guided_scores
+from spliceweave.splicing.query.results import RESULT
 from spliceweave.splicing.query.windows import Workspace, new_workspace
 from spliceweave.splicing.settings import SplicingSettings
+from spliceweave.splicing.tunables import (
+    BRANCH_CONTEXT,
+    LONGEST_GAP,
+    PREVIEW_BITS,
+    PREVIEW_SHARE,
+    SEARCH_CELLS,
+    SHORTEST_WALK_BRANCH,
+    TRUSTED_SUPPORT,
+)
 
-_CELLS = 60_000  # To search for hidden exons in one window of a walk, at the default sensitivity.
-_CONTEXT = 150  # The placed bases that are aligned again on each side of a branch.
-# A transcript is aligned where its preview is within this share, and these bits, of its best.
-_PREVIEW_SHARE, _PREVIEW_BITS = 0.9, 40
-
-Hits = tuple[Records, Cigar]
+Results = tuple[Records, Cigar]
 
 
 @dataclass
@@ -50,7 +52,7 @@ class _Site:
 
 
 class Placer:
-    """Aligns bundles at loci of one genome. Threads may share it."""
+    """Aligns groups at loci of one genome. Threads may share it."""
 
     def __init__(self, genome: Sequences, scoring: Scoring, settings: SplicingSettings) -> None:
         self._genome = genome
@@ -58,7 +60,7 @@ class Placer:
             build_model(scoring, SENSE, settings.min_intron),
             build_model(scoring, ANTISENSE, settings.min_intron),
         )
-        cells, divergence = round(_CELLS * settings.effort), float(settings.divergence)
+        cells, divergence = round(SEARCH_CELLS * settings.effort), float(settings.divergence)
         same = np.eye(N, dtype=np.bool_)
         match, mismatch = scoring.matrix[same].mean(), scoring.matrix[~same].mean()
         per_base = round(match + divergence * (mismatch - match))
@@ -68,58 +70,59 @@ class Placer:
         self._known = _by_contig(settings, genome)
         self._local = threading.local()
 
-    def place(self, bundle: Bundle, loci: list[Locus]) -> list[Hits]:
-        """Return, for each locus, a `HIT` for each transcript of the bundle and their CIGARs."""
-        queries, sites = bundle.queries, [self._site(bundle, locus) for locus in loci]
-        if len(bundle.members) == 1:
+    def place(self, group: Group, loci: list[Locus]) -> list[Results]:
+        """Return, for each locus, a `RESULT` for each transcript of the group and their CIGARs."""
+        queries, sites = group.queries, [self._site(group, locus) for locus in loci]
+        if len(group.members) == 1:
             return [
                 self._align_one(queries, site, _guide(site.placement, locus.chains[0].matches))
                 for site, locus in zip(sites, loci, strict=True)
             ]
         for site, locus in zip(sites, loci, strict=True):
-            self._place_graph(bundle, locus, site)
+            self._place_graph(group, locus, site)
         model = self._models[SENSE]
         previews = [guided_scores(queries, site.placement, site.strand, model) for site in sites]
-        least = (
-            _PREVIEW_SHARE * np.max(previews, axis=0, initial=0) - _PREVIEW_BITS * self._check.bit
-        )
+        least = PREVIEW_SHARE * np.max(previews, axis=0, initial=0) - PREVIEW_BITS * self._check.bit
         return [
             self._project(queries, site, (preview > 0) & (preview >= least))
             for site, preview in zip(sites, previews, strict=True)
         ]
 
-    def _site(self, bundle: Bundle, locus: Locus) -> _Site:
+    def _site(self, group: Group, locus: Locus) -> _Site:
         strand = Strand(self._genome[locus.contig], locus.reverse)
         known = self._known_near(locus, strand)
-        return _Site(strand, np.full(len(bundle.codes), UNGUIDED, np.int32), known, known)
+        return _Site(strand, np.full(len(group.codes), UNGUIDED, np.int32), known, known)
 
-    def _place_graph(self, bundle: Bundle, locus: Locus, site: _Site) -> None:
+    def _place_graph(self, group: Group, locus: Locus, site: _Site) -> None:
         """Place the best-supported walk, and then each branch between its placed neighbours."""
-        tried = np.zeros(len(bundle.codes), np.bool_)
+        tried = np.zeros(len(group.codes), np.bool_)
         for chain in locus.chains:
-            walk = bundle.cover.bases[slice(*bundle.cover.offsets[chain.walk : chain.walk + 2])]
+            walk = group.cover.bases[slice(*group.cover.offsets[chain.walk : chain.walk + 2])]
             for start, end in _branches(walk, tried).tolist():
                 bases, guide = walk[start:end], _guide(site.placement[walk], chain.matches)
-                hits = self._align_one(single_query(bundle.codes[bases]), site, guide[start:end])
-                _record(*hits, bases, site.placement)
-                site.junctions = self._pool(*hits, site.junctions, site.strand)
+                results = self._align_one(single_query(group.codes[bases]), site, guide[start:end])
+                _record(*results, bases, site.placement)
+                site.junctions = self._pool(*results, site.junctions, site.strand)
 
-    def _project(self, queries: Queries, site: _Site, wanted: Flags) -> Hits:
+    def _project(self, queries: Queries, site: _Site, wanted: Flags) -> Results:
         """Align transcripts by the graph, then again where together they tell a different story."""
-        hits, cigars = self._align(queries, site, site.placement, wanted, self._check)
-        pooled, affected = self._pool(hits, cigars, site.known, site.strand), np.zeros_like(wanted)
+        results, cigars = self._align(queries, site, site.placement, wanted, self._check)
+        pooled, affected = (
+            self._pool(results, cigars, site.known, site.strand),
+            np.zeros_like(wanted),
+        )
         for before, after in zip(site.junctions, pooled, strict=True):
-            mark_affected(hits, before, after, self._check.bit, affected)
-            mark_affected(hits, after, before, self._check.bit, affected)
+            mark_affected(results, before, after, self._check.bit, affected)
+            mark_affected(results, after, before, self._check.bit, affected)
         if not affected.any():
-            return hits, cigars
+            return results, cigars
         site.junctions = pooled
         redone, more_cigars = self._align(queries, site, site.placement, affected, self._check)
         redone["first_step"] += len(cigars)
-        hits[affected] = redone[affected]
-        return hits, np.concatenate((cigars, more_cigars))
+        results[affected] = redone[affected]
+        return results, np.concatenate((cigars, more_cigars))
 
-    def _align_one(self, query: Queries, site: _Site, guide: Int32s) -> Hits:
+    def _align_one(self, query: Queries, site: _Site, guide: Int32s) -> Results:
         """Align a walk or a lone transcript, which nothing has searched for yet."""
         return self._align(query, site, guide, np.ones(1, np.bool_), self._search)
 
@@ -130,21 +133,13 @@ class Placer:
         guide: Int32s,
         wanted: Flags,
         limits: Limits,
-    ) -> Hits:
-        return align_guided(
-            queries,
-            wanted,
-            guide,
-            site.strand,
-            self._models,
-            site.junctions,
-            limits,
-            self._workspace(),
-        )
+    ) -> Results:
+        target = Target(site.strand, self._models, site.junctions)
+        return align_guided(queries, wanted, guide, target, limits, self._workspace())
 
-    def _pool(self, hits: Records, cigars: Cigar, known: Junctions, strand: Strand) -> Junctions:
+    def _pool(self, results: Records, cigars: Cigar, known: Junctions, strand: Strand) -> Junctions:
         sense, antisense = (
-            pool_junctions(hits, cigars, known[way], way, model, strand, self._search.bit)
+            pool_junctions(results, cigars, known[way], way, model, strand, self._search.bit)
             for way, model in enumerate(self._models)
         )
         return sense, antisense
@@ -161,9 +156,9 @@ class Placer:
         listed = np.zeros(np.count_nonzero(near), JUNCTION)
         listed["start"], listed["end"], strands = starts[near], ends[near], strands[near]
         # Where the strand is not given, only the direction with a splice motif will accept it.
-        listed["support"] = np.where(strands == 0, 1, TRUSTED)
+        listed["support"] = np.where(strands == 0, 1, TRUSTED_SUPPORT)
         known = listed[strands >= 0], listed[strands <= 0]
-        return self._pool(np.empty(0, HIT), np.empty(0, np.uint32), known, strand)
+        return self._pool(np.empty(0, RESULT), np.empty(0, np.uint32), known, strand)
 
     def _workspace(self) -> Workspace:
         if not hasattr(self._local, "space"):
@@ -189,14 +184,14 @@ def _by_contig(settings: SplicingSettings, genome: Sequences) -> dict[int, Int64
 @kernel
 def _branches(walk: Int32s, tried: Flags) -> Int64s:
     """Return the parts of a walk that hold its untried branches, and mark those as tried."""
-    parts, count, run = np.empty((len(walk) // _CONTEXT + 1, 2), np.int64), 0, 0
+    parts, count, run = np.empty((len(walk) // BRANCH_CONTEXT + 1, 2), np.int64), 0, 0
     for at in range(len(walk)):
         run = 0 if tried[walk[at]] else run + 1
         tried[walk[at]] = True
-        if run >= SHORTEST_BRANCH:
-            if count == 0 or at - run - _CONTEXT > parts[count - 1, 1]:
-                parts[count, 0], count = max(at + 1 - run - _CONTEXT, 0), count + 1
-            parts[count - 1, 1] = min(at + 1 + _CONTEXT, len(walk))
+        if run >= SHORTEST_WALK_BRANCH:
+            if count == 0 or at - run - BRANCH_CONTEXT > parts[count - 1, 1]:
+                parts[count, 0], count = max(at + 1 - run - BRANCH_CONTEXT, 0), count + 1
+            parts[count - 1, 1] = min(at + 1 + BRANCH_CONTEXT, len(walk))
     return parts[:count]
 
 
@@ -211,9 +206,9 @@ def _guide(placed: Int32s, matches: Int64s) -> Int32s:
 
 
 @kernel
-def _record(hits: Records, cigars: Cigar, bases: Int32s, placement: Int32s) -> None:
+def _record(results: Records, cigars: Cigar, bases: Int32s, placement: Int32s) -> None:
     """Give the graph bases of an aligned walk their positions, unless they have one."""
-    at, position = hits[0].query_start, hits[0].start
+    at, position = results[0].query_start, results[0].start
     for step in cigars:
         operation, length = step & OP_MASK, np.int64(step >> OP_BITS)
         for offset in range(length * (operation == MATCH)):

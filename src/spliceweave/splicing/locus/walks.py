@@ -7,8 +7,7 @@ import numpy as np
 from spliceweave.core.arrays import Int32s, Int64s
 from spliceweave.core.jit import kernel
 from spliceweave.graph.graph import Graph
-
-SHORTEST_BRANCH = 12  # Fewer bases could not be seeded, and are left to each transcript's own DP.
+from spliceweave.splicing.tunables import SHORTEST_WALK_BRANCH
 
 
 class Cover(NamedTuple):
@@ -82,7 +81,7 @@ def _cover(
         for at in range((end - offsets[walks]) // 2):
             low, high = offsets[walks] + at, end - 1 - at
             bases[low], bases[high] = bases[high], bases[low]
-        if walks == 0 or gained >= SHORTEST_BRANCH:
+        if walks == 0 or gained >= SHORTEST_WALK_BRANCH:
             walks += 1
             offsets[walks] = end
     return bases[: offsets[walks]], offsets[: walks + 1]

@@ -12,9 +12,15 @@ from spliceweave.core.arrays import Int32s, Records
 from spliceweave.core.bases import Codes
 from spliceweave.core.jit import inner
 from spliceweave.splicing.dp.model import Model, Strand, base_at
+from spliceweave.splicing.tunables import (
+    ANCHOR_MARGIN_BITS,
+    ANCHOR_X_DROP_BITS,
+    LONGEST_GAP,
+    SAME_MATCH,
+    WEAKEST_ANCHOR_BITS,
+)
 
 UNGUIDED = -1
-LONGEST_GAP = 1200  # In query bases, between two anchors.
 
 ANCHOR = np.dtype(
     [
@@ -26,12 +32,6 @@ ANCHOR = np.dtype(
         ("score", "i8"),
     ]
 )
-
-# In bits. A match runs on past a junction, by chance, for more than `_DOUBTFUL` once in 65,000.
-_DOUBTFUL = 16
-_WEAKEST = 15
-_X_DROP = 12
-_SAME_MATCH = 12  # Guided bases this near on one diagonal are one match.
 
 
 class Limits(NamedTuple):
@@ -78,7 +78,7 @@ def find_anchors(
             continue
         anchor = anchors[count]
         anchor.start, anchor.end, anchor.diagonal = at, at + 1, guide[at] - at
-        while at < min(length, anchor.end + _SAME_MATCH):
+        while at < min(length, anchor.end + SAME_MATCH):
             if guide[at] == at + anchor.diagonal:
                 anchor.end = at + 1
             elif guide[at] != UNGUIDED:
@@ -105,7 +105,7 @@ def _extend(pair: Pair, model: Model, at: int, step: int, diagonal: int, drop: i
 
 @inner
 def _settle_ends(pair: Pair, model: Model, limits: Limits, anchors: Records, number: int) -> None:
-    anchor, drop = anchors[number], _X_DROP * limits.bit
+    anchor, drop = anchors[number], ANCHOR_X_DROP_BITS * limits.bit
     diagonal = anchor.diagonal
     start = anchor.start - _extend(pair, model, anchor.start - 1, -1, diagonal, drop)
     end = anchor.end + _extend(pair, model, anchor.end, 1, diagonal, drop)
@@ -120,7 +120,7 @@ def _settle_ends(pair: Pair, model: Model, limits: Limits, anchors: Records, num
     if anchor.score == 0:
         return
     start, end, back, on = anchor.reach_back, anchor.reach_on, 0, 0
-    while end - start > 2 and min(back, on) < _DOUBTFUL * limits.bit:
+    while end - start > 2 and min(back, on) < ANCHOR_MARGIN_BITS * limits.bit:
         if back <= on:
             back, start = back + match_score(pair, model, start, diagonal), start + 1
         else:
@@ -132,7 +132,7 @@ def _settle_ends(pair: Pair, model: Model, limits: Limits, anchors: Records, num
 def _append(anchors: Records, count: int, limits: Limits) -> int:
     """Fit the anchor at `count` after those before it, and return the new count."""
     new = anchors[count]
-    if new.score < _WEAKEST * limits.bit or new.end - new.start < 2:
+    if new.score < WEAKEST_ANCHOR_BITS * limits.bit or new.end - new.start < 2:
         return count
     kept = count
     while kept:

@@ -10,11 +10,13 @@ from spliceweave.core.alignment import DELETION, INSERTION, INTRON, MATCH
 from spliceweave.core.arrays import Records
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
-from spliceweave.splicing.dp.model import ANTISENSE, SENSE, Model, base_at
+from spliceweave.splicing.dp.model import ANTISENSE, IMPOSSIBLE, SENSE, Model, base_at
 from spliceweave.splicing.dp.traceback import SKIPPED
 from spliceweave.splicing.query.anchors import Limits, Pair, match_score
 from spliceweave.splicing.query.windows import (
     OPEN,
+    Direction,
+    Reach,
     Window,
     Workspace,
     align_window,
@@ -22,13 +24,9 @@ from spliceweave.splicing.query.windows import (
     narrow,
     scout,
 )
+from spliceweave.splicing.tunables import DECIDED_BITS, FIRST_END, LONGEST_END, WIDEN_BITS
 
 Junctions = tuple[Records, Records]  # For SENSE and ANTISENSE, by start.
-
-_DECIDED_BITS = 30  # A direction that falls this far behind is given up.
-_DOUBT_BITS = 14  # A narrow window that scores this far below expectation is widened.
-_FIRST_END = 128  # Of an end without an anchor, more is tried only if this much aligns.
-_LONGEST_END = 384
 
 
 class Search(NamedTuple):
@@ -53,7 +51,7 @@ def close_gaps(search: Search, anchors: Records, lead: int) -> int:
     # The inner gaps come first: they settle the direction before the wide windows at the ends.
     for turn in range(1, len(anchors) + 2):
         number, before = turn % (len(anchors) + 1), lead
-        for longest_end in (_FIRST_END, _LONGEST_END):
+        for longest_end in (FIRST_END, LONGEST_END):
             window = _window(search.pair, anchors, number, longest_end)
             lead = _close(search, window, before)
             if not _is_cut_short(search.pair, window, search.traces[int(lead < 0)]):
@@ -67,24 +65,31 @@ def _close(search: Search, window: Window, lead: int) -> int:
     pair, models, junctions, limits, space, traces = search
     if _close_plainly(search, window):
         return lead
-    decided = _DECIDED_BITS * limits.bit
-    first, end = int(lead <= -decided), 2 - int(lead >= decided)
-    for direction in range(first, end):
+    decided = DECIDED_BITS * limits.bit
+    first = ANTISENSE if lead <= -decided else SENSE
+    last = SENSE if lead >= decided else ANTISENSE
+    for direction in range(first, last + 1):
         if _follow_known(pair, window, junctions[direction], traces[direction]):
-            return (1 - 2 * direction) * decided
-    enough = (window.end - window.first) * limits.per_base - _DOUBT_BITS * limits.bit
-    gain = 0
-    for widened in range(limits.thorough, 2):
-        model = models[SENSE]
-        reach = scout(pair, window, model, limits, space) if widened else narrow(window, model)
-        gain, settled = 0, False
-        for direction in range(first, end):
-            model, listed, trace = models[direction], junctions[direction], traces[direction]
-            score = align_window(pair, window, reach, model, listed, limits, space, trace)
-            gain, settled = gain + (1 - 2 * direction) * score, settled or score >= enough
-        if settled:
-            break
-    return lead + gain * (end - first == 2)
+            return decided if direction == SENSE else -decided
+    enough = (window.end - window.first) * limits.per_base - WIDEN_BITS * limits.bit
+    best = gain = IMPOSSIBLE
+    if not limits.thorough:
+        best, gain = _fill(search, window, narrow(window, models[SENSE]), first, last)
+    if best < enough:
+        reach = scout(pair, window, models[SENSE], limits, space)
+        best, gain = _fill(search, window, reach, first, last)
+    return lead + gain
+
+
+@inner
+def _fill(search: Search, window: Window, reach: Reach, first: int, last: int) -> tuple[int, int]:
+    """Align a window in one direction or both. Return the best score, and the gain of SENSE."""
+    pair, models, junctions, limits, space, traces = search
+    score = earlier = 0
+    for direction in range(first, last + 1):
+        gene = Direction(models[direction], junctions[direction], traces[direction])
+        earlier, score = score, align_window(pair, window, reach, gene, limits, space)
+    return (score, 0) if first == last else (max(earlier, score), earlier - score)
 
 
 @inner

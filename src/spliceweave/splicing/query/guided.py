@@ -13,10 +13,15 @@ from spliceweave.splicing.dp.model import SENSE, Model, Strand, base_at
 from spliceweave.splicing.dp.traceback import STEP
 from spliceweave.splicing.query.anchors import ANCHOR, UNGUIDED, Limits, Pair, find_anchors
 from spliceweave.splicing.query.gaps import Junctions, Search, close_gaps
-from spliceweave.splicing.query.results import HIT, UNKNOWN, best_part, drop_chance_exons, write_hit
+from spliceweave.splicing.query.results import (
+    RESULT,
+    UNKNOWN,
+    best_part,
+    drop_chance_exons,
+    write_result,
+)
 from spliceweave.splicing.query.windows import Workspace
-
-_TAIL_BITS = 4  # What a poly-A tail says about the direction.
+from spliceweave.splicing.tunables import TAIL_BITS
 
 
 class Queries(NamedTuple):
@@ -34,28 +39,35 @@ class Queries(NamedTuple):
     run_offsets: Int32s
 
 
+class Target(NamedTuple):
+    """One strand at a locus, with the scores and the known junctions for each direction."""
+
+    strand: Strand
+    models: tuple[Model, Model]
+    junctions: Junctions
+
+
 @kernel
 def align_guided(
     queries: Queries,
     wanted: Flags,
     placement: Int32s,
-    strand: Strand,
-    models: tuple[Model, Model],
-    junctions: Junctions,
+    target: Target,
     limits: Limits,
     space: Workspace,
 ) -> tuple[Records, Cigar]:
-    """Give each wanted query a `HIT`, guided by the genome position of each graph base."""
+    """Give each wanted query a `RESULT`, guided by the genome position of each graph base."""
+    strand, models, junctions = target
     count, longest = len(queries.directions), 0
     for number in range(count):
         longest = max(longest, queries.offsets[number + 1] - queries.offsets[number])
-    hits, cigars = np.zeros(count, HIT), np.empty(2 * len(queries.codes), np.uint32)
+    results, cigars = np.zeros(count, RESULT), np.empty(2 * len(queries.codes), np.uint32)
     guide, anchors = np.empty(longest, np.int32), np.empty(longest + 1, ANCHOR)
     traces, used = np.empty((2, longest), STEP), 0
     for number in range(count):
         if not wanted[number]:
             continue
-        offset, hit = queries.offsets[number], hits[number]
+        offset, result = queries.offsets[number], results[number]
         pair = Pair(queries.codes[offset : queries.offsets[number + 1]], strand)
         for at in range(len(pair.query)):
             guide[at] = UNGUIDED
@@ -66,22 +78,24 @@ def align_guided(
         if first == end:
             continue
         hint = queries.directions[number]
-        lead = 0 if hint == UNKNOWN else (1 - 2 * hint) * _TAIL_BITS * limits.bit
+        lead = 0 if hint == UNKNOWN else (1 - 2 * hint) * TAIL_BITS * limits.bit
         search = Search(pair, models, junctions, limits, space, traces)
         best = close_gaps(search, anchors[first:end], lead)
         model, listed, trace = models[best], junctions[best], traces[best]
-        hit.query_start, hit.query_end = best_part(pair, model, listed, limits, trace)
-        if hit.query_start < hit.query_end:
-            drop_chance_exons(trace, hit.query_start, hit.query_end)
-            hit.first_step = used
-            hit.direction = best if write_hit(pair, model, limits, trace, hit, cigars) else hint
-            used += hit.steps
-    return hits, cigars[:used].copy()
+        result.query_start, result.query_end = best_part(pair, model, listed, limits, trace)
+        if result.query_start < result.query_end:
+            drop_chance_exons(trace, result.query_start, result.query_end)
+            result.first_step = used
+            result.direction = (
+                best if write_result(pair, model, limits, trace, result, cigars) else hint
+            )
+            used += result.steps
+    return results, cigars[:used].copy()
 
 
 @kernel
 def guided_scores(queries: Queries, placement: Int32s, strand: Strand, model: Model) -> Int64s:
-    """Score each query's guided bases where the guide puts them: a cheap preview of its hit."""
+    """Score each query's guided bases where the guide puts them: a cheap preview of its result."""
     scores = np.zeros(len(queries.directions), np.int64)
     for number in range(len(scores)):
         for run in queries.runs[queries.run_offsets[number] : queries.run_offsets[number + 1]]:

@@ -1,28 +1,31 @@
-"""From a trace to a hit: trim it to its best part, and write its CIGAR and its figures."""
+"""From a trace to a result: trim it to its best part, and write its CIGAR and its figures."""
 
-from typing import Any
+from enum import IntFlag
 
 import numpy as np
 
-from spliceweave.core.alignment import (
-    DELETION,
-    INSERTION,
-    INTRON,
-    MATCH,
-    OP_BITS,
-    OP_MASK,
-    Cigar,
-)
-from spliceweave.core.arrays import Records
+from spliceweave.core.alignment import DELETION, INSERTION, INTRON, MATCH, OP_BITS, OP_MASK, Cigar
+from spliceweave.core.arrays import Record, Records
 from spliceweave.core.bases import N
 from spliceweave.core.jit import inner
 from spliceweave.splicing.dp.model import ANYWHERE, Model, base_at, score_intron
 from spliceweave.splicing.dp.traceback import SKIPPED
 from spliceweave.splicing.query.anchors import Limits, Pair, match_score
-from spliceweave.splicing.query.windows import CLIP_BITS
+from spliceweave.splicing.tunables import (
+    BURST_BITS,
+    BURST_EXCESS,
+    CLIP_BITS,
+    HOMOPOLYMER,
+    LEAST_DIVERGENCE,
+    LONG_GAP,
+    SHORTEST_EXON,
+    SPLICED_BITS,
+    SURE_EXON,
+    UNLIKELY_INTRON_BITS,
+)
 
 # One query at one locus. Positions count along the strand that it aligns to.
-HIT = np.dtype(
+RESULT = np.dtype(
     [
         ("start", "i8"),
         ("end", "i8"),
@@ -30,13 +33,9 @@ HIT = np.dtype(
         ("query_end", "i8"),
         ("direction", "i8"),  # SENSE, ANTISENSE or UNKNOWN.
         ("score", "i8"),
-        # The score, with an intron free if it has a motif and only a few bases lie beyond it.
-        # This compares alignments at one locus.
-        ("merit", "i8"),
-        # With all such introns free, and a little more. This compares loci, and lets a gene beat
-        # its intronless copy.
-        ("rank", "i8"),
-        ("odd", "i8"),  # Whether it has an unlikely intron, a long gap or a burst of mismatches.
+        ("local_score", "i8"),  # To compare alignments at one locus. See `_count_intron`.
+        ("locus_score", "i8"),  # To compare loci.
+        ("doubts", "i8"),  # A set of `Doubt` flags.
         ("matches", "i8"),
         ("edits", "i8"),
         ("first_step", "i8"),
@@ -44,15 +43,23 @@ HIT = np.dtype(
     ]
 )
 UNKNOWN = -1
-Record = Any  # One row of a structured array, whose fields numba gives as attributes.
 
-_HOMOPOLYMER = 4  # After so many equal bases, one more is no evidence.
-_LONG_GAP = 12
-_SHORTEST_EXON = 3
-_SURE_EXON = 16
-_SPLICED_BITS = 2
-_UNLIKELY_BITS = 28
-_BURST_BITS, _BURST_EXCESS, _LEAST_DIVERGENCE = 10, 0.07, 0.005
+
+class Doubt(IntFlag):
+    """Why a read that was aligned through its graph may do better alone."""
+
+    LEFT_OVER_BASES = 1
+    MANY_EDITS = 2
+    MISMATCH_BURST = 4
+    LONG_INDEL = 8
+    UNLIKELY_INTRON = 16
+    TANDEM_COPIES = 32
+    LARGE_FAMILY = 64
+
+
+_BURST, _INDEL, _UNLIKELY = map(
+    int, (Doubt.MISMATCH_BURST, Doubt.LONG_INDEL, Doubt.UNLIKELY_INTRON)
+)
 
 
 @inner
@@ -109,7 +116,7 @@ def best_part(
         if not aligning or score < fresh:
             score, first, aligning = fresh, at, True
         match, inserted = match_score(pair, model, at, trace[at].position - 1 - at), 0
-        score += min(match, 0) if repeated >= _HOMOPOLYMER else match
+        score += min(match, 0) if repeated >= HOMOPOLYMER else match
         if score - clip * (at + 1 < len(query)) >= best:
             best, best_first, best_end = score - clip * (at + 1 < len(query)), first, at + 1
     return best_first, best_end
@@ -128,85 +135,114 @@ def drop_chance_exons(trace: Records, first: int, end: int) -> None:
             continue
         doubtful = _beside_long_insertion(trace, start, first, end)
         doubtful |= _beside_long_insertion(trace, at, first, end)
-        if start and matched < (_SURE_EXON if doubtful else _SHORTEST_EXON):
+        if start and matched < (SURE_EXON if doubtful else SHORTEST_EXON):
             for base in range(start, at):
                 trace[base].move, trace[base].position = INSERTION, trace[start - 1].position
         start, matched = at, 0
 
 
 @inner
-def write_hit(
-    pair: Pair,
-    model: Model,
-    limits: Limits,
-    trace: Records,
-    hit: Record,
-    cigars: Cigar,
+def write_result(
+    pair: Pair, model: Model, limits: Limits, trace: Records, result: Record, cigars: Cigar
 ) -> bool:
-    """Fill in a hit that has its query range and first step. Tell whether it is spliced."""
-    first, end = hit.query_start, hit.query_end
-    hit.start, hit.end = trace[first].position - 1, trace[end - 1].position
-    hit.score = hit.merit = hit.rank = hit.matches = hit.edits = hit.steps = 0
+    """Fill in a zeroed result that has its query range and first step. Tell if it is spliced."""
+    first, end = result.query_start, result.query_end
+    result.start, result.end = trace[first].position - 1, trace[end - 1].position
+    _count_matches(pair, model, limits, trace, result)
     spliced, at = False, first
-    # A burst is a stretch that a higher rate of mismatches explains far better than the usual one.
-    usual = min(max(limits.divergence, _LEAST_DIVERGENCE), 0.5)
-    high, burst = 1.5 * usual + _BURST_EXCESS, 0.0
-    if_same, if_different = np.log2((1 - high) / (1 - usual)), np.log2(high / usual)
     while at < end:
-        move, length = trace[at].move, 1
-        while at + length < end and trace[at + length].move == move:
-            if _skipped_after(trace, at + length - 1):
-                break
-            length += 1
-        if move == MATCH:
-            diagonal = trace[at].position - 1 - at
-            for base in range(at, at + length):
-                hit.score += match_score(pair, model, base, diagonal)
-                same = N != pair.query[base] == base_at(pair.strand, base + diagonal)
-                burst = max(0.0, burst + (if_same if same else if_different))
-                hit.matches, hit.odd = hit.matches + same, hit.odd | (burst > _BURST_BITS)
-        else:
-            hit.score -= _gap_cost(model, length)
-        _add_step(hit, cigars, move, length)
+        move, length = trace[at].move, _run_length(trace, at, end)
+        if move == INSERTION:
+            result.score -= _gap_cost(model, length)
+        _add_step(result, cigars, move, length)
         at += length
         skipped = _skipped_after(trace, at - 1) if at < end else 0
         if skipped:
-            jump, start = trace[at - 1].jump, trace[at - 1].position
+            jump = trace[at - 1].jump
             if jump == INTRON:
-                score, family = score_intron(model, pair.strand, start, start + skipped)
-                hit.score += score
-                hit.odd |= score < -_UNLIKELY_BITS * limits.bit
-                if family != ANYWHERE and min(at - first, end - at) >= _SURE_EXON:
-                    hit.rank += _SPLICED_BITS * limits.bit - score
-                elif family != ANYWHERE:
-                    hit.merit -= max(score, -_UNLIKELY_BITS * limits.bit)
-                elif _beside_long_insertion(trace, at, first, end):
-                    jump = DELETION  # Unrelated bases on both sides are no evidence of splicing.
+                jump = _count_intron(pair, model, limits, trace, at, result)
             else:
-                hit.score -= _deletion_cost(model, skipped)
+                result.score -= _deletion_cost(model, skipped)
             spliced |= jump == INTRON
-            hit.edits += skipped * (jump == DELETION)
-            _add_step(hit, cigars, jump, skipped)
-    hit.merit += hit.score
-    hit.rank += hit.merit
-    hit.edits += end - first - hit.matches
+            result.edits += skipped * (jump == DELETION)
+            _add_step(result, cigars, jump, skipped)
+    result.local_score += result.score
+    result.locus_score += result.local_score
+    result.edits += end - first - result.matches
     return spliced
+
+
+@inner
+def _run_length(trace: Records, first: int, end: int) -> int:
+    """Count the bases from `first` on that make the same move, with no jump between them."""
+    at = first + 1
+    while at < end and trace[at].move == trace[first].move and not _skipped_after(trace, at - 1):
+        at += 1
+    return at - first
+
+
+@inner
+def _count_matches(
+    pair: Pair, model: Model, limits: Limits, trace: Records, result: Record
+) -> None:
+    """Score the columns without a gap, and look for a burst of mismatches among them.
+
+    A burst is a stretch that a higher rate of mismatches explains far better than the usual one.
+    """
+    usual = min(max(limits.divergence, LEAST_DIVERGENCE), 0.5)
+    high, burst = 1.5 * usual + BURST_EXCESS, 0.0
+    if_same, if_different = np.log2((1 - high) / (1 - usual)), np.log2(high / usual)
+    for at in range(result.query_start, result.query_end):
+        if trace[at].move == MATCH:
+            base = base_at(pair.strand, trace[at].position - 1)
+            same = base != N and base == pair.query[at]
+            result.score += model.table[base, pair.query[at]]
+            result.matches += same
+            burst = max(0.0, burst + (if_same if same else if_different))
+            if burst > BURST_BITS:
+                result.doubts |= _BURST
+
+
+@inner
+def _count_intron(
+    pair: Pair, model: Model, limits: Limits, trace: Records, at: int, result: Record
+) -> int:
+    """Score the intron before a base, and return the operation to write for it.
+
+    An intron with a motif is free in `locus_score`, and gains a little, so that a gene beats its
+    intronless copy. With only a few bases beyond it, it is free in `local_score` too.
+    """
+    first, end, start = result.query_start, result.query_end, trace[at - 1].position
+    score, family = score_intron(model, pair.strand, start, start + _skipped_after(trace, at - 1))
+    unlikely = -UNLIKELY_INTRON_BITS * limits.bit
+    result.score += score
+    if score < unlikely:
+        result.doubts |= _UNLIKELY
+    if family == ANYWHERE:
+        # Unrelated bases on both sides are no evidence of splicing.
+        return DELETION if _beside_long_insertion(trace, at, first, end) else INTRON
+    if min(at - first, end - at) >= SURE_EXON:
+        result.locus_score += SPLICED_BITS * limits.bit - score
+    else:
+        result.local_score -= max(score, unlikely)
+    return INTRON
 
 
 @inner
 def _beside_long_insertion(trace: Records, at: int, first: int, end: int) -> bool:
     inserted = 0
-    for base in range(max(first, at - 2 * _LONG_GAP), min(end, at + 2 * _LONG_GAP)):
+    for base in range(max(first, at - 2 * LONG_GAP), min(end, at + 2 * LONG_GAP)):
         inserted += trace[base].move == INSERTION
-    return inserted >= _LONG_GAP
+    return inserted >= LONG_GAP
 
 
 @inner
-def _add_step(hit: Record, cigars: Cigar, operation: int, length: int) -> None:
-    at = hit.first_step + hit.steps
-    hit.odd |= length >= _LONG_GAP and operation in (INSERTION, DELETION)
-    if hit.steps and cigars[at - 1] & OP_MASK == operation:
+def _add_step(result: Record, cigars: Cigar, operation: int, length: int) -> None:
+    at = result.first_step + result.steps
+    if length >= LONG_GAP and operation in (INSERTION, DELETION):
+        result.doubts |= _INDEL
+    if result.steps and cigars[at - 1] & OP_MASK == operation:
         cigars[at - 1] += length << OP_BITS
     else:
         cigars[at] = length << OP_BITS | operation
-        hit.steps += 1
+        result.steps += 1

@@ -10,16 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core import simd
+from spliceweave.core.annotation import Span
 from spliceweave.core.arrays import Int64s
-from spliceweave.core.bases import MASKED, Codes, N, T
+from spliceweave.core.bases import MASKED, N, T
 from spliceweave.core.jit import inner
 from spliceweave.splicing.dp.model import Model, Strand
+from spliceweave.splicing.query.anchors import Pair
+from spliceweave.splicing.tunables import MOST_DIAGONALS, SCAN_BITS
 
-MOST_DIAGONALS = 96
 _BLOCK = 4096
 _ZERO = -128  # Sums saturate here, which restarts a local alignment at no cost.
 _PER_BIT = 2
-_LEAST_BITS = 9
 
 
 class Scan(NamedTuple):
@@ -38,20 +39,17 @@ def new_scan(rows: int) -> Scan:
 
 
 @inner
-def best_diagonals(
-    query: Codes, strand: Strand, low: int, high: int, model: Model, bit: int, most: int, scan: Scan
-) -> int:
-    """List up to `most` positions in `low:high` at which the query matches best, and count them."""
+def best_diagonals(pair: Pair, span: Span, model: Model, bit: int, most: int, scan: Scan) -> int:
+    """List up to `most` positions in a span at which the query matches best, and count them."""
+    (query, strand), (low, high) = pair, span
     bases, step = scan.bases, simd.lanes(scan.bases)
     matches = mismatches = 0
     for base in range(N):
-        matches, mismatches = (
-            matches + model.table[base, base],
-            mismatches + model.table[base, T - base],
-        )
+        matches += model.table[base, base]
+        mismatches += model.table[base, T - base]
     match = simd.splat(bases, round(_PER_BIT * matches / (N * bit)))
     mismatch = simd.splat(bases, round(_PER_BIT * mismatches / (N * bit)))
-    count, floor = 0, _ZERO + _PER_BIT * _LEAST_BITS
+    count, floor = 0, _ZERO + _PER_BIT * SCAN_BITS
     for block in range(low, high, _BLOCK):
         size = min(_BLOCK, high - block)
         _read(strand, block, size + len(query), bases)
@@ -64,10 +62,8 @@ def best_diagonals(
             if simd.any_true(best > simd.splat(bases, floor)):
                 simd.store(scan.scores, 0, best)
                 for lane in range(min(step, size - at)):
-                    scan.found[count, 0], scan.found[count, 1] = (
-                        block + at + lane,
-                        scan.scores[lane],
-                    )
+                    scan.found[count, 0] = block + at + lane
+                    scan.found[count, 1] = scan.scores[lane]
                     count += scan.scores[lane] > floor
                 if count >= 2 * most:
                     count, floor = _thin(scan.found, count, floor, most)

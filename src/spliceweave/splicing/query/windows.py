@@ -20,21 +20,25 @@ from spliceweave.splicing.dp.traceback import (
     STATE,
     trace_back,
 )
-from spliceweave.splicing.query.anchors import LONGEST_GAP, Limits, Pair
-from spliceweave.splicing.query.scan import MOST_DIAGONALS, Scan, best_diagonals, new_scan
+from spliceweave.splicing.query.anchors import Limits, Pair
+from spliceweave.splicing.query.scan import Scan, best_diagonals, new_scan
+from spliceweave.splicing.tunables import (
+    CLIP_BITS,
+    FEWEST_DIAGONALS,
+    LONGEST_GAP,
+    MOST_DIAGONALS,
+    MOST_LISTED_JUNCTIONS,
+    OVERREACH,
+    SCANNED_PER_CELL,
+    SHORT_INTRON,
+    SLACK,
+)
 
 OPEN = -1  # The side of a window that has no anchor.
-CLIP_BITS = 4  # One transcript end in 16 is taken to be vector, leader or noise.
 
 _MOST_ROWS = LONGEST_GAP + 2
-_MOST_JUNCTIONS = 48
 _WIDEST = 1 << 15
 _LARGEST = 5_000_000  # Cells. The most rows still have room beside both anchors.
-_SCANNED_PER_CELL = 200
-_FEWEST_DIAGONALS = 3
-_OVERREACH = 4  # Bases of a hidden exon that an anchor's extension may have taken by chance.
-_SLACK = 24  # Columns beyond the diagonal, for deletions.
-_SHORT_INTRON = 200
 
 
 class Window(NamedTuple):
@@ -50,6 +54,27 @@ class Window(NamedTuple):
     right: int
     gap_start: int
     gap_end: int
+
+
+class Reach(NamedTuple):
+    """Where in a window the recurrence is to search.
+
+    Attributes:
+        columns: How far from each anchor.
+        places: How many places beyond that are listed in `Workspace.scan`, as the positions that
+            the window's first base would have.
+    """
+
+    columns: int
+    places: int
+
+
+class Direction(NamedTuple):
+    """The scores and the known junctions for a gene of one direction, and the query's trace."""
+
+    model: Model
+    junctions: Records
+    trace: Records
 
 
 class Workspace(NamedTuple):
@@ -77,8 +102,8 @@ def new_workspace(model: Model) -> Workspace:
         Border(nothing, nothing, no_rows, no_rows.ravel(), no_rows),
         new_scan(_MOST_ROWS),
         np.empty(_WIDEST + 2 * lanes, np.int32),
-        np.empty((2 * _MOST_JUNCTIONS + MOST_DIAGONALS + 2, 2), np.int64),
-        np.empty((_MOST_JUNCTIONS, 3), np.int64),
+        np.empty((2 * MOST_LISTED_JUNCTIONS + MOST_DIAGONALS + 2, 2), np.int64),
+        np.empty((MOST_LISTED_JUNCTIONS, 3), np.int64),
         aligned_zeros(track_count(model) * (_WIDEST + 2 * lanes), np.int32),
         aligned_zeros(cell_count(_MOST_ROWS, lanes, width, model, lanes), np.int32),
         np.zeros(CURSOR_FIELDS + len(model.jumps), np.int64),
@@ -92,56 +117,59 @@ def is_closed(window: Window) -> bool:
 
 
 @inner
-def narrow(window: Window, model: Model) -> tuple[int, int]:
-    """Return, as `scout` does, the least that leaves room for an intron."""
-    return _near(window) + model.jumps[1].shortest, 0
+def narrow(window: Window, model: Model) -> Reach:
+    """Return the least reach that leaves room for an intron."""
+    return Reach(_near(window) + model.jumps[1].shortest, wide(0))
 
 
 @inner
-def scout(
-    pair: Pair, window: Window, model: Model, limits: Limits, space: Workspace
-) -> tuple[int, int]:
-    """Decide where in a window an exon may hide.
-
-    Returns:
-        How far from each anchor the recurrence is to search, and how many places beyond that are
-        listed in `space.scan`, as the positions that the window's first base would have.
-    """
-    rows, unexplained = window.end - window.first, window.gap_end - window.gap_start
-    least = narrow(window, model)[0]
-    first = max(window.first, window.gap_start - _OVERREACH)
-    bases = pair.query[first : max(first + 1, min(window.end, window.gap_end + _OVERREACH))]
-    low, high = window.left, window.right
+def scout(pair: Pair, window: Window, model: Model, limits: Limits, space: Workspace) -> Reach:
+    """Spend half of a window's budget beside its anchors, and half where a scan sees an exon."""
+    rows, least = window.end - window.first, narrow(window, model).columns
+    first = max(window.first, window.gap_start - OVERREACH)
+    end = max(first + 1, min(window.end, window.gap_end + OVERREACH))
     if is_closed(window):
-        reach = max(least, limits.cells // (2 * rows))
-        low, high = low + reach - rows, high - reach
+        columns = max(least, limits.cells // (2 * rows))
+        low, high = window.left + columns - rows, window.right - columns
     else:
-        # A few bases could not prove a distant exon.
-        far = min(_SHORT_INTRON << min(unexplained, 20), limits.max_intron)
-        far = min(far, _SCANNED_PER_CELL * limits.cells // len(bases))
-        reach = max(least, min(far, limits.cells // rows))
-        low, high = (high - far, high - reach) if low == OPEN else (low + reach - rows, low + far)
-        low, high = max(low, 0), min(high, len(pair.strand.codes)) * (far > reach)
-    most = min(max(limits.cells // (rows * (rows + 2 * _SLACK)), _FEWEST_DIAGONALS), MOST_DIAGONALS)
-    count = best_diagonals(bases, pair.strand, low, high, model, limits.bit, most, space.scan)
-    for number in range(count):
-        space.scan.found[number, 0] -= first - window.first
-    return min(reach, _WIDEST // 4), count
+        furthest = _furthest_exon(window, end - first, limits)
+        columns = max(least, min(furthest, limits.cells // rows))
+        low, high = _beyond(window, columns, furthest, len(pair.strand.codes))
+    affordable = limits.cells // (rows * (rows + 2 * SLACK))
+    most = min(max(affordable, FEWEST_DIAGONALS), MOST_DIAGONALS)
+    unexplained = Pair(pair.query[first:end], pair.strand)
+    places = best_diagonals(unexplained, (low, high), model, limits.bit, most, space.scan)
+    for place in range(places):
+        space.scan.found[place, 0] -= first - window.first
+    return Reach(min(columns, _WIDEST // 4), places)
+
+
+@inner
+def _furthest_exon(window: Window, scanned_bases: int, limits: Limits) -> int:
+    """Say how far an open window is searched. A few bases could not prove a distant exon."""
+    provable = SHORT_INTRON << min(window.gap_end - window.gap_start, 20)
+    affordable = SCANNED_PER_CELL * limits.cells // scanned_bases
+    return min(provable, affordable, limits.max_intron)
+
+
+@inner
+def _beyond(window: Window, columns: int, furthest: int, length: int) -> tuple[int, int]:
+    """Return the positions to scan on a window's open side, past those that the DP has anyway."""
+    if furthest <= columns:
+        return 0, 0
+    if window.left == OPEN:
+        return max(window.right - furthest, 0), window.right - columns
+    rows = window.end - window.first
+    return max(window.left + columns - rows, 0), min(window.left + furthest, length)
 
 
 @inner
 def align_window(
-    pair: Pair,
-    window: Window,
-    scouted: tuple[int, int],
-    model: Model,
-    junctions: Records,
-    limits: Limits,
-    space: Workspace,
-    trace: Records,
+    pair: Pair, window: Window, reach: Reach, gene: Direction, limits: Limits, space: Workspace
 ) -> int:
     """Write the best alignment in the window to the query's trace, and return its score."""
-    count, listed = _choose_columns(pair, window, scouted, junctions, space)
+    model, junctions, trace = gene
+    count, listed = _choose_columns(pair, window, reach, junctions, space)
     lead = simd.lanes(space.cells)
     width = (count + lead - 1) // lead * lead
     for at in range(lead):
@@ -177,47 +205,54 @@ def _end(position: int, limits: Limits) -> End:
 @inner
 def _near(window: Window) -> int:
     """Return how many columns the window's bases may need if there is no intron among them."""
-    return (window.end - window.first) * 5 // 4 + _SLACK
+    return (window.end - window.first) * 5 // 4 + SLACK
 
 
 @inner
 def _choose_columns(
-    pair: Pair,
-    window: Window,
-    scouted: tuple[int, int],
-    junctions: Records,
-    space: Workspace,
+    pair: Pair, window: Window, reach: Reach, junctions: Records, space: Workspace
 ) -> tuple[int, int]:
-    """List the columns beside anchors, known junctions and scouted places, and the junctions.
+    """List the columns beside anchors, known junctions and scouted places, while there is room.
 
     Returns:
-        How many there are of each.
+        How many columns there are, and how many junctions.
     """
-    (reach, places), rows, near = scouted, window.end - window.first, _near(window)
-    low, high = _bounds(window, junctions, near, reach, len(pair.strand.codes))
+    rows, near, length = window.end - window.first, _near(window), len(pair.strand.codes)
+    low, high = _bounds(window, junctions, near, reach.columns, length)
     room = min(_WIDEST, len(space.cells) // (3 * (rows + 2)) - 4 * simd.lanes(space.cells))
-    reach, spans, listed = min(reach, room // 2 - 1), 0, 0
+    spans = listed = 0
+
+    beside = min(reach.columns, room // 2 - 1)
     if window.left != OPEN:
-        spans, room = _add_span(space.spans, spans, low, min(low + reach, high)), room - reach - 1
+        spans = _add_span(space.spans, spans, low, min(low + beside, high))
     if window.right != OPEN:
-        spans, room = _add_span(space.spans, spans, max(high - reach, low), high), room - reach - 1
+        spans = _add_span(space.spans, spans, max(high - beside, low), high)
+    room -= spans * (beside + 1)
+
+    most = min(MOST_LISTED_JUNCTIONS, room // (2 * (near + 1)))
     for junction in junctions:
-        fits = listed < _MOST_JUNCTIONS and room >= 2 * (near + 1)
-        if fits and low <= junction.start and junction.end <= high:
+        if listed < most and low <= junction.start and junction.end <= high:
             spans = _add_span(space.spans, spans, max(junction.start - near, low), junction.start)
             spans = _add_span(space.spans, spans, junction.end, min(junction.end + near, high))
             row = space.junctions[listed]
             row[0], row[1] = junction.start, junction.end
             row[2] = junction.inner_score if is_closed(window) else junction.score
-            listed, room = listed + 1, room - 2 * (near + 1)
-    low = 0 if window.left == OPEN else low
-    high = len(pair.strand.codes) if window.right == OPEN else high
-    for place in range(min(places, room // (rows + 2 * _SLACK + 1))):
-        first = space.scan.found[place, 0] - _SLACK
-        spans = _add_span(space.spans, spans, max(first, low), min(first + rows + 2 * _SLACK, high))
+            listed += 1
+    room -= listed * 2 * (near + 1)
 
+    low = 0 if window.left == OPEN else low
+    high = length if window.right == OPEN else high
+    for place in range(min(reach.places, room // (rows + 2 * SLACK + 1))):
+        first = space.scan.found[place, 0] - SLACK
+        spans = _add_span(space.spans, spans, max(first, low), min(first + rows + 2 * SLACK, high))
+    return _list_columns(space, spans, listed), listed
+
+
+@inner
+def _list_columns(space: Workspace, spans: int, listed: int) -> int:
+    """Write each position of the spans once, and turn the junctions' positions into columns."""
     positions = space.positions[simd.lanes(space.cells) :]
-    count, position = 0, low
+    count = position = 0
     for span in range(spans):
         position = max(position, space.spans[span, 0])
         while position <= space.spans[span, 1]:
@@ -226,7 +261,7 @@ def _choose_columns(
     for number in range(listed):
         for side in range(2):
             space.junctions[number, side] = _find(positions, count, space.junctions[number, side])
-    return count, listed
+    return count
 
 
 @inner
