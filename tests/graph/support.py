@@ -40,7 +40,7 @@ def named(texts):
     return Sequences.from_pairs((f"t{number}", text) for number, text in enumerate(texts))
 
 
-def woven(texts):
+def graphs_of(texts):
     transcripts = named(texts)
     tails = find_tails(transcripts)
     graphs = build_graphs(transcripts, tails, cluster_transcripts(transcripts, tails))

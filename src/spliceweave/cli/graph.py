@@ -41,7 +41,7 @@ def command(
     """
     found = read_graphs_or_sequences(transcripts, aligned)
     if isinstance(found, Sequences):
-        found = _weave(found, clusters, threads)
+        found = _build(found, clusters, threads)
     elif clusters:
         problem = "--clusters needs unaligned transcripts, but this is a graph or an alignment"
         raise SpliceweaveError(problem, "Leave the option out.", transcripts)
@@ -49,13 +49,13 @@ def command(
         _WRITERS[format_](file, found)
 
 
-def _weave(transcripts: Sequences, table: Path | None, threads: int) -> list[Graph]:
+def _build(transcripts: Sequences, table: Path | None, threads: int) -> list[Graph]:
     groups, titles = read_cluster_table(table, transcripts.names) if table else (None, [])
     reads = prepare_reads(transcripts)
     clusters = cluster_reads(reads, groups, threads=threads)
     for number in (clusters.labels < 0).nonzero()[0].tolist():
         click.echo(f"Left out {transcripts.names[number]!r}: it has no usable base.", err=True)
-    with progress_bar("Weaving") as progress:
+    with progress_bar("Building graphs") as progress:
         graphs = build_graphs(*reads, clusters, threads=threads, progress=progress)
     if groups is not None:
         return [replace(graph, name=titles[groups[graph.paths.numbers[0]]]) for graph in graphs]

@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.cluster.agreement import LONGER_THAN_REPEATS, RAGGED_END, REPEAT, SOUND
+from spliceweave.cluster.chimeras import cut_chimeras
 from spliceweave.cluster.overlaps import Spans, find_overlaps
 from spliceweave.core.arrays import Flags, Int64s
 from spliceweave.core.bases import MASKED, Codes, N
-from spliceweave.core.jit import inner, kernel
+from spliceweave.core.disjoint_sets import DisjointSets, all_roots, find_root, singletons, unite
+from spliceweave.core.jit import kernel
 from spliceweave.core.sequences import Sequences
 from spliceweave.reads.tails import Tails
 
@@ -31,27 +33,19 @@ class Clusters(NamedTuple):
     reverse: Flags
 
 
-class _Forest(NamedTuple):
-    """Disjoint sets. `flipped` is relative to the parent; `size` and `strand` hold at roots."""
-
-    parent: Int64s
-    flipped: Flags
-    size: Int64s
-    strand: Int64s
-
-
 def cluster_transcripts(transcripts: Sequences, tails: Tails, threads: int = 1) -> Clusters:
     """Cluster and orient transcripts by their overlaps."""
     spans = trimmed_spans(transcripts, tails)
     overlaps = find_overlaps(spans, threads)
     overlaps = overlaps[np.argsort(4 * overlaps["errors"] - overlaps["shared"], kind="stable")]
-    pieces, owners = _cut_chimeras(overlaps, spans)
-    forest = _plant(np.concatenate((tails.strand, np.zeros_like(owners))))
+    pieces, extra = cut_chimeras(overlaps, spans)
+    strands = np.concatenate((tails.strand, np.zeros(extra, np.int64)))
+    sets = singletons(len(strands))
     sound = overlaps["verdict"] == SOUND
     trusted = sound & ~_inside_repeats(overlaps)
-    _join(forest, pieces[trusted], overlaps["reverse"][trusted], False)
-    _join(forest, pieces[sound & ~trusted], overlaps["reverse"][sound & ~trusted], True)
-    roots, reverse = _orient(forest, len(transcripts))
+    _join(sets, strands, pieces[trusted], overlaps["reverse"][trusted], False)
+    _join(sets, strands, pieces[sound & ~trusted], overlaps["reverse"][sound & ~trusted], True)
+    roots, reverse = _orient(sets, strands, len(transcripts))
     return Clusters(_number(roots, spans), reverse)
 
 
@@ -66,10 +60,10 @@ def orient_clusters(
     spans = trimmed_spans(transcripts, tails)._replace(groups=np.array(groups, np.int64))
     overlaps = find_overlaps(spans, threads)
     overlaps = overlaps[np.argsort(-overlaps["shared"], kind="stable")]
-    forest = _plant(tails.strand)
+    sets, strands = singletons(len(transcripts)), tails.strand.astype(np.int64)
     pairs = np.stack((overlaps["query"], overlaps["target"]), axis=1).astype(np.int64)
-    _join(forest, pairs, overlaps["reverse"].copy(), False)
-    return Clusters(_number(spans.groups, spans), _orient(forest, len(transcripts))[1])
+    _join(sets, strands, pairs, overlaps["reverse"].copy(), False)
+    return Clusters(_number(spans.groups, spans), _orient(sets, strands, len(transcripts))[1])
 
 
 def trimmed_spans(transcripts: Sequences, tails: Tails) -> Spans:
@@ -93,103 +87,33 @@ def _inside_repeats(overlaps: NDArray[Any]) -> Flags:
     return inside & (overlaps["shared"] < LONGER_THAN_REPEATS)
 
 
-def _cut_chimeras(overlaps: NDArray[Any], spans: Spans) -> tuple[Int64s, Int64s]:
-    """Cut each transcript where no overlap spans it, and others stop or turn away.
-
-    The piece with a transcript's best overlap keeps its number, and the rest get new numbers.
-
-    Args:
-        overlaps: Sorted, best first.
-
-    Returns:
-        The two pieces that each overlap joins, and the transcript of each new piece.
-    """
-
-    def both(suffix: str) -> Int64s:
-        columns = overlaps[f"query{suffix}"], overlaps[f"target{suffix}"]
-        return np.stack(columns, axis=1).astype(np.int64)
-
-    owners, starts, ends = both(""), both("_start"), both("_end")
-    if not len(overlaps):
-        return owners, np.empty(0, np.int64)
-    # Whether the partner goes on past this side's start, and past its end.
-    before = (starts - spans.starts[owners])[:, ::-1] > RAGGED_END
-    after = (spans.ends[owners] - ends)[:, ::-1] > RAGGED_END
-    turned = overlaps["reverse"][:, None]
-    forks_before, forks_after = np.where(turned, after, before), np.where(turned, before, after)
-
-    order = np.argsort(starts.ravel(), kind="stable")
-    owners, starts, ends, forks_before, forks_after = (
-        column.ravel()[order] for column in (owners, starts, ends, forks_before, forks_after)
-    )
-    # An island is a stretch that overlaps tile without a break.
-    reach = np.maximum.accumulate(ends)
-    opens = np.append(True, (starts[1:] > reach[:-1] - RAGGED_END) | (owners[1:] != owners[:-1]))
-    island, firsts = np.cumsum(opens) - 1, np.flatnonzero(opens)
-    low, high = starts[firsts], np.maximum.reduceat(ends, firsts)
-    forks_in = np.bincount(island, forks_before & (starts < low[island] + RAGGED_END)) > 0
-    forks_out = np.bincount(island, forks_after & (ends > high[island] - RAGGED_END)) > 0
-    several = np.bincount(island) > 1
-    cuts = (
-        (owners[firsts[1:]] != owners[firsts[:-1]])
-        | (low[1:] - high[:-1] < RAGGED_END)
-        | (forks_out[:-1] & several[1:])
-        | (forks_in[1:] & several[:-1])
-    )
-    piece = np.cumsum(np.append(0, cuts))[island]
-    piece_firsts = firsts[np.append(True, cuts)]
-    best, piece_owners = np.minimum.reduceat(order, piece_firsts), owners[piece_firsts]
-    best_of_owner = np.full(len(spans.starts), len(order))
-    np.minimum.at(best_of_owner, piece_owners, best)
-    is_extra = best != best_of_owner[piece_owners]
-    numbers = np.where(is_extra, len(spans.starts) + np.cumsum(is_extra) - 1, piece_owners)
-    pieces = np.empty(len(order), np.int64)
-    pieces[order] = numbers[piece]
-    return pieces.reshape(-1, 2), piece_owners[is_extra]
-
-
-def _plant(strand: NDArray[np.integer]) -> _Forest:
-    count = len(strand)
-    flipped, size = np.zeros(count, np.bool_), np.ones(count, np.int64)
-    return _Forest(np.arange(count), flipped, size, strand.astype(np.int64))
-
-
-@inner
-def _root(forest: _Forest, item: int) -> tuple[int, bool]:
-    flipped = False
-    while forest.parent[item] != item:
-        flipped ^= forest.flipped[item]
-        item = forest.parent[item]
-    return item, flipped
-
-
 @kernel
-def _join(forest: _Forest, pairs: Int64s, reverse: Flags, only_loners: bool) -> None:
-    """Unite the sets of each pair in turn. With `only_loners`, one of the two must be alone."""
+def _join(
+    sets: DisjointSets, strands: Int64s, pairs: Int64s, reverse: Flags, only_loners: bool
+) -> None:
+    """Unite the sets of each pair in turn. With `only_loners`, one of the two must be alone.
+
+    `strands` holds, at each root, the sum of its members' strands as the root sees them.
+    """
     for row in range(len(pairs)):
-        large, flipped = _root(forest, pairs[row, 0])
-        small, other_flipped = _root(forest, pairs[row, 1])
-        if forest.size[large] < forest.size[small]:
-            large, small = small, large
-        if large == small or (only_loners and forest.size[small] > 1):
+        first, first_flipped = find_root(sets, pairs[row, 0])
+        second, second_flipped = find_root(sets, pairs[row, 1])
+        if first == second or (only_loners and min(sets.size[first], sets.size[second]) > 1):
             continue
-        flipped ^= other_flipped ^ reverse[row]
-        strand, other = forest.strand[large], forest.strand[small] * (-1 if flipped else 1)
+        flipped = first_flipped ^ second_flipped ^ reverse[row]
+        sign = -1 if flipped else 1
+        strand, other = strands[first], sign * strands[second]
         if strand * other < 0 and min(abs(strand), abs(other)) >= _FIRM_STRAND:
             continue  # Neighbours on opposite strands, whose ends overlap.
-        forest.parent[small], forest.flipped[small] = large, flipped
-        forest.size[large] += forest.size[small]
-        forest.strand[large] += other
+        root = unite(sets, first, second, flipped)
+        strands[root] = strand + other if root == first else sign * (strand + other)
 
 
-def _orient(forest: _Forest, count: int) -> tuple[Int64s, Flags]:
+def _orient(sets: DisjointSets, strands: Int64s, count: int) -> tuple[Int64s, Flags]:
     """Return the root of the first `count` items, and whether each runs against its set."""
-    roots, flipped = forest.parent[:count], forest.flipped[:count]
-    while (forest.parent[roots] != roots).any():
-        roots, flipped = forest.parent[roots], flipped ^ forest.flipped[roots]
+    roots, flipped = (column[:count] for column in all_roots(sets))
     majority = np.bincount(roots, np.where(flipped, -1, 1))[roots]
-    strand = forest.strand[roots]
-    return roots, flipped ^ (np.where(strand, strand, majority) < 0)
+    return roots, flipped ^ (np.where(strands[roots], strands[roots], majority) < 0)
 
 
 def _number(groups: Int64s, spans: Spans) -> Int64s:

@@ -22,13 +22,23 @@ from spliceweave.cluster.agreement import (
     judge,
 )
 from spliceweave.core.bases import MASKED, Codes, N
+from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
+from spliceweave.core.kmer_table import (
+    MOST_COPIES,
+    KmerTable,
+    add_entry,
+    bucket_of,
+    count_copies,
+    empty_table,
+    entry_type,
+    with_room,
+)
 from spliceweave.core.simd import prefetch
 from spliceweave.core.threads import map_in_order
 
 _K = 15  # Odd, so that no k-mer is its own reverse complement.
 _SAMPLING = 4
-_MOST_COPIES = 8  # Of one k-mer in the table.
 _SHORTEST_BLOCK = 20
 _SEAM = 30
 _ENOUGH_WITNESSES = 3  # A place with this many sound overlaps needs no more.
@@ -39,7 +49,7 @@ _WORD, _LONGEST_PERIOD = 6, 32
 _ROUND_BASES = 1 << 20
 _PARTS_PER_ROUND = 8
 
-_SEED = np.dtype([("key", "i4"), ("reverse", "?"), ("at", "i8"), ("owner", "i4"), ("next", "i4")])
+_SEED = entry_type(("at", np.int64), ("owner", np.int32), ("reverse", np.bool_))
 
 
 class Spans(NamedTuple):
@@ -49,14 +59,6 @@ class Spans(NamedTuple):
     starts: NDArray[np.int64]
     ends: NDArray[np.int64]
     groups: NDArray[np.int64]
-
-
-class _Table(NamedTuple):
-    """A chained hash table. Entry 0 ends every chain, and `size[0]` entries are in use."""
-
-    buckets: NDArray[np.int32]
-    entries: NDArray[Any]
-    size: NDArray[np.int64]
 
 
 class _Scratch(NamedTuple):
@@ -72,8 +74,7 @@ def find_overlaps(spans: Spans, threads: int) -> NDArray[Any]:
     """Return `OVERLAP` records that tie each transcript to longer ones."""
     lengths = spans.ends - spans.starts
     order = np.argsort(-lengths, kind="stable")
-    buckets = np.zeros(1 << (int(lengths.sum()) // 32 + 1024).bit_length(), np.int32)
-    table = _Table(buckets, np.empty(1, _SEED), np.ones(1, np.int64))
+    table = empty_table(_SEED)
     found = [np.empty(0, OVERLAP)]
     rounds = np.flatnonzero(np.diff(np.cumsum(lengths[order]) // _ROUND_BASES)) + 1
     settled = 0.0
@@ -85,11 +86,7 @@ def find_overlaps(spans: Spans, threads: int) -> NDArray[Any]:
             results = list(map_in_order(partial(_search, spans, table, False), parts, threads))
             found += [overlaps for overlaps, _ in results]
             is_new = np.concatenate([flags for _, flags in results])
-        room = int(table.size[0] + lengths[members[is_new]].sum())
-        if room > len(table.entries):
-            entries = np.empty(room * 3 // 2, _SEED)
-            entries[: table.size[0]] = table.entries[: table.size[0]]
-            table = table._replace(entries=entries)
+        table = with_room(table, int(lengths[members[is_new]].sum()))
         overlaps, added = _search(spans, table, True, members[is_new])
         found.append(overlaps)
         settled = 1 - added.sum() / max(len(members), 1)
@@ -97,7 +94,7 @@ def find_overlaps(spans: Spans, threads: int) -> NDArray[Any]:
 
 
 def _search(
-    spans: Spans, table: _Table, may_add: bool, members: NDArray[np.int64]
+    spans: Spans, table: KmerTable, may_add: bool, members: NDArray[np.int64]
 ) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     """Return the overlaps of these transcripts, and which have something to add to the table.
 
@@ -120,7 +117,7 @@ def _search(
 @kernel
 def _search_all(
     spans: Spans,
-    table: _Table,
+    table: KmerTable,
     may_add: bool,
     members: NDArray[np.int64],
     limits: NDArray[np.int64],
@@ -149,7 +146,7 @@ def _search_all(
 
 
 @inner
-def _sample_seeds(spans: Spans, query: int, table: _Table, scratch: _Scratch) -> int:
+def _sample_seeds(spans: Spans, query: int, table: KmerTable, scratch: _Scratch) -> int:
     """List a sample of a transcript's complex k-mers, the same on either strand."""
     start, before = spans.starts[query], scratch.complex_before
     salt = spans.groups[query] * 0x2545F491
@@ -173,31 +170,24 @@ def _sample_seeds(spans: Spans, query: int, table: _Table, scratch: _Scratch) ->
             is_complex = before[place + 1] - before[place + 1 - _K] >= _K - 3
             count += (mixed % _SAMPLING == 0) & is_complex
     for number in range(count):
-        prefetch(table.buckets, scratch.seeds[number].key & (len(table.buckets) - 1))
+        prefetch(table.buckets, bucket_of(table, wide(scratch.seeds[number].key)))
     return count
 
 
 @inner
-def _add_seeds(table: _Table, seeds: NDArray[Any]) -> None:
+def _add_seeds(table: KmerTable, seeds: NDArray[Any]) -> None:
     for number in range(len(seeds)):
         seed = seeds[number]
-        bucket = seed.key & (len(table.buckets) - 1)
-        entry = seed.next = table.buckets[bucket]
-        copies = 0
-        while entry:
-            copies += table.entries[entry].key == seed.key
-            entry = table.entries[entry].next
-        if copies < _MOST_COPIES:
-            table.entries[table.size[0]] = seed
-            table.buckets[bucket] = table.size[0]
-            table.size[0] += 1
+        if count_copies(table, wide(seed.key)) < MOST_COPIES:
+            entry = add_entry(table, wide(seed.key))
+            entry.at, entry.owner, entry.reverse = seed.at, seed.owner, seed.reverse
 
 
 @inner
 def _follow_seeds(
     spans: Spans,
     query: int,
-    table: _Table,
+    table: KmerTable,
     seeds: NDArray[Any],
     scratch: _Scratch,
     found: NDArray[Any],
@@ -206,7 +196,7 @@ def _follow_seeds(
     start, end, count = spans.starts[query], spans.ends[query], 0
     for number in range(len(seeds)):
         seed = seeds[number]
-        entry = table.buckets[seed.key & (len(table.buckets) - 1)]
+        entry = table.buckets[bucket_of(table, wide(seed.key))]
         witnesses = 0
         for row in range(count):
             witnesses += found[row].verdict == SOUND and seed.at < found[row].query_end

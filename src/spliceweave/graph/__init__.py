@@ -1,1 +1,1 @@
-"""Sequence graphs, and how transcripts are clustered and woven into them."""
+"""Sequence graphs, and how they are built and compared."""

@@ -1,4 +1,4 @@
-"""The one graph type: an acyclic graph of sequences, with the paths it was woven from."""
+"""The one graph type: an acyclic graph of sequences, with the paths it was built from."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

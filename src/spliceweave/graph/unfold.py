@@ -10,6 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from spliceweave.core.arrays import Int64s
+from spliceweave.core.disjoint_sets import connected_components
 
 
 class CycleError(ValueError):
@@ -50,7 +51,8 @@ def unfold(count: int, links: Int64s) -> tuple[Int64s, Int64s, Int64s]:
     """
     neighbours = _Neighbours(count, links)
     order = _sort(neighbours)
-    components, flipped = _colour(count, links)
+    opposed = (links[:, 0] ^ links[:, 1]) & 1 == 1
+    components, flipped = connected_components(count, links >> 1, opposed)
     steps = np.arange(2 * count)
     chosen = (steps & 1) == flipped[steps >> 1]
     inverting = links[chosen[links[:, 0]] != chosen[links[:, 1]], 0]
@@ -81,25 +83,3 @@ def _sort(neighbours: _Neighbours) -> Int64s:
         seen.add(step)
         step = next(other ^ 1 for other in neighbours.after(step ^ 1) if waiting[other ^ 1])
     raise CycleError(step >> 1)
-
-
-def _colour(count: int, links: Int64s) -> tuple[Int64s, Int64s]:
-    """Return each segment's component, and whether it runs against that component's first."""
-    parents, flips = np.arange(count), np.zeros(count, np.int64)
-    parent, flip = parents.data, flips.data
-
-    def root(step: int) -> tuple[int, int]:
-        segment, flipped = step >> 1, step & 1
-        while (above := parent[segment]) != segment:
-            flip[segment] ^= flip[above]
-            parent[segment] = parent[above]
-            segment, flipped = parent[segment], flipped ^ flip[segment]
-        return segment, flipped
-
-    for source, target in zip(*(side.data for side in links.T.copy()), strict=True):
-        (first, first_flip), (second, second_flip) = sorted((root(source), root(target)))
-        if first != second:
-            parent[second], flip[second] = first, first_flip ^ second_flip
-    while (parents[parents] != parents).any():
-        parents, flips = parents[parents], flips ^ flips[parents]
-    return parents, flips

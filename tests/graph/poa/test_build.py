@@ -10,12 +10,12 @@ from tests.graph.support import (
     check_graph,
     dna,
     ests,
+    graphs_of,
     named,
     nodes_of,
     noisy,
     spelled,
     turned,
-    woven,
 )
 
 
@@ -36,14 +36,14 @@ def exons(seed, *lengths):
 @pytest.mark.parametrize("length", [6, 15, 100, 3000])
 def test_a_skipped_exon_is_one_edge(length):
     a, b, c = exons(0, 200, length, 200)
-    (graph,) = woven([a + c, a + b + c])
+    (graph,) = graphs_of([a + c, a + b + c])
     assert nodes_of(graph) == [a, b, c]
     assert graph.edges.tolist() == [[0, 1], [0, 2], [1, 2]]
 
 
 def test_mutually_exclusive_exons_are_parallel_nodes():
     a, b, c, d = exons(1, 200, 90, 80, 200)
-    (graph,) = woven([a + b + d, a + c + d])
+    (graph,) = graphs_of([a + b + d, a + c + d])
     assert graph.node_count == 4 and {b, c} < set(nodes_of(graph))
     assert [spelled(graph, path) for path in range(2)] == [a + b + d, a + c + d]
 
@@ -51,7 +51,7 @@ def test_mutually_exclusive_exons_are_parallel_nodes():
 def test_exons_that_were_seen_apart_are_reused_by_a_transcript_with_both():
     a, b, c, d, start = *exons(1, 200, 90, 80, 200), dna(random.Random(2), 300)
     for first, second in ((b, c), (c, b)):
-        (graph,) = woven([start + a + first + d, start + a + second + d, a + b + c + d])
+        (graph,) = graphs_of([start + a + first + d, start + a + second + d, a + b + c + d])
         assert len(graph.codes) <= len(start + a + b + c + d) + 10
 
 
@@ -59,14 +59,16 @@ def test_exons_that_were_seen_apart_are_reused_by_a_transcript_with_both():
 def test_a_tandem_duplication_adds_only_its_copy(unit):
     left, copy, right = dna(random.Random(unit), 400, unit, 300)
     copy *= 100 // unit + 1
-    (graph,) = woven([dna(random.Random(0), 300) + left + copy + right, left + 2 * copy + right])
+    (graph,) = graphs_of(
+        [dna(random.Random(0), 300) + left + copy + right, left + 2 * copy + right]
+    )
     assert len(graph.codes) == 1000 + 2 * len(copy)
 
 
 @pytest.mark.parametrize("past", range(1, 6))
 def test_a_transcript_that_ends_just_past_a_junction_follows_its_neighbours(past):
     a, b, c = exons(2, 200, 100, 200)
-    (graph,) = woven([a + b + c, a + c, a + c[:past], a[-past:] + c, a + b[:past]])
+    (graph,) = graphs_of([a + b + c, a + c, a + c[:past], a[-past:] + c, a + b[:past]])
     assert [graph.paths.nodes_of(path).tolist() for path in (2, 3, 4)] == [[0, 2], [0, 2], [0, 1]]
 
 
@@ -74,7 +76,7 @@ def test_a_transcript_that_ends_just_past_a_junction_follows_its_neighbours(past
 def test_errors_collapse_to_the_consensus(depth):
     rng = random.Random(depth)
     gene = "CG" + dna(rng, 700) + "GC"
-    (graph,) = woven([noisy(rng, gene, 0.02) for _ in range(depth)])
+    (graph,) = graphs_of([noisy(rng, gene, 0.02) for _ in range(depth)])
     assert graph.node_count <= 7
     assert any(gene[5:-5] in spelled(graph, path) for path in range(depth))
     assert graph.paths.runs[:, 2].sum() > 0.97 * depth * len(gene)
@@ -87,7 +89,7 @@ def test_a_real_variant_is_kept(variant, depth):
     left, right = dna(rng, 200) + "GA", "GA" + dna(rng, 200)
     alleles = ["C"] * (depth * 2 // 3) + [variant] * (depth // 3)
     texts = [noisy(rng, left, 0.01) + allele + noisy(rng, right, 0.01) for allele in alleles]
-    (graph,) = woven(texts)
+    (graph,) = graphs_of(texts)
     walks = [spelled(graph, path) for path in range(depth)]
     for allele in ("C", variant):
         assert sum(left[-9:] + allele + right[:9] in walk for walk in walks) >= depth // 4
@@ -96,7 +98,7 @@ def test_a_real_variant_is_kept(variant, depth):
 def test_ests_tile_one_component_in_any_order():
     rng = random.Random(4)
     gene = dna(rng, 6000)
-    (graph,) = woven(ests(rng, gene, 400))
+    (graph,) = graphs_of(ests(rng, gene, 400))
     assert abs(len(graph.codes) - len(gene)) < 60 and graph.node_count < 40
 
 
@@ -104,13 +106,15 @@ def test_a_tandem_array_does_not_blow_the_graph_up():
     rng = random.Random(8)
     left, unit, right = dna(rng, 300, 60, 300)
     gene = left + "".join(noisy(rng, unit, 0.02) for _ in range(50)) + right
-    graphs = woven(ests(rng, gene, 800))
+    graphs = graphs_of(ests(rng, gene, 800))
     assert sum(len(graph.codes) for graph in graphs) < 4 * len(gene)
 
 
 def test_runs_count_along_the_whole_turned_transcript():
     gene = "C" + dna(random.Random(5), 298) + "C"
-    (graph,) = woven([gene + "A" * 20, turned(gene[100:] + "A" * 25), "T" * 10 + gene + "A" * 30])
+    (graph,) = graphs_of(
+        [gene + "A" * 20, turned(gene[100:] + "A" * 25), "T" * 10 + gene + "A" * 30]
+    )
     assert graph.paths.runs.tolist() == [[0, 0, 300], [0, 100, 200], [10, 0, 300]]
     assert graph.paths.reverse.tolist() == [False, True, False]
 

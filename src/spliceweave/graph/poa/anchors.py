@@ -1,4 +1,4 @@
-"""Anchors: exact matches between a sequence and a weave, and their best colinear chain."""
+"""Anchors: exact matches between a sequence and a graph, and their best colinear chain."""
 
 from typing import Any, NamedTuple
 
@@ -8,13 +8,12 @@ from numpy.typing import NDArray
 from spliceweave.core.bases import Codes, N
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
+from spliceweave.core.kmer_table import MOST_COPIES, bucket_of
 from spliceweave.graph.poa.partial_order import (
     AHEAD,
     BEHIND,
-    MOST_COPIES,
     NONE,
-    Weave,
-    bucket_of,
+    PartialOrder,
     reorder,
 )
 
@@ -60,7 +59,13 @@ def room_for_anchors(length: int, k: int) -> Anchors:
 
 @inner
 def _follow(
-    weave: Weave, bases: Codes, at: int, stop: int, vertex: int, trail: NDArray[np.int32], to: int
+    graph: PartialOrder,
+    bases: Codes,
+    at: int,
+    stop: int,
+    vertex: int,
+    trail: NDArray[np.int32],
+    to: int,
 ) -> int:
     """Walk from a vertex that matches base `at` towards `stop`, by the heaviest matching edges.
 
@@ -72,90 +77,133 @@ def _follow(
         at += step
         if at == stop:
             break
-        link, vertex, heaviest = weave.first_link[2 * vertex + side], NONE, -1
+        link, vertex, heaviest = graph.first_link[2 * vertex + side], NONE, -1
         while link:
-            edge = weave.links[link]
-            if weave.vertices[edge.to].base == bases[at] and edge.weight > heaviest:
+            edge = graph.links[link]
+            if graph.vertices[edge.to].base == bases[at] and edge.weight > heaviest:
                 vertex, heaviest = edge.to, edge.weight
             link = edge.next
     return at
 
 
 @inner
-def _is_near(weave: Weave, first: int, second: int) -> bool:
+def _is_near(graph: PartialOrder, first: int, second: int) -> bool:
     """Tell whether the second vertex comes soon after the first."""
     for _ in range(_NEAR):
-        first = weave.vertices[first].next
+        first = graph.vertices[first].next
         if first == second:
             return True
     return False
 
 
 @inner
-def _look_ahead(weave: Weave, vertex: int, ahead: NDArray[np.int32]) -> None:
+def _look_ahead(graph: PartialOrder, vertex: int, ahead: NDArray[np.int32]) -> None:
     """List the heaviest path beyond a vertex, and `NONE` beyond its end."""
     for place in range(len(ahead)):
-        link, vertex, heaviest = weave.first_link[2 * vertex + AHEAD], NONE, -1
+        link, vertex, heaviest = graph.first_link[2 * vertex + AHEAD], NONE, -1
         while link:
-            if weave.links[link].weight > heaviest:
-                vertex, heaviest = weave.links[link].to, weave.links[link].weight
-            link = weave.links[link].next
+            if graph.links[link].weight > heaviest:
+                vertex, heaviest = graph.links[link].to, graph.links[link].weight
+            link = graph.links[link].next
         ahead[place] = vertex
 
 
 @inner
-def _find_anchors(weave: Weave, bases: Codes, anchors: Anchors) -> int:
+def _look_up(graph: PartialOrder, kmer: int, hits: NDArray[np.int32]) -> int:
+    """List the kept vertices at which a k-mer starts, and return their number."""
+    count, number = 0, graph.seeds.buckets[bucket_of(graph.seeds, kmer)]
+    while number:
+        seed = graph.seeds.entries[number]
+        if seed.key == kmer and not graph.vertices[seed.vertex].dropped:
+            hits[count] = seed.vertex
+            count += 1
+        number = seed.next
+    return count
+
+
+@inner
+def _resume(graph: PartialOrder, base: int, distance: int, anchors: Anchors) -> int:
+    """List as hits the vertices with this base about `distance` beyond the last anchor."""
+    count = 0
+    for vertex in anchors.ahead[max(distance - _SLIP, 0) : distance + _SLIP + 1]:
+        if vertex != NONE and graph.vertices[vertex].base == base:
+            anchors.hits[count] = vertex
+            count += 1
+    return count
+
+
+@inner
+def _best_hit(
+    graph: PartialOrder,
+    bases: Codes,
+    start: int,
+    hits: NDArray[np.int32],
+    previous: int,
+    trail: NDArray[np.int32],
+    offset: int,
+) -> tuple[int, int]:
+    """Return the hit that matches furthest from base `start`, at least a k-mer, and its end.
+
+    A hit beyond the `previous` anchor's last vertex counts for a k-mer more. The vertices of the
+    best are left in `trail`.
+    """
+    best, best_score, end = wide(NONE), 0, 0
+    for vertex in hits:
+        score = reached = _follow(graph, bases, start, len(bases), wide(vertex), trail, offset)
+        if previous and graph.vertices[vertex].rank > graph.vertices[previous].rank:
+            score += graph.k
+        if reached >= start + graph.k and score >= best_score:
+            best, best_score, end = wide(vertex), score, reached
+    if best and len(hits) > 1:
+        _follow(graph, bases, start, len(bases), best, trail, offset)
+    return best, end
+
+
+@inner
+def _find_anchors(graph: PartialOrder, bases: Codes, anchors: Anchors) -> int:
     """Look up k-mers until one hits, grow it both ways, and go on from its end.
 
     A sequence that is seen to lie in a repeat first tries to go on where it was, so that an error
     does not send it to another copy.
     """
-    k, trail, hits, length = weave.k, anchors.trail, anchors.hits, len(bases)
-    count = used = covered = at = kmer = known = 0
+    k, trail = graph.k, anchors.trail
+    count = used = 0  # Of the anchors, and of the trail.
+    covered, previous = 0, wide(NONE)  # The end of the last anchor, and its last vertex.
+    at = kmer = known = 0
     in_repeat = False
-    while at < length:
+    while at < len(bases):
         kmer = (kmer << 2 | bases[at] & 3) & ((1 << 2 * k) - 1)
         known = known + 1 if bases[at] < N else 0
         at += 1
         if known < k:
             continue
-        start, size = at - k, 0
-        if in_repeat and count and start - covered + _SLIP < len(anchors.ahead):
-            for place in range(max(start - covered - _SLIP, 0), start - covered + _SLIP + 1):
-                hits[size] = vertex = anchors.ahead[place]
-                size += vertex != NONE and weave.vertices[vertex].base == bases[start]
+        start = at - k
+        if in_repeat and previous and start - covered + _SLIP < _LOOK_AHEAD:
+            hits = _resume(graph, wide(bases[start]), start - covered, anchors)
         else:
-            entry = weave.buckets[bucket_of(weave, kmer)]
-            while entry:
-                seed = weave.seeds[entry]
-                entry, hits[size] = seed.next, seed.vertex
-                size += seed.kmer == kmer and not weave.vertices[seed.vertex].dropped
-            if size >= _COPIES_IN_REPEAT and count and not in_repeat:
-                in_repeat, at, known = True, covered, 0
-                _look_ahead(weave, wide(trail[used - 1]), anchors.ahead)
-                continue
-            in_repeat |= size >= _COPIES_IN_REPEAT
-        floor = max(covered - _LONGEST_OVERLAP, 0)
-        offset, best, best_score, end = used - floor, wide(NONE), 0, 0
-        for vertex in hits[:size]:
-            score = reached = _follow(weave, bases, start, length, wide(vertex), trail, offset)
-            if count and weave.vertices[vertex].rank > weave.vertices[trail[used - 1]].rank:
-                score += k
-            if reached >= at and score >= best_score:
-                best, best_score, end = wide(vertex), score, reached
-        if not best:
+            hits = _look_up(graph, kmer, anchors.hits)
+            if hits >= _COPIES_IN_REPEAT and not in_repeat:
+                in_repeat = True
+                if previous:  # Go back, and try to resume.
+                    _look_ahead(graph, previous, anchors.ahead)
+                    at, known = covered, 0
+                    continue
+        if not hits:
             continue
-        if size > 1:
-            _follow(weave, bases, start, length, best, trail, offset)
+        floor = max(covered - _LONGEST_OVERLAP, 0)
+        offset = used - floor
+        vertex, end = _best_hit(graph, bases, start, anchors.hits[:hits], previous, trail, offset)
+        if not vertex:
+            continue
         anchor = anchors.found[count]
-        anchor.start = _follow(weave, bases, start, floor - 1, best, trail, offset) + 1
+        anchor.start = _follow(graph, bases, start, floor - 1, vertex, trail, offset) + 1
         anchor.seed, anchor.end, anchor.offset = start, end, offset
         anchor.arrival = anchor.start + (MARGIN if anchor.start else 0)
         count, used = count + 1, offset + end
+        covered, previous = end, wide(trail[used - 1])
         if in_repeat:
-            _look_ahead(weave, wide(trail[used - 1]), anchors.ahead)
-        at = covered = end
-        known = 0
+            _look_ahead(graph, previous, anchors.ahead)
+        at, known = covered, 0
     return count
 
 
@@ -171,21 +219,21 @@ def _inner_ends(first: Any, second: Any) -> tuple[int, int]:
 
 @inner
 def chain_anchors(
-    weave: Weave, bases: Codes, anchors: Anchors, may_reorder: bool
+    graph: PartialOrder, bases: Codes, anchors: Anchors, may_reorder: bool
 ) -> tuple[int, int]:
     """Put the best chain, last anchor first, in `anchors.chain`. Return its size and its bases.
 
     With `may_reorder`, parallel branches that the sequence passes in turn are first put in turn.
     """
-    found, trail, vertices = anchors.found, anchors.trail, weave.vertices
-    count, best = _find_anchors(weave, bases, anchors), -1
+    found, trail, vertices = anchors.found, anchors.trail, graph.vertices
+    count, best = _find_anchors(graph, bases, anchors), -1
     for number in range(1, count if may_reorder else 0):
         earlier, anchor = found[number - 1], found[number]
         low, high = _inner_ends(earlier, anchor)
         source, target = trail[earlier.offset + low], trail[anchor.offset + high]
-        sure = min(earlier.end - earlier.start, anchor.end - anchor.start) >= 2 * weave.k
+        sure = min(earlier.end - earlier.start, anchor.end - anchor.start) >= 2 * graph.k
         if sure and vertices[source].rank > vertices[target].rank:
-            reorder(weave, wide(source), wide(target))
+            reorder(graph, wide(source), wide(target))
     for number in range(count):
         anchor = found[number]
         anchor.score, anchor.before = anchor.end - anchor.start, -1
@@ -206,8 +254,8 @@ def chain_anchors(
                 high, score = high + 1, score - 1
             # A short match far from its neighbour may be chance.
             shorter, target = min(earlier.score, anchor.end - high), trail[anchor.offset + high]
-            if shorter < 2 * weave.k and not _is_near(weave, wide(source), wide(target)):
-                score -= _CHANCE_COST + weave.k // 2
+            if shorter < 2 * graph.k and not _is_near(graph, wide(source), wide(target)):
+                score -= _CHANCE_COST + graph.k // 2
             if score > anchor.score:
                 anchor.score, anchor.before = score, other
                 anchor.departure, anchor.arrival = low, high

@@ -1,4 +1,4 @@
-"""A splice graph for each cluster: weave its members, drop their errors, and trace them again."""
+"""A splice graph for each cluster: align its members, drop their errors, and trace them again."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -11,13 +11,13 @@ from spliceweave.core.bases import plain, reverse_complement
 from spliceweave.core.sequences import Sequences
 from spliceweave.core.threads import Progress, map_in_order, no_progress
 from spliceweave.graph.graph import Graph
-from spliceweave.graph.poa.builder import MISFIT, Loom
-from spliceweave.graph.poa.dp import Costs
+from spliceweave.graph.poa.builder import MISFIT, GraphBuilder
+from spliceweave.graph.poa.dp import PoaScores
 from spliceweave.graph.poa.grow import Members, Task
 from spliceweave.graph.poa.prune import prune
 from spliceweave.reads.tails import Tails
 
-_COSTS = Costs(match=2, mismatch=4, gap_open=3, gap_extend=2, long_gap=20, longest_end=48)
+_SCORES = PoaScores(match=2, mismatch=4, gap_open=3, gap_extend=2, long_gap=20, longest_end=48)
 # In a large graph a few anchors may be chance, so they count only when nothing else fits.
 _LEAST_ANCHORED, _SURELY_ANCHORED = 24, 48
 # Members wait until the graph reaches them, but only for this many tries each on average.
@@ -61,24 +61,24 @@ def _build(
         codes = plain(members.codes[starts[0] : ends[0]])
         codes = reverse_complement(codes) if reverse[0] else codes
         return Graph.of_sequence(name, codes, (names[0], numbers[0], reverse[0]), shifts[0])
-    loom = Loom(members, _COSTS, shortest_k=12)
-    _vote(loom, np.argsort(starts - ends, kind="stable"))
-    prune(loom.weave)
-    recorded = loom.run(Task.TRACE, np.arange(len(numbers)), 1)
-    return loom.graph(name, recorded, names, numbers, shifts)
+    builder = GraphBuilder(members, _SCORES, shortest_k=12)
+    _vote(builder, np.argsort(starts - ends, kind="stable"))
+    prune(builder.graph)
+    recorded = builder.run(Task.TRACE, np.arange(len(numbers)), 1)
+    return builder.finish(name, recorded, names, numbers, shifts)
 
 
-def _vote(loom: Loom, waiting: Int64s) -> None:
-    """Weave members in. One that touches nothing yet waits, for others may bridge the gap."""
+def _vote(builder: GraphBuilder, waiting: Int64s) -> None:
+    """Add the members. One that touches nothing yet waits, for others may fill the gap."""
     tries = _TRIES * len(waiting)
     while len(waiting) and tries > 0:
-        loom.run(Task.SPELL, waiting[:1], MISFIT)
+        builder.run(Task.SPELL, waiting[:1], MISFIT)
         waiting, needed = waiting[1:], _SURELY_ANCHORED
         while len(waiting) and tries > 0:
-            fitted = loom.run(Task.VOTE, waiting, needed)[0] > 0
+            fitted = builder.run(Task.VOTE, waiting, needed)[0] > 0
             waiting, tries = waiting[~fitted], tries - len(waiting)
             if not fitted.any() and needed == _LEAST_ANCHORED:
                 break
             needed = _SURELY_ANCHORED if fitted.any() else _LEAST_ANCHORED
     if len(waiting):
-        loom.run(Task.SPELL, waiting, _LEAST_ANCHORED)
+        builder.run(Task.SPELL, waiting, _LEAST_ANCHORED)

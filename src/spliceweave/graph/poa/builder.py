@@ -1,4 +1,4 @@
-"""The Python side of weaving: a weave that grows as needed, and the walks recorded on it."""
+"""The Python side of partial-order alignment: a growing graph, and the walks recorded on it."""
 
 from collections.abc import Sequence
 
@@ -9,42 +9,42 @@ from spliceweave.core.arrays import Int64s
 from spliceweave.core.sequences import offsets_of
 from spliceweave.graph.fuse import Walks, fuse
 from spliceweave.graph.graph import Graph
-from spliceweave.graph.poa.dp import Costs, make_aligner
-from spliceweave.graph.poa.grow import Members, Task, make_workspace, weave_members
-from spliceweave.graph.poa.partial_order import VERTICES, empty_weave, enlarged
+from spliceweave.graph.poa.dp import PoaScores, make_aligner
+from spliceweave.graph.poa.grow import Members, Task, align_members, make_buffers
+from spliceweave.graph.poa.partial_order import VERTICES, empty_graph, enlarged
 
 MISFIT = 1 << 62  # As `least_anchored`, this makes a sequence a component of its own.
 
 
-class Loom:
-    """Weaves `Members` into one graph."""
+class GraphBuilder:
+    """Aligns `Members` into one graph."""
 
-    def __init__(self, members: Members, costs: Costs, shortest_k: int) -> None:
+    def __init__(self, members: Members, scores: PoaScores, shortest_k: int) -> None:
         self.members = members
         self._lengths = members.ends - members.starts
         self._longest = longest = int(self._lengths.max())
         # Long enough that few k-mers hit by chance, and short enough to fit 32 bits.
         k = min(max(shortest_k, (longest.bit_length() + 11) // 2), 16)
-        self.weave = empty_weave(4 * longest, k)
-        self._space = make_workspace(make_aligner(costs, longest, k), longest)
+        self.graph = empty_graph(4 * longest, k)
+        self._buffers = make_buffers(make_aligner(scores, longest, k), longest)
 
     def run(
         self, task: Task, chosen: Int64s, least_anchored: int
     ) -> tuple[Int64s, NDArray[np.int32]]:
-        """Return the `results` and `steps` of `weave_members` for all the chosen members."""
+        """Return the `results` and `steps` of `align_members` for all the chosen members."""
         results, parts, done = np.empty(len(chosen), np.int64), [], 0
         records = task in (Task.TRACE, Task.SPELL)
-        room = int(self._lengths[chosen].sum()) // 16 + len(self._space.aligner.columns)
+        room = int(self._lengths[chosen].sum()) // 16 + len(self._buffers.aligner.columns)
         while done < len(chosen):
-            self.weave = enlarged(self.weave, self._longest)
+            self.graph = enlarged(self.graph, self._longest)
             steps = np.empty((room * records, 3), np.int32)
-            arguments = (int(task), least_anchored, self._space, results[done:], steps)
-            count = weave_members(self.weave, self.members, chosen[done:], *arguments)
+            arguments = (int(task), least_anchored, self._buffers, results[done:], steps)
+            count = align_members(self.graph, self.members, chosen[done:], *arguments)
             parts.append(steps[: results[done : done + count].sum()].copy())
             done += count
         return results, np.concatenate(parts)
 
-    def graph(
+    def finish(
         self,
         name: str,
         recorded: tuple[Int64s, NDArray[np.int32]],
@@ -53,7 +53,7 @@ class Loom:
         shifts: Int64s | None = None,
     ) -> Graph:
         """Fuse the recorded walks of all members, in order. Without `shifts` they are untrimmed."""
-        vertices = self.weave.vertices[: self.weave.counts[VERTICES]]
+        vertices = self.graph.vertices[: self.graph.counts[VERTICES]]
         counts, steps = recorded
         whole = shifts is None
         walks = Walks(

@@ -1,4 +1,4 @@
-"""The DP that aligns a stretch of a sequence to a weave, between one anchor and the next.
+"""The DP that aligns a stretch of a sequence to a graph, between one anchor and the next.
 
 For a vertex v with predecessors u, and the first j bases of the stretch between two anchors:
 
@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 from spliceweave.core.bases import Codes, N
 from spliceweave.core.jit import inner
 from spliceweave.graph.poa.anchors import Anchors, room_for_anchors
-from spliceweave.graph.poa.partial_order import AHEAD, BEHIND, VISITS, Weave
+from spliceweave.graph.poa.partial_order import AHEAD, BEHIND, VISITS, PartialOrder
 
 _SLACK = 8  # How many more vertices than bases a path between anchors may have.
 _MOST_CELLS = 1 << 22  # A larger stretch without anchors is taken as unrelated.
@@ -31,7 +31,7 @@ _IMPOSSIBLE = -(1 << 29)
 _NO_ROW, _FREE_START = -1, -2
 
 
-class Costs(NamedTuple):
+class PoaScores(NamedTuple):
     """The scores of the DP, and how many bases it tries beyond the outermost anchors."""
 
     match: int
@@ -51,7 +51,7 @@ class Aligner(NamedTuple):
         rows: The vertices of one DP, by rank.
     """
 
-    costs: Costs
+    scores: PoaScores
     anchors: Anchors
     columns: NDArray[np.int32]
     rows: NDArray[np.int32]
@@ -59,20 +59,20 @@ class Aligner(NamedTuple):
     cells: NDArray[np.int32]
 
 
-def make_aligner(costs: Costs, length: int, k: int) -> Aligner:
+def make_aligner(scores: PoaScores, length: int, k: int) -> Aligner:
     """Make room for sequences of up to this length."""
     rows, distances = np.empty((2, _MOST_ROWS), np.int32)
     cells = np.empty(2 * min(_MOST_CELLS, _MOST_ROWS * (length + 2)), np.int32)
     columns = np.empty((2 * length + _MOST_ROWS, 2), np.int32)
-    return Aligner(costs, room_for_anchors(length, k), columns, rows, distances, cells)
+    return Aligner(scores, room_for_anchors(length, k), columns, rows, distances, cells)
 
 
 @inner
-def _gather_rows(weave: Weave, source: int, sink: int, reach: int, aligner: Aligner) -> int:
+def _gather_rows(graph: PartialOrder, source: int, sink: int, reach: int, aligner: Aligner) -> int:
     """List, by rank, the two anchors and the vertices between them within `reach` of either."""
-    vertices, rows, distances = weave.vertices, aligner.rows, aligner.distances
-    weave.counts[VISITS] += 1
-    visit, count = weave.counts[VISITS], 0
+    vertices, rows, distances = graph.vertices, aligner.rows, aligner.distances
+    graph.counts[VISITS] += 1
+    visit, count = graph.counts[VISITS], 0
     low, high = vertices[source].rank, vertices[sink].rank if sink else 1 << 62
     for side, origin in ((AHEAD, source), (BEHIND, sink)):
         if not origin:
@@ -81,10 +81,10 @@ def _gather_rows(weave: Weave, source: int, sink: int, reach: int, aligner: Alig
         rows[count], distances[count], vertices[origin].visit = origin, 0, visit
         count += 1
         while done < count and distances[done] < reach:
-            link = weave.first_link[2 * rows[done] + side]
+            link = graph.first_link[2 * rows[done] + side]
             while link and count < len(rows) - 1:
-                other = weave.links[link].to
-                link = weave.links[link].next
+                other = graph.links[link].to
+                link = graph.links[link].next
                 if vertices[other].visit != visit and low < vertices[other].rank < high:
                     rows[count], distances[count] = other, distances[done] + 1
                     vertices[other].visit = visit
@@ -105,15 +105,15 @@ def _gather_rows(weave: Weave, source: int, sink: int, reach: int, aligner: Alig
 
 
 @inner
-def _score(costs: Costs, first: int, second: int) -> int:
+def _score(scores: PoaScores, first: int, second: int) -> int:
     if first == N or second == N:
         return 0
-    return costs.match if first == second else -costs.mismatch
+    return scores.match if first == second else -scores.mismatch
 
 
 @inner
-def bridge(
-    weave: Weave,
+def align_between(
+    graph: PartialOrder,
     bases: Codes,
     start: int,
     end: int,
@@ -129,20 +129,20 @@ def bridge(
     # The sink and its base are part of the DP, so that the edge into it is paid for.
     stretch = bases[start : end + (1 if sink else 0)]
     width = len(stretch) + 1
-    height = _gather_rows(weave, source, sink, width + _SLACK, aligner)
+    height = _gather_rows(graph, source, sink, width + _SLACK, aligner)
     size = (height + 1) * width
     if 2 * size > len(aligner.cells) or count + height + end > len(aligner.columns):
         return count
     best, deleted = aligner.cells[:size], aligner.cells[size : 2 * size]
-    cell = _fill(weave, stretch, source, height, aligner, best, deleted)
+    cell = _fill(graph, stretch, source, height, aligner, best, deleted)
     if sink:
         cell = height * width - 1
-    return _trace(weave, stretch, start, source, sink, cell, aligner, best, deleted, count)
+    return _trace(graph, stretch, start, source, sink, cell, aligner, best, deleted, count)
 
 
 @inner
 def _fill(
-    weave: Weave,
+    graph: PartialOrder,
     stretch: Codes,
     source: int,
     height: int,
@@ -155,8 +155,8 @@ def _fill(
     The spare last row of `best` holds each column's maximum over the rows of lower rank, and that
     of `deleted` the best score from which the current row can take a base.
     """
-    vertices, costs, width = weave.vertices, aligner.costs, len(stretch) + 1
-    opening, extend = costs.gap_open + costs.gap_extend, costs.gap_extend
+    vertices, scores, width = graph.vertices, aligner.scores, len(stretch) + 1
+    opening, extend = scores.gap_open + scores.gap_extend, scores.gap_extend
     floor = _IMPOSSIBLE if source else 0
     earlier, diagonal = best[height * width :], deleted[height * width :]
     for j in range(width):
@@ -168,16 +168,16 @@ def _fill(
             above, swapped = best[passed * width :], _IMPOSSIBLE
             for j in range(width):
                 earlier[j] = max(earlier[j], above[j], swapped)
-                swapped = max(swapped, above[j] - costs.long_gap // 4)
+                swapped = max(swapped, above[j] - scores.long_gap // 4)
             passed += 1
         here, gap = best[row * width :], deleted[row * width :]
         for j in range(width):
-            diagonal[j], gap[j] = max(earlier[j] - costs.long_gap, floor), _IMPOSSIBLE
-        link = weave.first_link[2 * vertex + BEHIND]
+            diagonal[j], gap[j] = max(earlier[j] - scores.long_gap, floor), _IMPOSSIBLE
+        link = graph.first_link[2 * vertex + BEHIND]
         while link:
-            before = vertices[weave.links[link].to]
-            link = weave.links[link].next
-            if before.visit == weave.counts[VISITS]:
+            before = vertices[graph.links[link].to]
+            link = graph.links[link].next
+            if before.visit == graph.counts[VISITS]:
                 above, gap_above = best[before.row * width :], deleted[before.row * width :]
                 for j in range(width):
                     diagonal[j] = max(diagonal[j], above[j])
@@ -186,8 +186,8 @@ def _fill(
         inserted, base = _IMPOSSIBLE, vertices[vertex].base
         for j in range(1, width):
             inserted = max(inserted - extend, score - opening)
-            matched = diagonal[j - 1] + _score(costs, base, stretch[j - 1])
-            here[j] = score = max(matched, gap[j], inserted, row_top - costs.long_gap)
+            matched = diagonal[j - 1] + _score(scores, base, stretch[j - 1])
+            here[j] = score = max(matched, gap[j], inserted, row_top - scores.long_gap)
             row_top = max(row_top, score)
             if score > top:
                 top, top_cell = score, row * width + j
@@ -196,7 +196,7 @@ def _fill(
 
 @inner
 def _trace(
-    weave: Weave,
+    graph: PartialOrder,
     stretch: Codes,
     start: int,
     source: int,
@@ -208,34 +208,28 @@ def _trace(
     count: int,
 ) -> int:
     """Trace back from a cell. Ties go to matches, to heavy edges, and so to gaps on the left."""
-    vertices, costs, columns, width = (
-        weave.vertices,
-        aligner.costs,
-        aligner.columns,
-        len(stretch) + 1,
-    )
+    vertices, scores, columns = graph.vertices, aligner.scores, aligner.columns
+    width = len(stretch) + 1
     row, j = cell // width, cell % width
     in_gap = False
     while aligner.rows[row] != source and (j > 0 or source):
         vertex, cell = aligner.rows[row], row * width + j
         # The sink must take its own base, whatever else its cell could do.
-        score = _score(costs, vertices[vertex].base, stretch[j - 1]) if j else _IMPOSSIBLE
+        score = _score(scores, vertices[vertex].base, stretch[j - 1]) if j else _IMPOSSIBLE
         choice, top, heaviest, opens = _NO_ROW, _IMPOSSIBLE, -1, False
-        link = weave.first_link[2 * vertex + BEHIND]
+        link = graph.first_link[2 * vertex + BEHIND]
         while link and (in_gap or j):
-            edge = weave.links[link]
+            edge = graph.links[link]
             link, before = edge.next, vertices[edge.to]
-            if before.visit != weave.counts[VISITS]:
+            if before.visit != graph.counts[VISITS]:
                 continue
             above = before.row * width + j
-            value = max(best[above] - costs.gap_open, deleted[above]) if in_gap else best[above - 1]
+            value = (
+                max(best[above] - scores.gap_open, deleted[above]) if in_gap else best[above - 1]
+            )
             if value > top or (value == top and edge.weight > heaviest):
-                choice, top, heaviest, opens = (
-                    before.row,
-                    value,
-                    edge.weight,
-                    value > deleted[above],
-                )
+                choice, top, heaviest = before.row, value, edge.weight
+                opens = value > deleted[above]
         if in_gap:
             columns[count, 0], columns[count, 1] = -1, vertex
             count, row, in_gap = count + 1, choice, not opens
@@ -243,7 +237,7 @@ def _trace(
         wanted = deleted[cell + width - 1] if vertex == sink else best[cell] - score
         column = j - 1
         if j and top != wanted and (source or wanted):
-            choice, column = _find_jump(weave, aligner, best, width, row, j - 1, wanted)
+            choice, column = _find_jump(graph, aligner, best, width, row, j - 1, wanted)
         elif top != wanted:
             choice = _FREE_START if j else _NO_ROW
         if choice != _NO_ROW:
@@ -258,7 +252,7 @@ def _trace(
         else:
             length = 1
             while best[cell] != best[cell - length] - min(
-                costs.gap_open + length * costs.gap_extend, costs.long_gap
+                scores.gap_open + length * scores.gap_extend, scores.long_gap
             ):
                 length += 1
             j -= length
@@ -267,7 +261,7 @@ def _trace(
 
 @inner
 def _find_jump(
-    weave: Weave,
+    graph: PartialOrder,
     aligner: Aligner,
     best: NDArray[np.int32],
     width: int,
@@ -276,13 +270,13 @@ def _find_jump(
     score: int,
 ) -> tuple[int, int]:
     """Return the row and column from which a long gap reaches column `j` above a row."""
-    rank, cost = weave.vertices[aligner.rows[row]].rank, aligner.costs.long_gap
+    rank, cost = graph.vertices[aligner.rows[row]].rank, aligner.scores.long_gap
     for column in range(j, -1, -1):
         wanted = score + cost + (cost // 4 if column < j else 0)
         for other in range(row):
             if (
                 best[other * width + column] == wanted
-                and weave.vertices[aligner.rows[other]].rank < rank
+                and graph.vertices[aligner.rows[other]].rank < rank
             ):
                 return other, column
     return _NO_ROW, j

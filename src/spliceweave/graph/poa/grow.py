@@ -1,4 +1,4 @@
-"""Adding sequences to a weave, and recording their ways through it."""
+"""Adding sequences to a graph, and recording their ways through it."""
 
 from enum import IntEnum
 from typing import NamedTuple
@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 from spliceweave.core.bases import MASKED, Codes, N
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
-from spliceweave.graph.poa.align import align_to_weave
+from spliceweave.graph.poa.align import align_to_graph
 from spliceweave.graph.poa.dp import Aligner
 from spliceweave.graph.poa.partial_order import (
     AHEAD,
     BEHIND,
     LAST,
     NONE,
-    Weave,
+    PartialOrder,
     add_columns,
     add_link,
     column_edge,
@@ -26,7 +26,7 @@ from spliceweave.graph.poa.partial_order import (
     vertex_in_column,
 )
 
-SHORTEST_BRANCH = 16  # A shorter tip or bubble may be errors.
+SHORTEST_TRUE_BRANCH = 16  # A shorter tip or bubble may be errors.
 LARGEST_SLIP = 2  # The bases by which errors may lengthen or shorten a stretch.
 # Up to this depth every difference gets its vertices. Beyond it, only one that recurs does.
 _SHALLOW = 8
@@ -51,7 +51,7 @@ class Members(NamedTuple):
     reverse: NDArray[np.bool_]
 
 
-class Workspace(NamedTuple):
+class MemberBuffers(NamedTuple):
     """Room for one sequence: its bases, the vertex of each, and which of them changed the graph."""
 
     aligner: Aligner
@@ -60,20 +60,20 @@ class Workspace(NamedTuple):
     is_new: Codes
 
 
-def make_workspace(aligner: Aligner, length: int) -> Workspace:
+def make_buffers(aligner: Aligner, length: int) -> MemberBuffers:
     """Make room for sequences of up to this length."""
     bases, is_new = np.empty((2, length), np.uint8)
-    return Workspace(aligner, bases, np.empty(length, np.int32), is_new)
+    return MemberBuffers(aligner, bases, np.empty(length, np.int32), is_new)
 
 
 @kernel
-def weave_members(
-    weave: Weave,
+def align_members(
+    graph: PartialOrder,
     members: Members,
     chosen: NDArray[np.int64],
     task: int,
     least_anchored: int,
-    space: Workspace,
+    buffers: MemberBuffers,
     results: NDArray[np.int64],
     steps: NDArray[np.int32],
 ) -> int:
@@ -86,32 +86,34 @@ def weave_members(
         steps: Gets rows of `(base, vertex, length)`: consecutive vertices that match consecutive
             bases, or that the member passes without matching if the base is -1.
     """
-    used, columns = 0, space.aligner.columns
+    used, columns = 0, buffers.aligner.columns
     for place in range(len(chosen)):
         member = chosen[place]
-        bases = space.bases[: members.ends[member] - members.starts[member]]
+        bases = buffers.bases[: members.ends[member] - members.starts[member]]
         _load(members, member, bases)
-        if not has_room(weave, len(bases)):
+        if not has_room(graph, len(bases)):
             return place
         grows = task == Task.VOTE or task == Task.SPELL
-        count = align_to_weave(weave, bases, space.aligner, least_anchored, grows)
         records = task == Task.TRACE or task == Task.SPELL
+        count = align_to_graph(graph, bases, buffers.aligner, least_anchored, grows)
         if records and used + max(count, len(bases)) > len(steps):
             return place
-        if grows if count else records:
-            _add(weave, bases, columns[:count], records, space)
+        # A member that is recorded needs a path, so as a misfit it is added even when tracing.
+        is_misfit = count == 0
+        if (grows and not is_misfit) or (records and is_misfit):
+            _add(graph, bases, columns[:count], records, buffers)
             if records:
                 count = len(bases)
                 for at in range(count):
-                    columns[count - 1 - at, 0], columns[count - 1 - at, 1] = at, space.walk[at]
+                    columns[count - 1 - at, 0], columns[count - 1 - at, 1] = at, buffers.walk[at]
         if records:
-            results[place] = _record(weave, bases, columns[:count], steps[used:])
+            results[place] = _record(graph, bases, columns[:count], steps[used:])
             used += results[place]
         else:
             results[place] = 0
             for row in range(count):
                 at, vertex = columns[row, 0], columns[row, 1]
-                results[place] += at >= 0 and weave.vertices[vertex].base == bases[at]
+                results[place] += at >= 0 and graph.vertices[vertex].base == bases[at]
     return len(chosen)
 
 
@@ -129,12 +131,12 @@ def _load(members: Members, member: int, room: Codes) -> None:
 
 @inner
 def _record(
-    weave: Weave, bases: Codes, columns: NDArray[np.int32], steps: NDArray[np.int32]
+    graph: PartialOrder, bases: Codes, columns: NDArray[np.int32], steps: NDArray[np.int32]
 ) -> int:
     count, next_at, next_vertex = 0, -1, NONE
     for row in range(len(columns) - 1, -1, -1):
         at, vertex = columns[row, 0], columns[row, 1]
-        if at >= 0 and weave.vertices[vertex].base != bases[at]:
+        if at >= 0 and graph.vertices[vertex].base != bases[at]:
             at = -1
         if at != next_at or vertex != next_vertex:
             steps[count, 0], steps[count, 1], steps[count, 2] = at, vertex, 0
@@ -146,12 +148,16 @@ def _record(
 
 @inner
 def _add(
-    weave: Weave, bases: Codes, columns: NDArray[np.int32], exactly: bool, space: Workspace
+    graph: PartialOrder,
+    bases: Codes,
+    columns: NDArray[np.int32],
+    exactly: bool,
+    buffers: MemberBuffers,
 ) -> None:
     """Add an aligned sequence: weight where it agrees, and vertices for each stretch between."""
-    vertices, walk = weave.vertices, space.walk
+    vertices, walk = graph.vertices, buffers.walk
     for at in range(len(bases)):
-        walk[at], space.is_new[at] = NONE, False
+        walk[at], buffers.is_new[at] = NONE, False
     last, last_row = -1, len(columns)
     for row in range(len(columns) - 1, -2, -1):
         at, vertex = len(bases), NONE
@@ -161,40 +167,40 @@ def _add(
                 continue
             walk[at] = vertex
             if vertices[vertex].base != bases[at] and (exactly or bases[at] != N):
-                vertex = vertex_in_column(weave, wide(vertex), wide(bases[at]), False)
+                vertex = vertex_in_column(graph, wide(vertex), wide(bases[at]), False)
                 if not vertex:
                     continue
                 walk[at] = vertex
             vertices[vertex].depth += 1
         source = wide(walk[last] if last >= 0 else NONE)
-        link = find_link(weave, source, vertex) if at == last + 1 and vertex else NONE
+        link = find_link(graph, source, vertex) if at == last + 1 and vertex else NONE
         if link:
-            weave.links[link].weight += 1
-            weave.links[link + BEHIND].weight += 1
+            graph.links[link].weight += 1
+            graph.links[link + BEHIND].weight += 1
         elif at > last + 1 or (source and vertex):
             passed = last_row - row - 1
-            weight = 1 if exactly else _vote(weave, source, vertex, at - last - 1, passed)
+            weight = 1 if exactly else _vote(graph, source, vertex, at - last - 1, passed)
             if weight:
-                _add_stretch(weave, bases, last + 1, at, weight, space)
+                _add_stretch(graph, bases, last + 1, at, weight, buffers)
             else:
                 for between in range(last + 1, at):
                     walk[between] = NONE
         last, last_row = at, row
-    index_walk(weave, bases, walk, space.is_new)
+    index_walk(graph, bases, walk, buffers.is_new)
 
 
 @inner
-def _vote(weave: Weave, source: int, sink: int, length: int, passed: int) -> int:
+def _vote(graph: PartialOrder, source: int, sink: int, length: int, passed: int) -> int:
     """Return the weight to give `length` bases that stand for `passed` vertices, or 0 for none.
 
     Errors in a deep gene would otherwise fill the graph with every possible sequence.
     """
-    if length >= SHORTEST_BRANCH:
+    if length >= SHORTEST_TRUE_BRANCH:
         return 1
     if not source or not sink:
-        at_edge = not weave.first_link[2 * source + AHEAD if source else 2 * sink + BEHIND]
+        at_edge = not graph.first_link[2 * source + AHEAD if source else 2 * sink + BEHIND]
         return 1 if at_edge else 0
-    vertex = weave.vertices[source]
+    vertex = graph.vertices[source]
     if vertex.depth <= _SHALLOW or abs(length - passed) > LARGEST_SLIP or length == passed == 0:
         return 1
     vertex.doubts += 1
@@ -206,32 +212,32 @@ def _vote(weave: Weave, source: int, sink: int, length: int, passed: int) -> int
 
 @inner
 def _add_stretch(
-    weave: Weave, bases: Codes, start: int, end: int, weight: int, space: Workspace
+    graph: PartialOrder, bases: Codes, start: int, end: int, weight: int, buffers: MemberBuffers
 ) -> None:
     """Give vertices and edges to bases that mismatch their vertex in `walk`, or that have none."""
-    walk, at = space.walk, start
+    walk, at = buffers.walk, start
     while at < end:
         stop = at + 1
         if walk[at]:
-            walk[at] = vertex_in_column(weave, wide(walk[at]), wide(bases[at]), True)
+            walk[at] = vertex_in_column(graph, wide(walk[at]), wide(bases[at]), True)
         else:
             while stop < end and not walk[stop]:
                 stop += 1
             if at:
-                after = column_edge(weave, wide(walk[at - 1]), wide(AHEAD))
+                after = column_edge(graph, wide(walk[at - 1]), wide(AHEAD))
             else:  # A new start stands just before what follows it, and a new component last.
                 following = wide(walk[stop] if stop < len(bases) else LAST)
-                after = weave.vertices[column_edge(weave, following, wide(BEHIND))].previous
-            first = add_columns(weave, after, bases[at:stop])
+                after = graph.vertices[column_edge(graph, following, wide(BEHIND))].previous
+            first = add_columns(graph, after, bases[at:stop])
             for place in range(at, stop):
                 walk[place] = first + place - at
         at = stop
     for at in range(start, min(end + 1, len(bases))):
-        space.is_new[at] = True
+        buffers.is_new[at] = True
         if at < end:
-            weave.vertices[walk[at]].depth += weight
+            graph.vertices[walk[at]].depth += weight
         if at:
             source, target = wide(walk[at - 1]), wide(walk[at])
-            link = find_link(weave, source, target) or add_link(weave, source, target)
-            weave.links[link].weight += weight
-            weave.links[link + BEHIND].weight += weight
+            link = find_link(graph, source, target) or add_link(graph, source, target)
+            graph.links[link].weight += weight
+            graph.links[link + BEHIND].weight += weight

@@ -6,14 +6,14 @@ from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import Sequences
 from spliceweave.core.threads import Progress, no_progress
 from spliceweave.graph.graph import Graph
-from spliceweave.graph.poa.builder import MISFIT, Loom
-from spliceweave.graph.poa.dp import Costs
+from spliceweave.graph.poa.builder import MISFIT, GraphBuilder
+from spliceweave.graph.poa.dp import PoaScores
 from spliceweave.graph.poa.grow import Members, Task
 
 DEFAULT_THRESHOLD = 0.3
 
 # Haplotypes differ far more than a gene's transcripts do, and have no exons to keep apart.
-_COSTS = Costs(match=2, mismatch=2, gap_open=3, gap_extend=1, long_gap=30, longest_end=500)
+_SCORES = PoaScores(match=2, mismatch=2, gap_open=3, gap_extend=1, long_gap=30, longest_end=500)
 
 
 def merge_sequences(
@@ -37,16 +37,17 @@ def merge_sequences(
         raise SpliceweaveError(f"{what} is empty, and cannot be a path", "Remove it.")
     reverse = np.zeros(len(lengths), np.bool_)
     members = Members(np.asarray(sequences.codes), offsets[:-1], offsets[1:], reverse)
-    loom = Loom(members, _COSTS, shortest_k=7)
+    builder = GraphBuilder(members, _SCORES, shortest_k=7)
     recorded, longest = [], 0
     for number, length in enumerate(lengths.tolist()):
         chosen, matches = np.array([number]), []
-        for reverse[number] in (False, True):
-            matches.append(loom.run(Task.COUNT, chosen, 1)[0][0])
+        for is_reverse in (False, True):
+            members.reverse[number] = is_reverse
+            matches.append(builder.run(Task.COUNT, chosen, 1)[0][0])
         fits = max(matches) >= threshold * min(length, longest)
-        reverse[number] = fits and matches[1] > matches[0]
-        recorded.append(loom.run(Task.SPELL, chosen, 1 if fits else MISFIT))
+        members.reverse[number] = fits and matches[1] > matches[0]
+        recorded.append(builder.run(Task.SPELL, chosen, 1 if fits else MISFIT))
         longest = max(longest, length)
         progress(number + 1, len(lengths))
     counts, steps = map(np.concatenate, zip(*recorded, strict=True))
-    return loom.graph(name, (counts, steps), sequences.names, np.arange(len(lengths)))
+    return builder.finish(name, (counts, steps), sequences.names, np.arange(len(lengths)))

@@ -4,7 +4,7 @@ Vertices form a linked list in topological order, and each has a `rank` that ris
 Ranks are far apart, so a new vertex finds a rank between its neighbours without any sorting.
 Alternative bases of one column are neighbours with equal ranks.
 
-Vertices 0 and 1 are the two ends of the list. Link 0 and seed 0 end their chains.
+Vertices 0 and 1 are the two ends of the list. Link 0 ends every chain of links.
 """
 
 from typing import Any, NamedTuple
@@ -14,14 +14,23 @@ from numpy.typing import NDArray
 
 from spliceweave.core.bases import Codes, N
 from spliceweave.core.integers import wide
-from spliceweave.core.jit import inner, kernel
+from spliceweave.core.jit import inner
+from spliceweave.core.kmer_table import (
+    MOST_COPIES,
+    KmerTable,
+    add_entry,
+    bucket_of,
+    count_copies,
+    empty_table,
+    entry_type,
+    with_room,
+)
 
 NONE, LAST = 0, 1
 AHEAD, BEHIND = 0, 1
-VERTICES, LINKS, SEEDS, VISITS = range(4)
+VERTICES, LINKS, VISITS = range(3)
 
 _SPACING = 1 << 32
-MOST_COPIES = 8
 _LONGEST_REORDERING = 1 << 14  # In columns.
 
 _VERTEX = np.dtype(
@@ -39,78 +48,69 @@ _VERTEX = np.dtype(
     align=True,
 )
 _LINK = np.dtype([("to", np.int32), ("next", np.int32), ("weight", np.int32)], align=True)
-_SEED = np.dtype([("kmer", np.uint32), ("vertex", np.int32), ("next", np.int32)], align=True)
+_SEED = entry_type(("vertex", np.int32))
 
 
-class Weave(NamedTuple):
+class PartialOrder(NamedTuple):
     """A growing graph, and a hash table from k-mers to the vertices where they start.
 
     Attributes:
         first_link: The links of vertex `v` start at `first_link[2 * v + AHEAD or BEHIND]`.
         links: An edge is an even link that points ahead, and the next one, which points behind.
-        counts: How many `VERTICES`, `LINKS` and `SEEDS` are in use, and the `VISITS` so far.
+        counts: How many `VERTICES` and `LINKS` are in use, and the `VISITS` so far.
     """
 
     vertices: NDArray[Any]
     first_link: NDArray[np.int32]
     links: NDArray[Any]
-    buckets: NDArray[np.int32]
-    seeds: NDArray[Any]
+    seeds: KmerTable
     counts: NDArray[np.int64]
     k: int
 
 
-def empty_weave(capacity: int, k: int) -> Weave:
+def empty_graph(capacity: int, k: int) -> PartialOrder:
     """Make a graph with room for about `capacity` vertices."""
     capacity += 2
     vertices = np.zeros(capacity, _VERTEX)
     vertices["next"][NONE], vertices["rank"][LAST] = LAST, 1 << 62
-    return Weave(
+    return PartialOrder(
         vertices,
         np.zeros(2 * capacity, np.int32),
         np.empty(4 * capacity, _LINK),
-        np.zeros(1 << (capacity // 2).bit_length(), np.int32),
-        np.empty(2 * capacity, _SEED),
-        np.array([2, 2, 1, 0]),
+        empty_table(_SEED, 2 * capacity),
+        np.array([2, 2, 0]),
         k,
     )
 
 
-def enlarged(weave: Weave, length: int) -> Weave:
-    """Return the weave, or a larger copy of it, with room for a sequence of this length."""
-    vertices, links, seeds = weave.counts[:VISITS].tolist()
-    capacity = max(vertices + length, links // 4 + length, seeds // 2 + length)
-    if capacity <= len(weave.vertices):
-        return weave
-    larger = empty_weave(2 * capacity, weave.k)._replace(counts=weave.counts)
-    larger.vertices[:vertices] = weave.vertices[:vertices]
-    larger.first_link[: 2 * vertices] = weave.first_link[: 2 * vertices]
-    larger.links[:links], larger.seeds[:seeds] = weave.links[:links], weave.seeds[:seeds]
-    _rehash(larger)
+def enlarged(graph: PartialOrder, length: int) -> PartialOrder:
+    """Return the graph, or a larger copy of it, with room for a sequence of this length."""
+    graph = graph._replace(seeds=with_room(graph.seeds, length))
+    vertices, links = graph.counts[:VISITS].tolist()
+    capacity = max(vertices, links // 4) + length
+    if capacity <= len(graph.vertices):
+        return graph
+    larger = empty_graph(2 * capacity, graph.k)._replace(seeds=graph.seeds, counts=graph.counts)
+    larger.vertices[:vertices] = graph.vertices[:vertices]
+    larger.first_link[: 2 * vertices] = graph.first_link[: 2 * vertices]
+    larger.links[:links] = graph.links[:links]
     return larger
 
 
-@kernel
-def _rehash(weave: Weave) -> None:
-    for entry in range(1, weave.counts[SEEDS]):
-        bucket = bucket_of(weave, wide(weave.seeds[entry].kmer))
-        weave.seeds[entry].next, weave.buckets[bucket] = weave.buckets[bucket], entry
-
-
 @inner
-def has_room(weave: Weave, length: int) -> bool:
+def has_room(graph: PartialOrder, length: int) -> bool:
     """Tell whether a sequence of this length fits, even if all of it is new."""
     return (
-        weave.counts[VERTICES] + length <= len(weave.vertices)
-        and weave.counts[LINKS] + 2 * length <= len(weave.links)
-        and weave.counts[SEEDS] + length <= len(weave.seeds)
+        graph.counts[VERTICES] + length <= len(graph.vertices)
+        and graph.counts[LINKS] + 2 * length <= len(graph.links)
+        and graph.seeds.size[0] + length <= len(graph.seeds.entries)
     )
 
 
 @inner
-def _insert_vertex(weave: Weave, after: int, rank: int, base: int) -> int:
-    vertices, number = weave.vertices, weave.counts[VERTICES]
-    weave.counts[VERTICES] += 1
+def _insert_vertex(graph: PartialOrder, after: int, rank: int, base: int) -> int:
+    vertices, number = graph.vertices, graph.counts[VERTICES]
+    graph.counts[VERTICES] += 1
     vertices[number].rank, vertices[number].base = rank, base
     _splice(vertices, after, number)
     return number
@@ -124,9 +124,9 @@ def _splice(vertices: NDArray[Any], after: int, vertex: int) -> None:
 
 
 @inner
-def column_edge(weave: Weave, vertex: int, side: int) -> int:
+def column_edge(graph: PartialOrder, vertex: int, side: int) -> int:
     """Return the last (`AHEAD`) or the first (`BEHIND`) vertex of a column."""
-    vertices = weave.vertices
+    vertices = graph.vertices
     while True:
         other = vertices[vertex].next if side == AHEAD else vertices[vertex].previous
         if vertices[other].rank != vertices[vertex].rank:
@@ -135,27 +135,27 @@ def column_edge(weave: Weave, vertex: int, side: int) -> int:
 
 
 @inner
-def vertex_in_column(weave: Weave, vertex: int, base: int, may_add: bool) -> int:
+def vertex_in_column(graph: PartialOrder, vertex: int, base: int, may_add: bool) -> int:
     """Return the vertex with this base in the column of another, or else add it or give `NONE`."""
-    vertices = weave.vertices
-    other = column_edge(weave, vertex, wide(BEHIND))
+    vertices = graph.vertices
+    other = column_edge(graph, vertex, wide(BEHIND))
     while vertices[other].rank == vertices[vertex].rank:
         if vertices[other].base == base:
             return other
         other = wide(vertices[other].next)
-    return _insert_vertex(weave, vertex, vertices[vertex].rank, base) if may_add else NONE
+    return _insert_vertex(graph, vertex, vertices[vertex].rank, base) if may_add else NONE
 
 
 @inner
-def add_columns(weave: Weave, after: int, bases: Codes) -> int:
+def add_columns(graph: PartialOrder, after: int, bases: Codes) -> int:
     """Put new vertices after the last of a column. They are numbered from the one returned."""
-    vertices = weave.vertices
+    vertices = graph.vertices
     if vertices[vertices[after].next].rank - vertices[after].rank <= len(bases):
         _spread_ranks(vertices)
     rank = vertices[after].rank
     step = min((vertices[vertices[after].next].rank - rank) // (len(bases) + 1), _SPACING)
     for place in range(len(bases)):
-        after = _insert_vertex(weave, after, rank + step * (place + 1), wide(bases[place]))
+        after = _insert_vertex(graph, after, rank + step * (place + 1), wide(bases[place]))
     return after - len(bases) + 1
 
 
@@ -170,28 +170,28 @@ def _spread_ranks(vertices: NDArray[Any]) -> None:
 
 
 @inner
-def reorder(weave: Weave, first: int, second: int) -> None:
+def reorder(graph: PartialOrder, first: int, second: int) -> None:
     """Make the first vertex rank below the second, unless a path or a column forbids it.
 
     Whatever between the two depends on the second moves to just after the first.
     """
-    vertices = weave.vertices
-    last = column_edge(weave, first, wide(AHEAD))
-    start = vertex = column_edge(weave, second, wide(BEHIND))
-    weave.counts[VISITS] += 1
-    visit = vertices[start].visit = weave.counts[VISITS]
+    vertices = graph.vertices
+    last = column_edge(graph, first, wide(AHEAD))
+    start = vertex = column_edge(graph, second, wide(BEHIND))
+    graph.counts[VISITS] += 1
+    visit = vertices[start].visit = graph.counts[VISITS]
     for _ in range(_LONGEST_REORDERING):
-        end = column_edge(weave, vertex, wide(AHEAD))
+        end = column_edge(graph, vertex, wide(AHEAD))
         if vertices[end].visit == visit or vertex == start:
             if end == last:
                 return
             while vertex != vertices[end].next:
                 vertices[vertex].visit = visit
-                link = weave.first_link[2 * vertex + AHEAD]
+                link = graph.first_link[2 * vertex + AHEAD]
                 while link:
-                    other = wide(weave.links[link].to)
-                    vertices[column_edge(weave, other, wide(AHEAD))].visit = visit
-                    link = weave.links[link].next
+                    other = wide(graph.links[link].to)
+                    vertices[column_edge(graph, other, wide(AHEAD))].visit = visit
+                    link = graph.links[link].next
                 vertex = wide(vertices[vertex].next)
         elif end == last:
             break
@@ -210,36 +210,30 @@ def reorder(weave: Weave, first: int, second: int) -> None:
 
 
 @inner
-def find_link(weave: Weave, source: int, target: int) -> int:
+def find_link(graph: PartialOrder, source: int, target: int) -> int:
     """Return the link that points ahead from one vertex to another, or `NONE`."""
-    link = weave.first_link[2 * source + AHEAD]
-    while link and weave.links[link].to != target:
-        link = weave.links[link].next
+    link = graph.first_link[2 * source + AHEAD]
+    while link and graph.links[link].to != target:
+        link = graph.links[link].next
     return link
 
 
 @inner
-def add_link(weave: Weave, source: int, target: int) -> int:
+def add_link(graph: PartialOrder, source: int, target: int) -> int:
     """Add an edge of no weight, and return its link that points ahead."""
-    number = weave.counts[LINKS]
-    weave.counts[LINKS] += 2
+    number = graph.counts[LINKS]
+    graph.counts[LINKS] += 2
     for side, start, end in ((AHEAD, source, target), (BEHIND, target, source)):
-        link = weave.links[number + side]
-        link.to, link.next, link.weight = end, weave.first_link[2 * start + side], 0
-        weave.first_link[2 * start + side] = number + side
+        link = graph.links[number + side]
+        link.to, link.next, link.weight = end, graph.first_link[2 * start + side], 0
+        graph.first_link[2 * start + side] = number + side
     return number
 
 
 @inner
-def bucket_of(weave: Weave, kmer: int) -> int:
-    """Return the place of a k-mer's chain in `weave.buckets`."""
-    return (kmer * 0x1E3779B97F4A7C15 >> 32) & (len(weave.buckets) - 1)
-
-
-@inner
-def index_walk(weave: Weave, bases: Codes, walk: NDArray[np.int32], is_new: Codes) -> None:
+def index_walk(graph: PartialOrder, bases: Codes, walk: NDArray[np.int32], is_new: Codes) -> None:
     """Index the k-mers of a sequence that hold a new vertex or edge. Simple repeats stay out."""
-    k, kmer, known, last_new = weave.k, 0, 0, -len(bases) - weave.k
+    k, kmer, known, last_new = graph.k, 0, 0, -len(bases) - graph.k
     mask = (1 << 2 * k) - 1
     for place in range(len(bases)):
         kmer = (kmer << 2 | bases[place] & 3) & mask
@@ -250,14 +244,15 @@ def index_walk(weave: Weave, bases: Codes, walk: NDArray[np.int32], is_new: Code
             continue
         if kmer >> 6 == kmer & mask >> 6 or kmer >> 8 == kmer & mask >> 8:  # Periods 1 to 4.
             continue
-        bucket, vertex, copies = bucket_of(weave, kmer), walk[place - k + 1], 0
-        entry = weave.buckets[bucket]
-        while entry:
-            if weave.seeds[entry].kmer == kmer:
-                copies += MOST_COPIES if weave.seeds[entry].vertex == vertex else 1
-            entry = weave.seeds[entry].next
-        if copies < MOST_COPIES:
-            seed = weave.seeds[weave.counts[SEEDS]]
-            seed.kmer, seed.vertex, seed.next = kmer, vertex, weave.buckets[bucket]
-            weave.buckets[bucket] = weave.counts[SEEDS]
-            weave.counts[SEEDS] += 1
+        _index_kmer(graph.seeds, kmer, wide(walk[place - k + 1]))
+
+
+@inner
+def _index_kmer(seeds: KmerTable, kmer: int, vertex: int) -> None:
+    number = seeds.buckets[bucket_of(seeds, kmer)]
+    while number:
+        if seeds.entries[number].key == kmer and seeds.entries[number].vertex == vertex:
+            return
+        number = seeds.entries[number].next
+    if count_copies(seeds, kmer) < MOST_COPIES:
+        add_entry(seeds, kmer).vertex = vertex
