@@ -13,7 +13,14 @@ from spliceweave.genefinding.codons import (
 )
 from spliceweave.genefinding.guide import Corridor
 from spliceweave.genefinding.signals import make_track, read_signals
-from spliceweave.genefinding.table import BETWEEN, NEVER, POSSIBLE, Costs, fill_table, to_units
+from spliceweave.genefinding.table import (
+    BETWEEN,
+    FORBIDDEN,
+    POSSIBLE,
+    GeneCosts,
+    fill_gene_table,
+    to_units,
+)
 from spliceweave.genefinding.traceback import trace_genes
 from tests.genefinding.oracle import logodds_cells
 
@@ -31,11 +38,11 @@ def test_every_cell_equals_the_oracles_and_traces_back_to_a_gene(seed):
         for codes in (a, b)
     ]
     pairs = to_units(conservation_scores(Divergence(1.0)))
-    pairs[IS_STOP] = pairs[:, IS_STOP] = NEVER
-    costs = Costs(rng.choice([4, 7]), 300, 250, 100, 50, rng.choice([0, 400, -NEVER]))
+    pairs[IS_STOP] = pairs[:, IS_STOP] = FORBIDDEN
+    costs = GeneCosts(rng.choice([4, 7]), 300, 250, 100, 50, rng.choice([0, 400, -FORBIDDEN]))
     line, reach = np.arange(len(a) + 1) * len(b) // len(a), rng.choice([12, 100])
     corridor = Corridor((line - reach).clip(0), (line + reach).clip(max=len(b) + 1))
-    table, exits = fill_table(*tracks, pairs, line, costs, corridor)
+    table, exits = fill_gene_table(*tracks, pairs, line, costs, corridor)
 
     filled = {
         (i, j): score

@@ -11,7 +11,7 @@ from spliceweave.inference.counts import (
     substitution_scores,
     total_counts,
 )
-from spliceweave.inference.expectation import Corridor, expected_counts
+from spliceweave.inference.expectation import BandedPair, expected_counts
 from spliceweave.inference.genomes import InferenceSettings, infer_genome_scores
 from spliceweave.inference.iteration import Outcome
 from spliceweave.simulation.pairs import PairModel, simulate_pair
@@ -49,7 +49,7 @@ def test_expected_counts_equal_a_sum_over_every_path():
             else:
                 counts[25:] += last == "M", 1
         total, sums = total + weight, sums + weight * counts
-    found = expected_counts(Corridor(target, query, np.zeros(6, int), np.full(6, 7)), guess)
+    found = expected_counts(BandedPair(target, query, np.zeros(6, int), np.full(6, 7)), guess)
     assert found.pairs == pytest.approx(sums[:25].reshape(5, 5)[:4, :4] / total)
     assert (found.gaps, found.gap_columns) == pytest.approx(sums[25:] / total)
 

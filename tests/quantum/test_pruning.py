@@ -6,7 +6,7 @@ from scipy.linalg import expm
 
 from spliceweave.core.bases import N
 from spliceweave.quantum.model import RevModel
-from spliceweave.quantum.pruning import prune, root_probabilities, transition_gradient
+from spliceweave.quantum.pruning import partial_likelihoods, root_probabilities, transition_gradient
 from tests.quantum.evolution import random_model, random_tree
 
 
@@ -30,7 +30,7 @@ def test_pruning_equals_enumeration(seed):
     tree, model = random_tree(rng, rng.integers(2, 6)), random_model(rng)
     columns = rng.integers(0, 5, (len(tree.species), 6), np.uint8)
     joint = np.array([joint_by_enumeration(tree, model, column) for column in columns.T])
-    pruned = prune(tree, model.frequencies, model.transitions(tree.lengths), columns)
+    pruned = partial_likelihoods(tree, model.frequencies, model.transitions(tree.lengths), columns)
     assert np.exp(pruned.log_likelihoods) == pytest.approx(joint.sum(axis=1))
     assert root_probabilities(tree, model, columns) == pytest.approx(joint / joint.sum(1)[:, None])
 
@@ -41,7 +41,9 @@ def test_gradient_equals_differences():
     columns, counts = rng.integers(0, 5, (6, 20), np.uint8), rng.uniform(1, 5, 20)
     transitions = model.transitions(tree.lengths)
     nudge = 1e-8 * rng.normal(size=transitions.shape)
-    before, after = (prune(tree, model.frequencies, transitions + n, columns) for n in (0, nudge))
+    before, after = (
+        partial_likelihoods(tree, model.frequencies, transitions + n, columns) for n in (0, nudge)
+    )
     change = (after.log_likelihoods - before.log_likelihoods) @ counts
     gradient = transition_gradient(tree, transitions, before, counts)
     assert np.vdot(gradient, nudge) == pytest.approx(change, rel=1e-4)

@@ -7,7 +7,7 @@ from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.decoys import decoy_curve
 from spliceweave.evaluation.score_sets import Comparison, Evaluation
 from spliceweave.report.genes import GeneGallery
-from spliceweave.report.page import Sample, render_report
+from spliceweave.report.page import RunRequest, render_report
 from spliceweave.report.statistics import RunStatistics
 from spliceweave.splicing.defaults import default_scoring
 from tests.evaluation.planted import placements_of
@@ -31,5 +31,5 @@ def page_of(homes, title="sample", **fields):
     )
     run = RunStatistics.of(placements, transcripts, genome)
     return "".join(
-        render_report(Sample(title, title, title, names, 0.01), run, evaluation, gallery)
+        render_report(RunRequest(title, title, title, names, 0.01), run, evaluation, gallery)
     )

@@ -8,7 +8,7 @@ from spliceweave.formats.evaluation import write_events, write_events_header
 from spliceweave.formats.output import open_output
 from spliceweave.pipeline.job import running
 from spliceweave.report.genes import GeneGallery
-from spliceweave.report.page import Sample, render_report
+from spliceweave.report.page import RunRequest, render_report
 from spliceweave.report.statistics import RunStatistics
 
 with running(snakemake):
@@ -22,7 +22,7 @@ with running(snakemake):
             write_events(file, locus)
             gallery.add(locus)
     sources = (Path(each.source).name for each in prepared)
-    sample = Sample(params.name, *sources, transcripts.names, params.fdr)
+    sample = RunRequest(params.name, *sources, transcripts.names, params.fdr)
     run = RunStatistics.of(placements, transcripts, genome)
     with open_output(snakemake.output.page) as file:
         file.writelines(render_report(sample, run, store.load(files.evaluation), gallery))

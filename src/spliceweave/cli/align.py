@@ -49,6 +49,7 @@ _SCORE = Number(0, 100_000)
 @threads_option
 @output_option
 def command(
+    *,
     graph: Path,
     genome: Path,
     format_: str,

@@ -40,6 +40,7 @@ from spliceweave.quantum.ancestor import reconstruct_ancestor
 )
 @output_option
 def command(
+    *,
     maf: Path,
     tree: Path,
     exclude: tuple[str, ...],

@@ -38,6 +38,7 @@ _MISSING_EXON = GapCost(20, 0.02)
 @threads_option
 @output_option
 def command(
+    *,
     first: Path,
     second: Path,
     min_score: float | None,

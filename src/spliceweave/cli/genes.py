@@ -29,7 +29,7 @@ from spliceweave.genefinding.finder import (
 
 _PENALTY = Number(0, LARGEST_PENALTY)
 
-Pair = tuple[Named, Named]
+NamedPair = tuple[Named, Named]
 Reference = dict[str, list[Span]]
 
 
@@ -68,6 +68,7 @@ Reference = dict[str, list[Span]]
 @threads_option
 @output_option
 def command(
+    *,
     first: Path,
     second: Path,
     model: str,
@@ -89,7 +90,7 @@ def command(
     references = _read_references(reference, pairs)
     pairs_named = _distinctly_named(pairs)
 
-    def find(pair: Pair) -> GenePair | None:
+    def find(pair: NamedPair) -> GenePair | None:
         return find_genes(pair[0][1], pair[1][1], chosen, strand == "both")
 
     with ExitStack() as files:
@@ -134,7 +135,7 @@ def _model(name: str, settings: dict[str, Any]) -> LogOddsModel | PedersenModel:
     return PedersenModel(name == "extended", **settings)
 
 
-def _distinctly_named(pairs: list[Pair]) -> list[Pair]:
+def _distinctly_named(pairs: list[NamedPair]) -> list[NamedPair]:
     """Rename the sequences of B whose names A has too, since one GFF3 file holds both."""
     first_names = {name for (name, _), _ in pairs}
     taken = first_names | {name for _, (name, _) in pairs}
@@ -146,7 +147,7 @@ def _distinctly_named(pairs: list[Pair]) -> list[Pair]:
     return [(a, (name + suffix * (name in first_names), codes)) for a, (name, codes) in pairs]
 
 
-def _read_references(paths: tuple[Path, ...], pairs: list[Pair]) -> dict[int, Reference]:
+def _read_references(paths: tuple[Path, ...], pairs: list[NamedPair]) -> dict[int, Reference]:
     """Return the true coding exons of each side that the annotations cover."""
     references: dict[int, Reference] = {}
     for number, path in enumerate(paths):
@@ -174,7 +175,7 @@ def _read_references(paths: tuple[Path, ...], pairs: list[Pair]) -> dict[int, Re
 
 
 def _accuracy(
-    references: dict[int, Reference], pairs: list[Pair], results: list[GenePair | None]
+    references: dict[int, Reference], pairs: list[NamedPair], results: list[GenePair | None]
 ) -> Iterator[str]:
     for side, reference in references.items():
         total = CodingCounts()

@@ -83,6 +83,7 @@ def _switch(flag: str, name: str, help: str) -> Any:
 @_number("--inner", help="Interpolate between alignments, with this threshold.")
 @_number("--evalue", "max_evalue", kind=Number(1e-300, 1e300), help="The highest E-value.")
 def command(
+    *,
     target: Path,
     query: Path,
     output: Path,

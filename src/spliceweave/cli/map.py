@@ -43,6 +43,7 @@ _COST, _POSITIVE_COST = Number(0, 1000), Number(1, 1000)
 @threads_option
 @output_option
 def command(
+    *,
     graph: Path,
     reads: Path,
     fuzziness: int | None,

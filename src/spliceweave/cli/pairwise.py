@@ -13,7 +13,7 @@ from spliceweave.core.scoring import GapCost
 from spliceweave.formats.output import open_output
 from spliceweave.formats.pairs import Named, alignment_lines, gapped_rows, score_text, text_record
 from spliceweave.formats.sam import sam_header, sam_line
-from spliceweave.pairwise.align import Mode, align_pair, longest_common_subsequence, score_pair
+from spliceweave.pairwise.align import PairMode, align_pair, longest_common_subsequence, score_pair
 from spliceweave.pairwise.problem import Gaps
 
 
@@ -22,7 +22,7 @@ from spliceweave.pairwise.problem import Gaps
 @click.argument("second", metavar="B", type=FILE)
 @click.option(
     "--mode",
-    type=click.Choice(get_args(Mode)),
+    type=click.Choice(get_args(PairMode)),
     default="global",
     show_default=True,
     help="Align both whole, any part of each, or both with free gaps at their ends.",
@@ -40,9 +40,10 @@ from spliceweave.pairwise.problem import Gaps
 def command(
     context: click.Context,
     /,
+    *,
     first: Path,
     second: Path,
-    mode: Mode,
+    mode: PairMode,
     gap_log: float | None,
     band: int | None,
     lcs: bool,

@@ -23,6 +23,7 @@ from spliceweave.seeding.sensitivity import Homology, find_seed, sensitivity
 @click.option("--search", is_flag=True, help="Also look for a better order of each seed's letters.")
 @click.option("--tries", type=Number(1, 10**6), default=300, help="Patterns that a search rates.")
 def command(
+    *,
     seeds: tuple[Seed, ...],
     output: Path,
     transition: int,

@@ -16,7 +16,7 @@ from spliceweave.formats.sequences import read_sequences
 from spliceweave.formats.text import decode_text, open_bytes, read_lines, split_lines, text_blocks
 from spliceweave.quantum.alphabet import FEWEST_SYMBOLS, MOST_SYMBOLS
 from spliceweave.quantum.ancestor import Ancestor, Reconstruction
-from spliceweave.quantum.model import PAIRS
+from spliceweave.quantum.model import EXCHANGES
 
 MAGIC = "##quantum-dna"
 VERSION = 1
@@ -30,7 +30,7 @@ def write_ancestor(file: TextIO, reconstruction: Reconstruction) -> None:
     """Write an ancestor, with its model as comments."""
     ancestor, model, tree, distance = reconstruction
     frequencies = zip("ACGT", model.frequencies, strict=True)
-    rates = zip(PAIRS, model.rates, strict=True)
+    rates = zip(EXCHANGES, model.rates, strict=True)
     lines = [
         f"{MAGIC} version={VERSION}",
         f"# tree {tree_text(tree)}",

@@ -1,6 +1,6 @@
 """The genetic code, and what tells a pair of homologous codons from chance.
 
-A codon's number is its bases read in base 4. `UNKNOWN` stands for any codon with an N.
+A codon's number is its bases read in base 4. `UNKNOWN_CODON` stands for any codon with an N.
 """
 
 from functools import cache, lru_cache
@@ -12,9 +12,9 @@ import numpy as np
 from spliceweave.core.arrays import Floats, Int32s
 from spliceweave.core.bases import Codes, N, plain
 
-UNKNOWN = 64
+UNKNOWN_CODON = 64
 AMINO_ACIDS = "KNKNTTTTRSRSIIMIQHQHPPPPRRRRLLLLEDEDAAAAGGGGVVVV*Y*YSSSS*CWCLFLFX"
-START = AMINO_ACIDS.index("M")
+START_CODON = AMINO_ACIDS.index("M")
 IS_STOP = np.array([letter == "*" for letter in AMINO_ACIDS])
 BASES = np.array(list(product(range(4), repeat=3)))
 
@@ -35,7 +35,7 @@ _ABUNDANCE = {
     for letter in letters
 }
 _TRANSITION_BIAS = 3.0
-_SYNONYMS = np.equal.outer(list(AMINO_ACIDS[:UNKNOWN]), list(AMINO_ACIDS[:UNKNOWN]))
+_SYNONYMS = np.equal.outer(list(AMINO_ACIDS[:UNKNOWN_CODON]), list(AMINO_ACIDS[:UNKNOWN_CODON]))
 
 
 class Divergence(NamedTuple):
@@ -68,7 +68,7 @@ def codons_ending(codes: Codes) -> Int32s:
     padded = np.concatenate(([N] * 3, plain(codes))).astype(np.int32)
     first, second, third = padded[:-2], padded[1:-1], padded[2:]
     known = (first < N) & (second < N) & (third < N)
-    return np.where(known, 16 * first + 4 * second + third, UNKNOWN).astype(np.int32)
+    return np.where(known, 16 * first + 4 * second + third, UNKNOWN_CODON).astype(np.int32)
 
 
 def translate(codes: Codes) -> str:
@@ -93,7 +93,7 @@ def codon_usage(background: Floats, usage: Usage) -> Floats:
     codons follow the background, but for the bias of the third base.
     """
     weights = background * np.where(np.isin(BASES[:, 2], (1, 2)), usage.third_base_bias, 1)
-    abundance = np.array([_ABUNDANCE.get(letter, 0) for letter in AMINO_ACIDS[:UNKNOWN]])
+    abundance = np.array([_ABUNDANCE.get(letter, 0) for letter in AMINO_ACIDS[:UNKNOWN_CODON]])
     pull = (background @ _SYNONYMS / _SYNONYMS.sum(axis=0)) ** (1 / 3)
     typical = abundance * pull * weights / (weights @ _SYNONYMS)
     chances = (abundance > 0) * background * (typical / background) ** usage.strength
@@ -105,9 +105,9 @@ def _spectrum(acceptance: float, by_similarity: bool) -> tuple[Floats, Floats]:
     """Decompose the rates of one class of codons (after Goldman and Yang 1994)."""
     changes = BASES[:, None] ^ BASES
     rates = np.where(changes.sum(axis=2) == 2, _TRANSITION_BIAS, 1) / (_TRANSITION_BIAS + 2)
-    sense = ~IS_STOP[:UNKNOWN]
+    sense = ~IS_STOP[:UNKNOWN_CODON]
     rates *= ((changes > 0).sum(axis=2) == 1) & np.outer(sense, sense)
-    similarity = 2 ** (amino_acid_scores("BLOSUM62")[:UNKNOWN, :UNKNOWN] / 2)
+    similarity = 2 ** (amino_acid_scores("BLOSUM62")[:UNKNOWN_CODON, :UNKNOWN_CODON] / 2)
     rates *= np.where(_SYNONYMS, 1, acceptance * similarity**by_similarity)
     values, vectors = np.linalg.eigh(rates - np.diag(rates.sum(axis=1)))
     return values, vectors
@@ -128,7 +128,7 @@ def conservation_scores(divergence: Divergence) -> Floats:
         for pace in (0.5, 1.5)
     )
     astray = 0.03 * freedom * min(distance, 1)  # Codons that a gap has put out of register.
-    return np.pad(np.log2((1 - astray) * chances * UNKNOWN + astray), (0, 1))
+    return np.pad(np.log2((1 - astray) * chances * UNKNOWN_CODON + astray), (0, 1))
 
 
 def fit_divergence(first: Int32s, second: Int32s) -> Divergence:

@@ -17,7 +17,15 @@ from spliceweave.genefinding.codons import (
 from spliceweave.genefinding.guide import Corridor, Guide, make_guide
 from spliceweave.genefinding.signals import Signals, make_track, read_signals
 from spliceweave.genefinding.structure import Structure
-from spliceweave.genefinding.table import BETWEEN, BIT, NEVER, POSSIBLE, Costs, fill_table, to_units
+from spliceweave.genefinding.table import (
+    BETWEEN,
+    BIT,
+    FORBIDDEN,
+    POSSIBLE,
+    GeneCosts,
+    fill_gene_table,
+    to_units,
+)
 from spliceweave.genefinding.traceback import Parse, trace_genes
 
 _USAGES = [Usage(1.0, 0.0), *map(Usage._make, product((1.0, 2.0, 4.0), (0.5, 1.0)))]
@@ -25,7 +33,7 @@ _CENTRAL_WEIGHT = 3
 _MOST_CANDIDATES = 4
 
 
-class _Strand(NamedTuple):
+class _Orientation(NamedTuple):
     """Both sequences, read in one direction."""
 
     signals: tuple[Signals, Signals]
@@ -51,12 +59,12 @@ def find_structure(
     guide = make_guide(first, second)
     if guide is None:
         return None
-    strands = [_Strand((read_signals(first), read_signals(second)), guide, False)]
+    strands = [_Orientation((read_signals(first), read_signals(second)), guide, False)]
     if both_strands:
         signals = read_signals(reverse_complement(first)), read_signals(reverse_complement(second))
-        strands.append(_Strand(signals, guide.turned(), True))
+        strands.append(_Orientation(signals, guide.turned(), True))
     # Only the better conserved DNA aligns at all, so third bases have changed somewhat more.
-    habits, costs = _Habits(Divergence(1.2 * guide.distance)), Costs(shortest_intron)
+    habits, costs = _Habits(Divergence(1.2 * guide.distance)), GeneCosts(shortest_intron)
     candidates = []
     for strand in strands:
         corridor = strand.guide.corridor()
@@ -70,7 +78,7 @@ def find_structure(
         if _rank(draft, len(first)) <= best_rank:
             break
         fitted = _fit(strand, draft, habits)
-        for gene in _parse(strand, fitted, costs._replace(neighbour=-NEVER), corridor):
+        for gene in _parse(strand, fitted, costs._replace(neighbour=-FORBIDDEN), corridor):
             if gene.score >= least_bits * BIT and _rank(gene, len(first)) > best_rank:
                 best = Structure(gene.score / BIT, (gene.exons(0), gene.exons(1)), strand.reverse)
                 best_rank = _rank(gene, len(first))
@@ -83,15 +91,17 @@ def _rank(gene: Parse, length: int) -> int:
     return gene.score * (_CENTRAL_WEIGHT if central and gene.score > 0 else 1)
 
 
-def _parse(strand: _Strand, habits: _Habits, costs: Costs, corridor: Corridor) -> list[Parse]:
+def _parse(
+    strand: _Orientation, habits: _Habits, costs: GeneCosts, corridor: Corridor
+) -> list[Parse]:
     """Return the genes of the best path, from left to right."""
     first, second = (
         make_track(strand.signals[side], strand.guide.earnings(side), usage, strand.guide.distance)
         for side, usage in enumerate(habits.usages)
     )
     pairs = to_units(conservation_scores(habits.divergence))
-    pairs[IS_STOP] = pairs[:, IS_STOP] = NEVER
-    table, exits = fill_table(first, second, pairs, strand.guide.partners(), costs, corridor)
+    pairs[IS_STOP] = pairs[:, IS_STOP] = FORBIDDEN
+    table, exits = fill_gene_table(first, second, pairs, strand.guide.partners(), costs, corridor)
     totals = exits - costs.neighbour * (np.arange(BETWEEN + 1) != BETWEEN)
     phase = int(totals.argmax())
     if totals[phase] < POSSIBLE:
@@ -99,7 +109,7 @@ def _parse(strand: _Strand, habits: _Habits, costs: Costs, corridor: Corridor) -
     return list(trace_genes(table, phase, int(exits[phase])))[::-1]
 
 
-def _fit(strand: _Strand, gene: Parse, usual: _Habits) -> _Habits:
+def _fit(strand: _Orientation, gene: Parse, usual: _Habits) -> _Habits:
     """Fit the habits of a gene, unless it is so short that they would fit chance."""
     if len(gene.matches) < 50:
         return usual

@@ -20,35 +20,33 @@ from spliceweave.core.annotation import Span
 from spliceweave.core.arrays import Int32s
 from spliceweave.core.bases import A, Codes, G, N, T
 from spliceweave.core.jit import inner, kernel
-from spliceweave.genefinding.codons import IS_STOP, START, UNKNOWN, amino_acid_scores, codons_ending
+from spliceweave.genefinding.codons import (
+    IS_STOP,
+    START_CODON,
+    UNKNOWN_CODON,
+    amino_acid_scores,
+    codons_ending,
+)
 from spliceweave.genefinding.structure import Structure
 
-MATCH, MISMATCH = 9, -3
+MATCH_SCORE, MISMATCH_SCORE = 9, -3
 
-_NEVER = -(1 << 29)
+_FORBIDDEN = -(1 << 29)
 _MARGIN = 16
 # A tile stays in the cache for several anti-diagonals. It slants, so that it overwrites nothing
 # that the next tile has yet to read.
 _TILE, _DEPTH, _SLANT = 1024, 32, 16
 _MEMORY = 3  # Anti-diagonals that a cell looks back.
 # The rows of a sequence's signals. The last four have one for each p, or for each kind of intron.
-_BASE, _CODON, _STARTS, _STOPS, _STEPS, _GAPS, _DONORS, _ACCEPTORS, _ROWS = (
-    0,
-    1,
-    2,
-    3,
-    4,
-    7,
-    10,
-    16,
-    22,
-)
+_BASE, _CODON, _STARTS, _STOPS = range(4)
+_STEPS, _GAPS, _DONORS, _ACCEPTORS = 4, 7, 10, 16
+_ROWS = 22
 # The extended model's introns, by the bases of the codon before them. Those that could begin a
 # stop codon are kinds of their own: after T, TA and TG.
 _PHASES = (0, 1, 2, 1, 2, 2)
 
 
-class _Model(NamedTuple):
+class _SignalPair(NamedTuple):
     """Two sequences' signals, flat, in rows of equal width. The second runs backwards."""
 
     first: Int32s
@@ -60,32 +58,41 @@ class _Model(NamedTuple):
     kinds: int
 
 
+class _Region(NamedTuple):
+    """The anti-diagonals from `start` up to `end`, between the rows `top` and `bottom`."""
+
+    start: int
+    end: int
+    top: int
+    bottom: int
+
+
 def find_structure(
     first: Codes, second: Codes, extended: bool, gap: int, intron: int
 ) -> Structure | None:
     """Find the best gene on the given strands of plain codes. Penalties are positive."""
     signals = _signals(first, extended, gap, intron), _signals(second, extended, gap, intron)
     signals[1][_BASE, signals[1][_BASE] == N] = -1  # N matches nothing.
-    signals[0][_CODON] *= UNKNOWN + 1
+    signals[0][_CODON] *= UNKNOWN_CODON + 1
     flat = (
         np.pad(rows, ((0, 0), (0, _MARGIN))).ravel() for rows in (signals[0], signals[1][:, ::-1])
     )
     amino_acids = amino_acid_scores("PAM250").astype(np.int32).ravel()
     sizes = (3, len(_PHASES)) if extended else (1, 1)
-    model = _Model(next(flat), next(flat), amino_acids, len(first), len(second), *sizes)
+    model = _SignalPair(next(flat), next(flat), amino_acids, len(first), len(second), *sizes)
 
     last = model.rows + model.columns
     stride = max(8, round((model.rows * last / 2) ** (1 / 3)))
     ring = _new_table(model, _MEMORY + 1, model.rows)
-    peak, kept = np.array([_NEVER // 2, 0, 0]), []
+    peak, kept = np.array([_FORBIDDEN // 2, 0, 0]), []
     for start in range(0, last + 1, stride):
         # Of the introns, only the last anti-diagonal is read again.
         live = slice(max(0, start - model.columns - _MEMORY), start + _MEMORY)
         exons = ring[(start + np.arange(-_MEMORY, 0)) % len(ring), : model.phases, live]
         kept.append((live.start, exons, ring[(start - 1) % len(ring), model.phases :, live].copy()))
-        _fill(model, ring, start, min(start + stride, last + 1), 0, model.rows, peak)
+        _fill(model, ring, _Region(start, min(start + stride, last + 1), 0, model.rows), peak)
     score, i, j = peak.tolist()
-    if score <= _NEVER // 2:
+    if score <= _FORBIDDEN // 2:
         return None
 
     coding = np.zeros((2, max(model.rows, model.columns) + 1), np.bool_)
@@ -102,7 +109,7 @@ def find_structure(
         slots = (start + np.arange(-_MEMORY, 0)) % len(table)
         table[slots, : model.phases, target] = exons[:, :, source]
         table[slots[-1], model.phases :, target] = introns[:, source]
-        _fill(model, table, start, diagonal + 1, top, i, peak)
+        _fill(model, table, _Region(start, diagonal + 1, top, i), peak)
         _trace(model, table, start, top, place, coding)
     return Structure(score, (_runs(coding[0]), _runs(coding[1])))
 
@@ -112,9 +119,11 @@ def _runs(flags: np.ndarray) -> tuple[Span, ...]:
     return tuple(zip(bounds[::2], bounds[1::2], strict=True))
 
 
-def _new_table(model: _Model, diagonals: int, height: int) -> Int32s:
+def _new_table(model: _SignalPair, diagonals: int, height: int) -> Int32s:
     """Make `[anti-diagonal % diagonals, state, _MEMORY + row - top row]`."""
-    return np.full((diagonals, model.phases + 2 * model.kinds, height + _MARGIN), _NEVER, np.int32)
+    return np.full(
+        (diagonals, model.phases + 2 * model.kinds, height + _MARGIN), _FORBIDDEN, np.int32
+    )
 
 
 def _signals(codes: Codes, extended: bool, gap: int, intron: int) -> Int32s:
@@ -130,11 +139,11 @@ def _signals(codes: Codes, extended: bool, gap: int, intron: int) -> Int32s:
         return codons[margin + end :][:count]
 
     def unless(forbidden: np.ndarray, score: int = 0) -> np.ndarray:
-        return np.where(forbidden, _NEVER, score)
+        return np.where(forbidden, _FORBIDDEN, score)
 
-    rows = np.full((_ROWS, count), _NEVER, np.int32)
+    rows = np.full((_ROWS, count), _FORBIDDEN, np.int32)
     rows[_BASE], rows[_CODON] = base(-1), codon(1)
-    rows[_STARTS], rows[_STOPS] = unless(codon(0) != START), unless(~IS_STOP[codon(3)])
+    rows[_STARTS], rows[_STOPS] = unless(codon(0) != START_CODON), unless(~IS_STOP[codon(3)])
     no_donor, no_acceptor = (base(-1) != G) | (base(0) != T), (base(-2) != A) | (base(-1) != G)
     if not extended:
         rows[_STEPS], rows[_GAPS] = 0, -gap
@@ -156,35 +165,32 @@ def _signals(codes: Codes, extended: bool, gap: int, intron: int) -> Int32s:
 
 
 @kernel
-def _fill(
-    model: _Model, table: Int32s, start: int, end: int, top: int, bottom: int, peak: np.ndarray
-) -> None:
-    """Fill anti-diagonals between two rows, and keep in `peak` the best cell before two stops."""
+def _fill(model: _SignalPair, table: Int32s, region: _Region, peak: np.ndarray) -> None:
+    """Fill a region, and keep in `peak` the best cell before two stops."""
+    start, end, top, bottom = region
     proteins = np.zeros(_TILE + _MARGIN, np.int32)
     for first in range(start, end, _DEPTH):
-        last = min(first + _DEPTH, end)
+        layer = _Region(first, min(first + _DEPTH, end), top, bottom)
         for edge in range(top, bottom + _SLANT * _DEPTH, _TILE):
-            _fill_tile(model, table, first, last, top, bottom, edge, proteins, peak)
+            _fill_tile(model, table, layer, edge, proteins, peak)
 
 
 @kernel
 def _fill_tile(
-    model: _Model,
+    model: _SignalPair,
     table: Int32s,
-    start: int,
-    end: int,
-    top: int,
-    bottom: int,
+    region: _Region,
     edge: int,
     proteins: Int32s,
     peak: np.ndarray,
 ) -> None:
+    start, end, top, bottom = region
     first, second, amino_acids, rows, columns, phases, kinds = model
     count, states, width = table.shape
     cells = table.reshape(-1)
     down, across = len(first) // _ROWS, len(second) // _ROWS
-    never, size = simd.splat(cells, _NEVER), states * width
-    match, mismatch = simd.splat(cells, MATCH), simd.splat(cells, MISMATCH)
+    never, size = simd.splat(cells, _FORBIDDEN), states * width
+    match, mismatch = simd.splat(cells, MATCH_SCORE), simd.splat(cells, MISMATCH_SCORE)
     for diagonal in range(start, end):
         # A gene's first cell follows ATG, so the first rows and columns are never entered.
         low, high = max(top, 3, diagonal - columns), min(bottom, rows, diagonal - 3)
@@ -260,7 +266,7 @@ def _both(first: Int32s, second: Int32s, i: int, j: int) -> simd.Vector:
 
 @kernel
 def _trace(
-    model: _Model, table: Int32s, start: int, top: int, place: np.ndarray, coding: np.ndarray
+    model: _SignalPair, table: Int32s, start: int, top: int, place: np.ndarray, coding: np.ndarray
 ) -> None:
     """Move `place`, a row, a column and a state, back past `start`. State -1 ends the gene.
 
@@ -278,7 +284,7 @@ def _trace(
                 state = _PHASES[kind]
             i, j = i + side - 1, j - side
             continue
-        column = MATCH if first[i] == second[turned] else MISMATCH
+        column = MATCH_SCORE if first[i] == second[turned] else MISMATCH_SCORE
         if state == 2:
             column += amino_acids[first[_CODON * down + i] + second[_CODON * across + turned]]
         if state == 0:

@@ -15,8 +15,8 @@ from spliceweave.core.bases import A, C, Codes, G, N, T
 from spliceweave.genefinding.codons import (
     BASES,
     IS_STOP,
-    START,
-    UNKNOWN,
+    START_CODON,
+    UNKNOWN_CODON,
     Usage,
     codon_usage,
     codons_ending,
@@ -42,7 +42,7 @@ _GC_DONORS = 0.008
 # Only short exons are ever in doubt, and they are 8 times rarer than those rates imply.
 _DONOR_PRIOR, _ACCEPTOR_PRIOR, _START_PRIOR, _STOP_PRIOR = 7.0, 15.0, 14.0, 9.0
 _CODON_PRIOR = 0.03
-_UNKNOWN_CODON = -1.0
+_UNKNOWN_CODON_SCORE = -1.0
 _BLOCK, _BLOCKS_AROUND = 50, 21
 
 
@@ -65,7 +65,7 @@ class Signals(NamedTuple):
         """Score the codon that ends at each place, against the triplets around it."""
         with np.errstate(divide="ignore"):
             bits = np.log2(codon_usage(self.background, usage) / self.background)
-        bits = np.pad(bits, ((0, 0), (0, 1)), constant_values=_UNKNOWN_CODON)
+        bits = np.pad(bits, ((0, 0), (0, 1)), constant_values=_UNKNOWN_CODON_SCORE)
         return bits[np.arange(len(self.codons)) // _BLOCK, self.codons]
 
 
@@ -74,7 +74,7 @@ def read_signals(codes: Codes) -> Signals:
     codons = codons_ending(codes)
     blocks = np.arange(len(codons)) // _BLOCK
     counts = np.bincount(blocks * 65 + codons, minlength=(blocks[-1] + 1) * 65).reshape(-1, 65)
-    pairs = moving_sum(counts[:, :UNKNOWN], _BLOCKS_AROUND).reshape(-1, 4, 4, 4).sum(axis=1)
+    pairs = moving_sum(counts[:, :UNKNOWN_CODON], _BLOCKS_AROUND).reshape(-1, 4, 4, 4).sum(axis=1)
     # Pooled with the other strand, so that a gene's own bias does not pass for background.
     pairs = pairs + pairs[:, ::-1, ::-1].transpose(0, 2, 1) + 10
     singles = pairs.sum(axis=2) / pairs.sum(axis=(1, 2))[:, None]
@@ -110,7 +110,7 @@ def read_signals(codes: Codes) -> Signals:
         background,
         where(is_donor, two_bases + rarity + consensus(_DONOR)),
         where(is_acceptor, two_bases + consensus(_ACCEPTOR)),
-        where(codons == START, three_bases + consensus(_KOZAK, -3)),
+        where(codons == START_CODON, three_bases + consensus(_KOZAK, -3)),
         where(stop_follows, three_bases - np.log2(3)),
     )
 
@@ -130,15 +130,17 @@ def make_track(signals: Signals, earnings: Floats, usage: Usage, distance: float
 
     all_donors = weighed(signals.donors, _DONOR_PRIOR)
     all_acceptors = weighed(signals.acceptors, _ACCEPTOR_PRIOR)
-    codon_ahead = np.append(codons, [UNKNOWN] * 3)[3:]
+    codon_ahead = np.append(codons, [UNKNOWN_CODON] * 3)[3:]
     exits, entries = np.empty((2, BETWEEN + 1, len(codons)))
     heads = np.zeros(exits.shape, np.int32)
     for phase in range(3):
         donors = np.append(all_donors, [-np.inf] * phase)[phase:]
         acceptors = np.append([-np.inf] * (3 - phase), all_acceptors)[: len(codons)]
-        exits[phase] = np.where(codon_ahead == UNKNOWN, -np.inf, donors - earned(0, phase))
-        entries[phase] = np.where(codons == UNKNOWN, -np.inf, acceptors - earned(phase - 3, 0))
-        heads[phase] = codon_ahead % UNKNOWN // 4 ** (3 - phase)
+        exits[phase] = np.where(codon_ahead == UNKNOWN_CODON, -np.inf, donors - earned(0, phase))
+        entries[phase] = np.where(
+            codons == UNKNOWN_CODON, -np.inf, acceptors - earned(phase - 3, 0)
+        )
+        heads[phase] = codon_ahead % UNKNOWN_CODON // 4 ** (3 - phase)
     exits[BETWEEN] = weighed(signals.stops, _STOP_PRIOR)
     entries[BETWEEN] = weighed(signals.starts, _START_PRIOR)
     own = weighed(signals.content(usage), _CODON_PRIOR) - earned(-3, 0)

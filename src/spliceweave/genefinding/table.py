@@ -23,8 +23,8 @@ from spliceweave.core.jit import inner, kernel
 from spliceweave.genefinding.guide import Corridor
 
 BIT = 100
-NEVER = -(1 << 28)
-POSSIBLE = NEVER // 2  # Every score that is not a sum with NEVER lies above this.
+FORBIDDEN = -(1 << 28)
+POSSIBLE = FORBIDDEN // 2  # Every score that is not a sum with FORBIDDEN lies above this.
 BETWEEN = 3
 
 # For each phase: the number of heads, and the first slot for one head and for a pair of heads.
@@ -35,7 +35,7 @@ PAIRED_SLOTS = (0, 1, 17, 273, 274)
 
 def to_units(bits: ArrayLike) -> Int32s:
     """Round bits to the table's integers."""
-    return np.maximum(np.rint(np.multiply(bits, BIT)), NEVER).astype(np.int32)
+    return np.maximum(np.rint(np.multiply(bits, BIT)), FORBIDDEN).astype(np.int32)
 
 
 class Track(NamedTuple):
@@ -56,7 +56,7 @@ class Track(NamedTuple):
     heads: Int32s
 
 
-class Costs(NamedTuple):
+class GeneCosts(NamedTuple):
     """The prices of the model, in the table's units.
 
     Attributes:
@@ -74,7 +74,7 @@ class Costs(NamedTuple):
     neighbour: int = 3 * BIT
 
 
-class Table(NamedTuple):
+class GeneTable(NamedTuple):
     """A model of two sequences, and its scores. Cell (i, j) is `best[rows[i] + j]`.
 
     Attributes:
@@ -86,7 +86,7 @@ class Table(NamedTuple):
     second: Track
     pairs: Int32s
     partners: Int64s
-    costs: Costs
+    costs: GeneCosts
     corridor: Corridor
     rows: Int64s
     best: Int32s
@@ -110,43 +110,48 @@ class _Open(NamedTuple):
     gaps: Int32s
 
 
-def fill_table(
-    first: Track, second: Track, pairs: Int32s, partners: Int64s, costs: Costs, corridor: Corridor
-) -> tuple[Table, Int32s]:
+def fill_gene_table(
+    first: Track,
+    second: Track,
+    pairs: Int32s,
+    partners: Int64s,
+    costs: GeneCosts,
+    corridor: Corridor,
+) -> tuple[GeneTable, Int32s]:
     """Fill the corridor. Also return the best score with which each phase is left in the end."""
     ends = np.cumsum(corridor.end - corridor.first)
     best = np.empty(ends[-1], np.int32)
-    table = Table(first, second, pairs, partners, costs, corridor, ends - corridor.end, best)
+    table = GeneTable(first, second, pairs, partners, costs, corridor, ends - corridor.end, best)
     ranks = np.cumsum((second.exits > POSSIBLE).any(axis=0), dtype=np.int64)
     paired = np.empty((ranks[-1] + 1, PAIRED_SLOTS[-1]), np.int32)
-    paired[0], paired[0, -1] = -costs.neighbour, NEVER
+    paired[0], paired[0, -1] = -costs.neighbour, FORBIDDEN
     slots, columns = _LONE_SLOTS[-1], len(ranks)
     shapes = (slots, columns), slots, (3, columns)
-    down, across, gaps = (np.full(shape, NEVER, np.int32) for shape in shapes)
+    down, across, gaps = (np.full(shape, FORBIDDEN, np.int32) for shape in shapes)
     last = _fill(table, _Open(ranks, paired, down, across, gaps))
     return table, np.maximum.reduceat(paired[last], PAIRED_SLOTS[:-1])
 
 
 @inner
-def _codons(table: Table, gaps: Int32s, i: int) -> None:
+def _codons(table: GeneTable, gaps: Int32s, i: int) -> None:
     """Start row i with a codon in both sequences, or in the first alone."""
     first, second, pairs, _, costs, (low, high), rows, best = table
     row = rows[i]
     for j in range(low[i], high[i]):
-        best[row + j] = NEVER
+        best[row + j] = FORBIDDEN
     if i < 3:
         return
     above, own, codon, frame = rows[i - 3], first.own[i], first.codons[i], i % 3
     for j in range(low[i], min(high[i], high[i - 3])):
         gap = max(gaps[frame, j], best[above + j] - costs.gap_open) + own - costs.gap_extend
-        gaps[frame, j] = best[row + j] = max(gap, NEVER)
+        gaps[frame, j] = best[row + j] = max(gap, FORBIDDEN)
     for j in range(max(low[i], low[i - 3] + 3), min(high[i], high[i - 3] + 3)):
         score = best[above + j - 3] + own + second.own[j] + pairs[codon, second.codons[j]]
         best[row + j] = max(best[row + j], score)
 
 
 @inner
-def _open_introns(table: Table, introns: _Open, i: int, last_rank: int) -> None:
+def _open_introns(table: GeneTable, introns: _Open, i: int, last_rank: int) -> None:
     """Let the cells of row i start introns, and end genes."""
     first, second, _, partners, costs, (low, high), rows, best = table
     ranks, paired, down, _, _ = introns
@@ -169,7 +174,7 @@ def _open_introns(table: Table, introns: _Open, i: int, last_rank: int) -> None:
 
 
 @inner
-def _close_introns(table: Table, introns: _Open, i: int, phase: int) -> None:
+def _close_introns(table: GeneTable, introns: _Open, i: int, phase: int) -> None:
     """Let the introns of one phase, or the stretch between genes, end in row i."""
     first, second, pairs, partners, costs, (low, high), rows, best = table
     ranks, paired, down, _, _ = introns
@@ -184,7 +189,7 @@ def _close_introns(table: Table, introns: _Open, i: int, phase: int) -> None:
         if phase == BETWEEN:
             score = max(0, paired[rank, PAIRED_SLOTS[phase]] - costs.neighbour)
         else:
-            score, other_tail = NEVER, second.codons[j] % tails
+            score, other_tail = FORBIDDEN, second.codons[j] % tails
             for head in range(heads):
                 slot, codon = PAIRED_SLOTS[phase] + head * heads, head * tails + tail
                 for other in range(heads):
@@ -200,7 +205,7 @@ def _close_introns(table: Table, introns: _Open, i: int, phase: int) -> None:
 
 
 @inner
-def _across(table: Table, across: Int32s, i: int) -> None:
+def _across(table: GeneTable, across: Int32s, i: int) -> None:
     """Finish row i with introns, and then codons, in the second sequence alone."""
     first, second, pairs, _, costs, (low, high), rows, best = table
     row, reach = rows[i], 3 + costs.shortest_intron
@@ -210,7 +215,7 @@ def _across(table: Table, across: Int32s, i: int) -> None:
             slot, heads, source = _LONE_SLOTS[phase], HEADS[phase], low[i - 3]
             tails = 64 // heads
             for head in range(heads):
-                across[slot + head] = NEVER
+                across[slot + head] = FORBIDDEN
             for j in range(low[i], high[i]):
                 if second.entries[phase, j] < POSSIBLE:
                     continue
@@ -219,19 +224,19 @@ def _across(table: Table, across: Int32s, i: int) -> None:
                     leaving = best[rows[i - 3] + source] + second.exits[phase, source]
                     across[at] = max(across[at], leaving)
                     source += 1
-                score, tail = NEVER, second.codons[j] & (tails - 1)
+                score, tail = FORBIDDEN, second.codons[j] & (tails - 1)
                 for head in range(heads):
                     score = max(score, across[slot + head] + pairs[codon, head * tails + tail])
                 best[row + j] = max(best[row + j], score + own + second.entries[phase, j])
     for frame in range(3):
-        gap = NEVER
+        gap = FORBIDDEN
         for j in range(low[i] + 3 + frame, high[i], 3):
             gap = max(gap, best[row + j - 3] - costs.gap_open) + second.own[j] - costs.gap_extend
             best[row + j] = max(best[row + j], gap)
 
 
 @kernel
-def _fill(table: Table, introns: _Open) -> int:
+def _fill(table: GeneTable, introns: _Open) -> int:
     """Fill every row, and return the last rank."""
     ranks, paired, _, across, gaps = introns
     count, reach, last_rank = len(table.rows), 3 + table.costs.shortest_intron, 0

@@ -7,7 +7,7 @@ import numpy as np
 
 from spliceweave.core.annotation import Span
 from spliceweave.core.arrays import Int32s, Int64s
-from spliceweave.genefinding.table import BETWEEN, HEADS, NEVER, POSSIBLE, Table, Track
+from spliceweave.genefinding.table import BETWEEN, FORBIDDEN, HEADS, POSSIBLE, GeneTable, Track
 
 Cell = tuple[int, int]
 
@@ -34,7 +34,7 @@ class Parse:
         return tuple(zip(bounds[::2], bounds[1::2], strict=True))
 
 
-def trace_genes(table: Table, phase: int, score: int) -> Iterator[Parse]:
+def trace_genes(table: GeneTable, phase: int, score: int) -> Iterator[Parse]:
     """Yield, from right to left, the genes of a path that leaves a phase with this score."""
     limit = len(table.first.codons), len(table.second.codons)
     while cell := _paired_exit(table, phase, score, limit):
@@ -53,17 +53,17 @@ def trace_genes(table: Table, phase: int, score: int) -> Iterator[Parse]:
         score, limit = score + table.costs.neighbour, _far_enough(table, cell)
 
 
-def _score(table: Table, i: int, j: int) -> int:
+def _score(table: GeneTable, i: int, j: int) -> int:
     inside = i >= 0 and table.corridor.first[i] <= j < table.corridor.end[i]
-    return int(table.best[table.rows[i] + j]) if inside else NEVER
+    return int(table.best[table.rows[i] + j]) if inside else FORBIDDEN
 
 
-def _far_enough(table: Table, cell: Cell) -> Cell:
+def _far_enough(table: GeneTable, cell: Cell) -> Cell:
     """Return the first row and column that are too near for a jump to this cell."""
     return cell[0] - 2 - table.costs.shortest_intron, cell[1] - 2 - table.costs.shortest_intron
 
 
-def _before_entry(table: Table, phase: int, cell: Cell) -> int:
+def _before_entry(table: GeneTable, phase: int, cell: Cell) -> int:
     i, j = cell
     signals = int(table.first.entries[phase, i]) + int(table.second.entries[phase, j])
     return _score(table, i, j) - signals + table.costs.unaligned * int(table.partners[i] != j)
@@ -74,7 +74,7 @@ def _split_codons(track: Track, phase: int, exits: Int64s | int, entry: int) -> 
     return track.heads[phase, exits] * tails + track.codons[entry] % tails
 
 
-def _first_entry(table: Table, cell: Cell) -> tuple[int, int]:
+def _first_entry(table: GeneTable, cell: Cell) -> tuple[int, int]:
     """Return the phase by which a gene's first cell was entered, and the score before that."""
     for phase in range(BETWEEN):
         tails = 64 // HEADS[phase]
@@ -85,7 +85,7 @@ def _first_entry(table: Table, cell: Cell) -> tuple[int, int]:
     return BETWEEN, _before_entry(table, BETWEEN, cell)
 
 
-def _step(table: Table, cell: Cell, gene: Parse) -> Cell | None:
+def _step(table: GeneTable, cell: Cell, gene: Parse) -> Cell | None:
     """Go back one move and note it. Return None at the gene's first cell."""
     (i, j), first, second = cell, table.first, table.second
     pair = int(table.pairs[first.codons[i], second.codons[j]])
@@ -115,7 +115,7 @@ def _step(table: Table, cell: Cell, gene: Parse) -> Cell | None:
     return None
 
 
-def _gap(table: Table, cell: Cell, side: int) -> Cell | None:
+def _gap(table: GeneTable, cell: Cell, side: int) -> Cell | None:
     earlier, needed = list(cell), _score(table, *cell) + table.costs.gap_open
     own = (table.first, table.second)[side].own
     while earlier[side] >= 3 and own[earlier[side]] > POSSIBLE:
@@ -127,7 +127,7 @@ def _gap(table: Table, cell: Cell, side: int) -> Cell | None:
 
 
 def _paired_exit(
-    table: Table, phase: int, score: int, limit: Cell, entry: Cell | None = None
+    table: GeneTable, phase: int, score: int, limit: Cell, entry: Cell | None = None
 ) -> Cell | None:
     """Find the last cell before `limit` that leaves with this score, its split codon included."""
     first, second, corridor = table.first, table.second, table.corridor
@@ -144,7 +144,7 @@ def _paired_exit(
     return None
 
 
-def _lone_exit(table: Table, phase: int, cell: Cell, side: int) -> Cell | None:
+def _lone_exit(table: GeneTable, phase: int, cell: Cell, side: int) -> Cell | None:
     """Find where an intron in one sequence alone starts."""
     track, other = (table.first, table.second) if side == 0 else (table.second, table.first)
     entry, beside = cell[side], cell[1 - side]

@@ -13,7 +13,7 @@ from spliceweave.core.alignment import DELETION, INSERTION, MATCH, Alignment, pa
 from spliceweave.core.arrays import Int32s, Int64s
 from spliceweave.core.bases import N, reverse_complement
 from spliceweave.core.scoring import GapCost, Scoring
-from spliceweave.graph.compare_table import NEVER, best_columns
+from spliceweave.graph.compare_table import UNREACHABLE, best_columns
 from spliceweave.graph.graph import Graph
 from spliceweave.pairwise.problem import checked_pieces, gaps_of, score_table, whole_scale
 
@@ -69,7 +69,7 @@ def compare_graphs(
     )
     scale = whole_scale(scores, pieces) or math.inf
     reach = np.abs(np.append(scores, pieces)).max() * (len(first.codes) + len(second.codes) + 64)
-    scale = min(scale, -NEVER / max(reach, 1))  # Round only where 32 bits force it.
+    scale = min(scale, -UNREACHABLE / max(reach, 1))  # Round only where 32 bits force it.
     scores, costs = np.rint(scores * scale), np.rint(np.multiply(pieces, scale)).astype(np.int64)
 
     found = []

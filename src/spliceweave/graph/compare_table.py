@@ -22,14 +22,14 @@ from spliceweave.core.jit import inner, kernel
 from spliceweave.core.sequences import offsets_of
 from spliceweave.graph.graph import Graph
 
-NEVER = -(1 << 29)
+UNREACHABLE = -(1 << 29)
 _LANES = 8
 _MOST_BYTES = 4e9
 # A row has the state _BEST, then a deletion for each gap piece, then an insertion for each.
 _BEST, _DONE = 0, -1
 
 
-class _Columns(NamedTuple):
+class _Slots(NamedTuple):
     """The second graph as slots of a row: each node's border, its bases, and padding.
 
     Attributes:
@@ -52,26 +52,33 @@ class _Columns(NamedTuple):
     ramps: Int32s
 
 
-def _columns_of(graph: Graph, scores: NDArray[np.float64], gaps: Int64s) -> _Columns:
+class _WayBack(NamedTuple):
+    """The row, slot and state that a traceback has reached, and the columns that it has passed."""
+
+    place: Int64s
+    pairs: Int64s
+
+
+def _slots_of(graph: Graph, scores: NDArray[np.float64], gaps: Int64s) -> _Slots:
     lengths = np.diff(graph.node_starts)
     sizes = 1 + -(-lengths // _LANES) * _LANES
     borders = offsets_of(sizes)
     slots = np.repeat(borders[:-1] + 1 - graph.node_starts[:-1], lengths) + np.arange(lengths.sum())
     bases = np.full(borders[-1] + _LANES, -1)
     bases[slots] = np.arange(len(slots))
-    profile = np.full((N + 1, len(bases)), NEVER, np.int32)
+    profile = np.full((N + 1, len(bases)), UNREACHABLE, np.int32)
     profile[:, slots] = scores[:, graph.codes]
     steps = np.arange(borders[-1]) - np.repeat(borders[:-1], sizes)
     ramps = (gaps[:, 1:] * steps).astype(np.int32)
     lasts = borders[:-1] + lengths
-    return _Columns(borders[:-1], lasts, *graph.predecessors(), bases, profile, gaps, ramps)
+    return _Slots(borders[:-1], lasts, *graph.predecessors(), bases, profile, gaps, ramps)
 
 
 def best_columns(
     graph: Graph, other: Graph, scores: NDArray[np.float64], gaps: Int64s
 ) -> tuple[int, Int64s]:
     """Return the best score, and for each of its columns a base of each graph, or -1."""
-    columns = _columns_of(other, scores, gaps)
+    columns = _slots_of(other, scores, gaps)
     height = max(32, math.isqrt(len(graph.codes)))
     cuts = np.union1d(graph.node_starts, np.arange(0, len(graph.codes), height)).tolist()
     firsts = np.searchsorted(cuts, graph.node_starts).tolist()
@@ -89,7 +96,7 @@ def best_columns(
     kept, block = (np.zeros(shape, np.int32) for shape in shapes)
 
     def fill(stretch: int, rows: Int32s, to_beat: int) -> tuple[int, int, int]:
-        rows[0, : 1 + pieces] = kept[before[stretch]].max(axis=0, initial=NEVER)
+        rows[0, : 1 + pieces] = kept[before[stretch]].max(axis=0, initial=UNREACHABLE)
         np.maximum(rows[0, _BEST], 0, out=rows[0, _BEST])
         return _fill(columns, graph.codes[cuts[stretch] : cuts[stretch + 1]], rows, to_beat)
 
@@ -103,7 +110,7 @@ def best_columns(
     pairs, count = np.empty((len(graph.codes) + width, 2), np.int64), 0
     while place[2] != _DONE:
         fill(stretch, block, score)
-        count = _trace(columns, graph.codes, cuts[stretch], block, place, pairs, count)
+        count = _trace(columns, graph.codes, cuts[stretch], block, _WayBack(place, pairs), count)
         _, slot, state = place.tolist()
         if state == _DONE or (state == _BEST and not block[0, _BEST, slot]):
             break
@@ -113,7 +120,7 @@ def best_columns(
 
 
 @inner
-def _enter_node(columns: _Columns, node: int, cells: Int32s, state: int, least: int) -> int:
+def _enter_node(columns: _Slots, node: int, cells: Int32s, state: int, least: int) -> int:
     for edge in range(columns.offsets[node], columns.offsets[node + 1]):
         least = max(least, cells[state + columns.lasts[columns.before[edge]]])
     cells[state + columns.borders[node]] = least
@@ -121,7 +128,7 @@ def _enter_node(columns: _Columns, node: int, cells: Int32s, state: int, least: 
 
 
 @kernel
-def _fill(columns: _Columns, codes: Codes, block: Int32s, to_beat: int) -> tuple[int, int, int]:
+def _fill(columns: _Slots, codes: Codes, block: Int32s, to_beat: int) -> tuple[int, int, int]:
     """Put row i in `block[i % len(block)]`. Return the best score, with its row and slot."""
     count, states, width = block.shape
     cells, profile, ramps = block.reshape(-1), columns.profile.ravel(), columns.ramps.ravel()
@@ -150,7 +157,7 @@ def _fill(columns: _Columns, codes: Codes, block: Int32s, to_beat: int) -> tuple
             )
             for node in range(len(columns.borders)):
                 best = _enter_node(columns, node, cells, row, 0)
-                inserting = _enter_node(columns, node, cells, state, NEVER)
+                inserting = _enter_node(columns, node, cells, state, UNREACHABLE)
                 carry = simd.splat(cells, max(inserting, best - gaps[piece, 0]))
                 for j in range(columns.borders[node] + 1, columns.lasts[node] + 1, step):
                     cell, ramp = simd.load(cells, row + j), simd.load(ramps, piece * end + j)
@@ -169,15 +176,10 @@ def _fill(columns: _Columns, codes: Codes, block: Int32s, to_beat: int) -> tuple
 
 @kernel
 def _trace(
-    columns: _Columns,
-    codes: Codes,
-    start: int,
-    block: Int32s,
-    place: Int64s,
-    pairs: Int64s,
-    count: int,
+    columns: _Slots, codes: Codes, start: int, block: Int32s, way: _WayBack, count: int
 ) -> int:
-    """Move `place`, a row, a slot and a state, back to the border row or the alignment's start."""
+    """Go back to the border row or the alignment's start. Return how many pairs there now are."""
+    place, pairs = way
     i, j, state = place[0], place[1], place[2]
     pieces = len(columns.gaps)
     while i:

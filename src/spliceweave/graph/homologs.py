@@ -22,7 +22,7 @@ LEAST_MATCHES = 40
 _OVERLAP = 40  # How far a trail runs into bases that an earlier trail has spelled.
 _SETTINGS = HspSettings(max_occurrences=200)
 
-Pair = tuple[int, int]
+GraphPair = tuple[int, int]
 
 
 class Homologs(NamedTuple):
@@ -66,7 +66,7 @@ def find_homologs(
     min_score = least_score(scoring) if min_score is None else min_score
     strands = candidate_pairs(first, second, candidates)
 
-    def align(pair: Pair) -> Homologs:
+    def align(pair: GraphPair) -> Homologs:
         match = compare_graphs(first[pair[0]], others[pair[1]], scoring, strands[pair], gaps)
         return Homologs(*pair, match, False)
 
@@ -78,7 +78,7 @@ def find_homologs(
     found.sort(key=lambda each: (each.first, -each.match.alignment.score, each.second))
     if second is None:
         return found
-    tops: dict[Pair, float] = defaultdict(float)
+    tops: dict[GraphPair, float] = defaultdict(float)
     for each in found:
         for graph in enumerate((each.first, each.second)):
             tops[graph] = max(tops[graph], each.match.alignment.score)
@@ -92,14 +92,14 @@ def find_homologs(
 
 def candidate_pairs(
     first: Sequence[Graph], second: Sequence[Graph] | None, candidates: int
-) -> dict[Pair, tuple[bool, ...]]:
+) -> dict[GraphPair, tuple[bool, ...]]:
     """Choose for each graph the partners with most HSP score, and the orientations of the HSPs."""
     target, owners = _trails_of(first)
     queries, other_owners = (target, owners) if second is None else _trails_of(second)
     index = build_index(target, Seed.parse("12of19"))
     hsps = find_hsps(index, target, queries, Scoring.hoxd70().table(), _SETTINGS).hsps
     graphs = owners[np.searchsorted(target.offsets, hsps["target_start"], "right") - 1]
-    evidence: Counter[Pair] = Counter()
+    evidence: Counter[GraphPair] = Counter()
     strands = defaultdict(set)
     columns = graphs, other_owners[hsps["query"]], hsps["reverse"], hsps["score"]
     for a, b, reverse, score in zip(*(column.tolist() for column in columns), strict=True):
@@ -107,7 +107,7 @@ def candidate_pairs(
             evidence[a, b] += score
             strands[a, b].add(reverse)
 
-    chosen, partners = {}, Counter[Pair]()
+    chosen, partners = {}, Counter[GraphPair]()
     for (a, b), _ in evidence.most_common():
         ends = (0, a), (int(second is not None), b)
         if min(partners[end] for end in ends) < candidates:

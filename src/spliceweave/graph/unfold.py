@@ -21,7 +21,7 @@ class CycleError(ValueError):
         self.segment = segment
 
 
-class _Neighbours:
+class _NextSteps:
     """The steps that may follow each step."""
 
     def __init__(self, count: int, links: Int64s) -> None:
@@ -49,7 +49,7 @@ def unfold(count: int, links: Int64s) -> tuple[Int64s, Int64s, Int64s]:
     Raises:
         CycleError: If some walk passes a segment twice in the same direction.
     """
-    neighbours = _Neighbours(count, links)
+    neighbours = _NextSteps(count, links)
     order = _sort(neighbours)
     opposed = (links[:, 0] ^ links[:, 1]) & 1 == 1
     components, flipped = connected_components(count, links >> 1, opposed)
@@ -63,7 +63,7 @@ def unfold(count: int, links: Int64s) -> tuple[Int64s, Int64s, Int64s]:
     return order, places[neighbours.edges[chosen[neighbours.edges].all(axis=1)]], components
 
 
-def _sort(neighbours: _Neighbours) -> Int64s:
+def _sort(neighbours: _NextSteps) -> Int64s:
     """Sort the steps of both strands topologically, as near to the order of the file as may be."""
     waiting = neighbours.entries.copy().data
     ready: list[int] = np.flatnonzero(neighbours.entries == 0).tolist()

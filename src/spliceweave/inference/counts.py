@@ -95,7 +95,7 @@ def substitution_scores(pairs: Matrix, pseudocount: float = 1.0, symmetric: bool
     return np.log2(joint / np.outer(joint.sum(axis=1), joint.sum(axis=0)))
 
 
-def gap_costs(p_open: float, p_extend: float) -> GapCost:
+def gap_cost_of_rates(p_open: float, p_extend: float) -> GapCost:
     """Return the costs of opening a gap and of each of its bases (5.5)."""
     opening = p_open * (1 - p_extend) / (p_extend * (1 - 2 * p_open))
     return GapCost(-math.log2(opening), -math.log2(p_extend))
@@ -108,7 +108,9 @@ def matrix_scoring(matrix: Matrix, gap_open: float, gap_extend: float) -> Scorin
 
 def model_scoring(substitutions: Matrix, p_open: float, p_extend: float) -> Scoring:
     """Join log-odds and gap probabilities (5.5)."""
-    return matrix_scoring(substitutions + math.log2(1 - 2 * p_open), *gap_costs(p_open, p_extend))
+    return matrix_scoring(
+        substitutions + math.log2(1 - 2 * p_open), *gap_cost_of_rates(p_open, p_extend)
+    )
 
 
 def scoring_from_counts(counts: ColumnCounts, pseudocount: float = 1.0) -> Scoring:

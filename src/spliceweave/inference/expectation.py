@@ -23,7 +23,7 @@ _TRIM = 16  # An alignment ends where it happens to match well, so its ends are 
 _PAIR, _DELETED, _INSERTED = range(3)
 
 
-class Corridor(NamedTuple):
+class BandedPair(NamedTuple):
     """Two stretches to align from end to end, where row i has columns `low[i]` to `high[i]`."""
 
     target: Codes
@@ -32,13 +32,21 @@ class Corridor(NamedTuple):
     high: NDArray[np.int64]
 
 
-class _Model(NamedTuple):
+class _PairHmm(NamedTuple):
     odds: Floats
     p_open: float
     p_extend: float
 
 
-def corridor_around(alignment: Alignment, target: Codes, query: Codes) -> Corridor | None:
+class _ForwardTable(NamedTuple):
+    """Cell (i, j) is `cells[origins[i] + j]`. Row i is multiplied by `scales[i]`."""
+
+    origins: NDArray[np.int64]
+    cells: Floats
+    scales: Floats
+
+
+def band_around(alignment: Alignment, target: Codes, query: Codes) -> BandedPair | None:
     """Return the cells near an alignment, less its ends, or None if nothing is left of it."""
     operations = np.repeat(alignment.cigar & OP_MASK, alignment.cigar >> OP_BITS)
     kept = np.flatnonzero(operations == MATCH)[_TRIM:-_TRIM]
@@ -53,15 +61,15 @@ def corridor_around(alignment: Alignment, target: Codes, query: Codes) -> Corrid
     )
     low = np.maximum(rows + around.min(axis=1) - _MARGIN, 0)
     high = np.minimum(rows + around.max(axis=1) + _MARGIN, q[-1] - q[0]) + 1
-    return Corridor(plain(target[t[0] : t[-1]]), plain(query[q[0] : q[-1]]), low, high)
+    return BandedPair(plain(target[t[0] : t[-1]]), plain(query[q[0] : q[-1]]), low, high)
 
 
-def expected_counts(corridor: Corridor, guess: ColumnCounts) -> ColumnCounts:
-    """Count over all paths through a corridor, weighted by the model that `guess` implies."""
+def expected_counts(band: BandedPair, guess: ColumnCounts) -> ColumnCounts:
+    """Count over all paths through a band, weighted by the model that `guess` implies."""
     odds = np.pad(np.exp2(substitution_scores(guess.pairs)), (0, 1), constant_values=1)
-    starts = np.append(0, np.cumsum(corridor.high - corridor.low))
-    pairs, model = np.zeros((N + 1, N + 1)), _Model(odds, guess.p_open, guess.p_extend)
-    gaps, gap_columns = _expect(corridor, model, starts[:-1] - corridor.low, starts[-1], pairs)
+    starts = np.append(0, np.cumsum(band.high - band.low))
+    pairs, model = np.zeros((N + 1, N + 1)), _PairHmm(odds, guess.p_open, guess.p_extend)
+    gaps, gap_columns = _expect(band, model, starts[:-1] - band.low, starts[-1], pairs)
     if not np.isfinite(pairs.sum() + gap_columns):  # A gap too long for this model to explain.
         return ColumnCounts()
     return ColumnCounts(pairs[:N, :N], gaps, gaps, gap_columns)
@@ -69,31 +77,30 @@ def expected_counts(corridor: Corridor, guess: ColumnCounts) -> ColumnCounts:
 
 @kernel
 def _expect(
-    corridor: Corridor, model: _Model, origins: NDArray[np.int64], size: int, pairs: Floats
+    band: BandedPair, model: _PairHmm, origins: NDArray[np.int64], size: int, pairs: Floats
 ) -> tuple[float, float]:
-    """Add to `pairs`, and return the gaps and their columns. Cell (i, j) is `origins[i] + j`."""
-    forward, scales = np.empty((size, 3)), np.empty(len(origins))
-    _forward(corridor, model, origins, forward, scales)
-    behind = np.zeros((2, len(corridor.query) + 2, 2))
-    return _backward(corridor, model, origins, forward, scales, behind, pairs)
+    """Add to `pairs`, and return the gaps and their columns."""
+    table = _ForwardTable(origins, np.empty((size, 3)), np.empty(len(origins)))
+    _forward(band, model, table)
+    behind = np.zeros((2, len(band.query) + 2, 2))
+    return _backward(band, model, table, behind, pairs)
 
 
 @inner
-def _forward(
-    corridor: Corridor, model: _Model, origins: NDArray[np.int64], forward: Floats, scales: Floats
-) -> None:
-    """Fill `forward`. Each row is multiplied by `scales` of it, so that nothing underflows."""
+def _forward(band: BandedPair, model: _PairHmm, table: _ForwardTable) -> None:
+    """Fill the table, scaling each row so that nothing underflows."""
+    origins, forward, scales = table
     p_open, p_extend, total = model.p_open, model.p_extend, 1.0
     for i in range(len(origins)):
-        low, high = (corridor.low[i - 1], corridor.high[i - 1]) if i else (0, -1)
+        low, high = (band.low[i - 1], band.high[i - 1]) if i else (0, -1)
         scales[i] = scale = 1 / total
         total = inserted = 0.0
-        for j in range(corridor.low[i], corridor.high[i]):
+        for j in range(band.low[i], band.high[i]):
             pair, deleted, above = 1.0 * (i == j == 0), 0.0, np.uint64(origins[i - 1] + j)
             if low < j <= high:
                 cell = forward[np.uint64(origins[i - 1] + j - 1)]
                 pair = cell[_PAIR] * (1 - 2 * p_open) + (cell[1] + cell[2]) * (1 - p_extend)
-                pair *= scale * model.odds[corridor.target[i - 1], corridor.query[j - 1]]
+                pair *= scale * model.odds[band.target[i - 1], band.query[j - 1]]
             if low <= j < high:
                 deleted = scale * (forward[above, _PAIR] * p_open + forward[above, 1] * p_extend)
             cell = forward[np.uint64(origins[i] + j)]
@@ -104,25 +111,20 @@ def _forward(
 
 @inner
 def _backward(
-    corridor: Corridor,
-    model: _Model,
-    origins: NDArray[np.int64],
-    forward: Floats,
-    scales: Floats,
-    behind: Floats,
-    pairs: Floats,
+    band: BandedPair, model: _PairHmm, table: _ForwardTable, behind: Floats, pairs: Floats
 ) -> tuple[float, float]:
     """Run backwards in the two rows of `behind`, scaled so that a product is a probability."""
+    origins, forward, scales = table
     p_open, p_extend = model.p_open, model.p_extend
-    last, end = len(origins) - 1, len(corridor.query)
+    last, end = len(origins) - 1, len(band.query)
     gaps = gap_columns = 0.0
     for i in range(last, -1, -1):
-        low, high = (corridor.low[i + 1], corridor.high[i + 1]) if i < last else (0, 0)
+        low, high = (band.low[i + 1], band.high[i + 1]) if i < last else (0, 0)
         here, below, inserted = behind[i & 1], behind[~i & 1], 0.0
-        for j in range(corridor.high[i] - 1, corridor.low[i] - 1, -1):
+        for j in range(band.high[i] - 1, band.low[i] - 1, -1):
             cell, onward = forward[np.uint64(origins[i] + j)], 0.0
             if low <= j + 1 < high:
-                base, symbol = corridor.target[i], corridor.query[j]
+                base, symbol = band.target[i], band.query[j]
                 onward = below[j + 1, _PAIR] * scales[i + 1] * model.odds[base, symbol]
                 closed = (cell[_DELETED] + cell[_INSERTED]) * (1 - p_extend) * onward
                 pairs[base, symbol] += cell[_PAIR] * (1 - 2 * p_open) * onward + closed

@@ -28,7 +28,7 @@ from spliceweave.inference.counts import (
     substitution_scores,
     total_counts,
 )
-from spliceweave.inference.expectation import corridor_around, expected_counts
+from spliceweave.inference.expectation import band_around, expected_counts
 from spliceweave.inference.iteration import Iteration, Outcome, iterate_scores, score_distance
 from spliceweave.seeding.index import SeedIndex
 
@@ -196,11 +196,11 @@ class _Rounds:
         return scoring_from_counts(self.latest).normalised(), self.latest
 
     def _expectation(self, found: list[_Found], guess: ColumnCounts) -> ColumnCounts:
-        """Fit the model to the corridors of these alignments, by expectation maximisation."""
-        corridors = [corridor for each in found if (corridor := corridor_around(*each))]
+        """Fit the model to the bands of these alignments, by expectation maximisation."""
+        bands = [band for each in found if (band := band_around(*each))]
         for _ in range(_EXPECTATION_ROUNDS):
             count = partial(expected_counts, guess=guess)
-            before, guess = guess, total_counts(map_in_order(count, corridors, self.threads))
+            before, guess = guess, total_counts(map_in_order(count, bands, self.threads))
             if guess.columns < FEWEST_COLUMNS:
                 return before
             if score_distance(*map(scoring_from_counts, (before, guess))) < _TOLERANCE / 2:

@@ -20,7 +20,7 @@ from spliceweave.inference.examples import (
     as_vector,
     symmetric_basis,
 )
-from spliceweave.pairwise.align import Mode, align_pair
+from spliceweave.pairwise.align import PairMode, align_pair
 
 _MEAN_MATCH = 100
 # The bounds on a penalty, in mean matches.
@@ -39,7 +39,7 @@ class InverseAlignment(NamedTuple):
 def inverse_alignment(
     examples: Sequence[Example],
     substitutions: Scoring | None = None,
-    mode: Mode = "global",
+    mode: PairMode = "global",
     precision: float = 1e-3,
 ) -> InverseAlignment:
     """Find scores that make the examples optimal, or as nearly so as can be.
@@ -85,7 +85,7 @@ class _Program:
     """The features' scores are `fixed + basis @ unknowns`. Rivals are kept for every ε."""
 
     def __init__(
-        self, examples: Sequence[Example], substitutions: Scoring | None, mode: Mode
+        self, examples: Sequence[Example], substitutions: Scoring | None, mode: PairMode
     ) -> None:
         self.examples, self.mode = examples, mode
         self.features = np.array([example.features() for example in examples])

@@ -19,7 +19,7 @@ from spliceweave.core.scoring import (
     MotifCosts,
     Scoring,
 )
-from spliceweave.inference.counts import gap_costs, substitution_scores
+from spliceweave.inference.counts import gap_cost_of_rates, substitution_scores
 from spliceweave.inference.history import SpliceCounts
 from spliceweave.splicing.defaults import (
     LENGTH_MEANS,
@@ -52,7 +52,7 @@ def with_gaps_and_introns(scoring: Scoring, counts: SpliceCounts, background: Ma
     """Replace the gap and intron scores. `background` is the genome's share of each base."""
     p_open = (counts.gaps / counts.pairs.sum() + _LEAST_GAPS) / 2
     p_extend = np.clip(1 - (counts.gaps + 1) / (counts.gap_columns + 2), *_EXTENSION_RANGE)
-    gap_open, gap_extend = gap_costs(p_open, float(p_extend))
+    gap_open, gap_extend = gap_cost_of_rates(p_open, float(p_extend))
     in_bits, introns = scoring.scaled(1 / one_bit(scoring)), _intron_scores(counts, background)
     return replace(in_bits, gap_open=gap_open, gap_extend=gap_extend, introns=introns).normalised()
 

@@ -19,7 +19,7 @@ from spliceweave.core import simd
 from spliceweave.core.arrays import CACHE_LINE, Floats, Int64s, aligned_zeros
 from spliceweave.core.jit import inner, kernel
 from spliceweave.core.scoring import GapCost
-from spliceweave.pairwise.problem import ANYWHERE, CORNER, Cut, Problem, Sweep, whole_scale
+from spliceweave.pairwise.problem import ANY_CELL, CORNER, Cut, Problem, Sweep, whole_scale
 
 Lanes = NDArray[Any]
 
@@ -42,6 +42,23 @@ class _Strip(NamedTuple):
     profile: Lanes
 
 
+class _StripPlace(NamedTuple):
+    """The `width` columns after `left`, and the score above and left of their first cell."""
+
+    left: int
+    width: int
+    above_left: int
+
+
+class _Rules(NamedTuple):
+    """What holds for a whole sweep."""
+
+    gaps: Int64s
+    local: bool
+    seek_peak: bool
+    limit: int  # Relative scores stay within ±limit, and -limit means none.
+
+
 class _Borders(NamedTuple):
     """Absolute scores along the edges. They start as row 0 and column 0, and end as the last."""
 
@@ -53,9 +70,8 @@ class _Borders(NamedTuple):
 
 
 @inner
-def _later_deletions(
-    best: Lanes, floor: Lanes, deletions: Lanes, gaps: Int64s, first: int, last: int, fresh: int
-) -> None:
+def _later_deletions(strip: _Strip, gaps: Int64s, first: int, last: int, fresh: int) -> None:
+    best, floor, deletions, _, _ = strip
     lowest = simd.splat(best, fresh)
     for piece in range(1, len(gaps)):
         opening, extension = simd.splat(best, -gaps[piece, 0]), simd.splat(best, -gaps[piece, 1])
@@ -70,17 +86,9 @@ def _later_deletions(
 
 
 @inner
-def _step_down(
-    best: Lanes,
-    floor: Lanes,
-    deletions: Lanes,
-    profile: Lanes,
-    gap: tuple[int, int],
-    base: int,
-    first: int,
-    last: int,
-) -> int:
+def _step_down(strip: _Strip, gap: tuple[int, int], base: int, first: int, last: int) -> int:
     """Make the next row, all but its insertions. Return a bound on its best score."""
+    best, floor, deletions, _, profile = strip
     opening, extension = simd.splat(best, -gap[0]), simd.splat(best, -gap[1])
     before, top = simd.splat(best, best[first - 1]), simd.load(floor, first)
     scores = base * len(best)
@@ -98,9 +106,10 @@ def _step_down(
 
 @inner
 def _insertions(
-    best: Lanes, ramps: Lanes, piece: int, opening: int, first: int, last: int, entering: int
+    strip: _Strip, piece: int, opening: int, first: int, last: int, entering: int
 ) -> int:
     """Add one piece's insertions to a row, and return the running maximum at its end."""
+    best, ramps = strip.best, strip.ramps
     price, carry = simd.splat(best, opening), simd.splat(best, entering)
     row = piece * len(best)
     for j in range(first, last + 1, simd.lanes(best)):
@@ -125,20 +134,13 @@ def _find_peak(best: Lanes, first: int, last: int, beaten: int) -> int:
 
 @kernel
 def _fill_strip(
-    problem: Problem,
-    gaps: Int64s,
-    strip: _Strip,
-    borders: _Borders,
-    left: int,
-    width: int,
-    above_left: int,
-    local: bool,
-    seek_peak: bool,
-    limit: int,
+    problem: Problem, rules: _Rules, strip: _Strip, borders: _Borders, place: _StripPlace
 ) -> None:
-    """Fill the columns after `left`. Relative scores stay within ±`limit`; `-limit` means none."""
+    """Fill one strip, from the borders that the strips before it have left."""
     target, _, lowest, highest = problem
-    best, floor, deletions, ramps, profile = strip
+    gaps, local, seek_peak, limit = rules
+    best, floor, deletions, _, _ = strip
+    left, width, above_left = place
     size, peak, gap = len(best), borders.peak, (gaps[0, 0], gaps[0, 1])
     top_row, bottom_row = max(1, left + 1 - highest), min(len(target), left + width - lowest)
     base = above_left
@@ -165,12 +167,12 @@ def _fill_strip(
 
         if len(gaps) > 1:
             fresh = max(-base, -limit) if local else -limit
-            _later_deletions(best, floor, deletions, gaps, first, last, fresh)
-        bound = _step_down(best, floor, deletions, profile, gap, target[i - 1], first, last)
+            _later_deletions(strip, gaps, first, last, fresh)
+        bound = _step_down(strip, gap, target[i - 1], first, last)
         inside = i + lowest <= left
         for piece in range(len(gaps)):
             entering = max(borders.insertions[piece, i] - base, -limit) if inside else -limit
-            leaving = _insertions(best, ramps, piece, gaps[piece, 0], first, last, entering)
+            leaving = _insertions(strip, piece, gaps[piece, 0], first, last, entering)
             borders.insertions[piece, i] = base + leaving - width * gaps[piece, 1]
         best[0] = max(borders.column[i] - base, -limit)
         borders.column[i] = base + best[width] if last == width else _NONE
@@ -239,16 +241,14 @@ class AffineEngine(NamedTuple):
         counts = 1, 1, pieces, pieces, len(self.scores)
         strip = _Strip._make(_new_row(count * size, self.dtype) for count in counts)
         strip.ramps[:] = (self.gaps[:, 1:] * ramp).ravel()
+        rules = _Rules(self.gaps, start == ANY_CELL, seek_peak, self.limit)
         end = min(columns, rows + problem.highest)
         for left in range(0, end, self.strip_width):
             query = problem.query[left : left + self.strip_width]
             strip.profile.reshape(-1, size)[:, 1 : len(query) + 1] = self.scores[:, query]
             above = left - problem.highest
             above_left = borders.column[above] if above > 0 else first_row[left]
-            _fill_strip(
-                problem, self.gaps, strip, borders, left, len(query), above_left,
-                start == ANYWHERE, seek_peak, self.limit,
-            )  # fmt: skip
+            _fill_strip(problem, rules, strip, borders, _StripPlace(left, len(query), above_left))
         borders.row[end + 1 :] = _NONE
         borders.column[0] = first_row[-1]
         borders.column[: max(columns - problem.highest, 0)] = _NONE

@@ -12,19 +12,19 @@ from spliceweave.core.scoring import Scoring
 from spliceweave.pairwise.affine import AffineEngine
 from spliceweave.pairwise.convex import ConvexEngine
 from spliceweave.pairwise.problem import (
-    ANYWHERE,
+    ANY_CELL,
     CORNER,
     EDGES,
     Gaps,
     Problem,
-    gap_costs,
+    costs_by_length,
     gaps_of,
     score_table,
 )
 
-Mode = Literal["global", "local", "semiglobal"]
+PairMode = Literal["global", "local", "semiglobal"]
 
-_STARTS = {"global": CORNER, "local": ANYWHERE, "semiglobal": EDGES}
+_STARTS = {"global": CORNER, "local": ANY_CELL, "semiglobal": EDGES}
 _LARGEST_WHOLE_TABLE = 16_384
 
 
@@ -39,7 +39,7 @@ def score_pair(
     target: str | Codes,
     query: str | Codes,
     scoring: Scoring,
-    mode: Mode = "global",
+    mode: PairMode = "global",
     *,
     band: int | None = None,
     gaps: Gaps | None = None,
@@ -53,7 +53,7 @@ def align_pair(
     target: str | Codes,
     query: str | Codes,
     scoring: Scoring,
-    mode: Mode = "global",
+    mode: PairMode = "global",
     *,
     band: int | None = None,
     gaps: Gaps | None = None,
@@ -109,12 +109,12 @@ def _prepare(
     target: str | Codes,
     query: str | Codes,
     scoring: Scoring,
-    mode: Mode,
+    mode: PairMode,
     band: int | None,
     gaps: Gaps | None,
 ) -> tuple[Problem, _Engines]:
     if mode not in _STARTS:
-        raise SpliceweaveError(f"there is no mode {mode!r}", f"Use one of {get_args(Mode)}.")
+        raise SpliceweaveError(f"there is no mode {mode!r}", f"Use one of {get_args(PairMode)}.")
     if band is not None and band < 0:
         raise SpliceweaveError(f"the band is {band}", "Give 0 or more.")
     scores = score_table(scoring)
@@ -122,14 +122,14 @@ def _prepare(
     reach = rows + columns if band is None else min(int(band), rows + columns)
     diagonals = min(0, columns - rows) - reach, max(0, columns - rows) + reach
     gaps = gaps_of(scoring) if gaps is None else gaps
-    whole = ConvexEngine(scores, gap_costs(gaps, max(rows, columns) + 1))
+    whole = ConvexEngine(scores, costs_by_length(gaps, max(rows, columns) + 1))
     fast = None if callable(gaps) else AffineEngine.fitting(scores, gaps)
     problem = Problem(plain_codes(target), plain_codes(query), *diagonals)
     return problem, _Engines(fast or whole, whole)
 
 
 def _best_end(
-    problem: Problem, engines: _Engines, start: int, mode: Mode
+    problem: Problem, engines: _Engines, start: int, mode: PairMode
 ) -> tuple[float, int, int]:
     """Return the score, row and column of the best cell in which the mode lets a path end."""
     rows, columns = len(problem.target), len(problem.query)

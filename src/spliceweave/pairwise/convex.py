@@ -14,7 +14,7 @@ import numpy as np
 from spliceweave.core.alignment import DELETION, INSERTION, MATCH
 from spliceweave.core.arrays import Floats, Int64s
 from spliceweave.core.jit import inner, kernel
-from spliceweave.pairwise.problem import ANYWHERE, CORNER, Cut, Problem, Sweep
+from spliceweave.pairwise.problem import ANY_CELL, CORNER, Cut, Problem, Sweep
 
 _START, _UNTIL, _BELOW = range(3)
 
@@ -77,8 +77,7 @@ def _open_gap(stacks: _Stacks, costs: Floats, stack: int, place: int, score: flo
 @kernel
 def _fill(
     problem: Problem,
-    scores: Floats,
-    costs: Floats,
+    engine: "ConvexEngine",
     start: int,
     stacks: _Stacks,
     table: Floats,
@@ -86,6 +85,7 @@ def _fill(
 ) -> tuple[float, int, int]:
     """Put row i in `table[i % len(table)]`. Return the peak, in row -1 if the stacks ran out."""
     target, query, lowest, highest = problem
+    scores, costs = engine
     tops, across = stacks.tops, len(query) + 1
     peak = 0.0, 0, 0
     for i in range(len(target) + 1):
@@ -100,7 +100,7 @@ def _fill(
             best = max(deletion, _gap_score(stacks, costs, tops[across], j))
             if i and j:
                 best = max(best, table[above, j - 1] + scores[target[i - 1], query[j - 1]])
-            if start == ANYWHERE or (i + j if start == CORNER else i * j) == 0:
+            if start == ANY_CELL or (i + j if start == CORNER else i * j) == 0:
                 best = max(best, 0.0)
             table[row, j] = best
             if best > peak[0]:
@@ -196,7 +196,7 @@ class ConvexEngine(NamedTuple):
             links[1:-1, _BELOW] = np.arange(2, capacity)
             stacks = _Stacks(np.zeros(columns + 3, np.int64), links, np.empty(capacity))
             stacks.tops[-1] = 1
-            peak = _fill(problem, self.scores, self.costs, start, stacks, table, last_column)
+            peak = _fill(problem, self, start, stacks, table, last_column)
         last_row = table[rows % len(table)]
         last_row[: max(0, rows + problem.lowest)] = -np.inf
         last_row[rows + problem.highest + 1 :] = -np.inf

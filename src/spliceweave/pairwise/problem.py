@@ -19,7 +19,7 @@ from spliceweave.core.scoring import GapCost, Scoring
 Gaps = Sequence[GapCost] | Callable[[int], float]
 
 # Where an alignment may start: at cell (0, 0), in row 0 or column 0, or in any cell.
-CORNER, EDGES, ANYWHERE = range(3)
+CORNER, EDGES, ANY_CELL = range(3)
 
 
 class Problem(NamedTuple):
@@ -81,7 +81,7 @@ def checked_pieces(gaps: Sequence[GapCost]) -> Floats:
     return pieces
 
 
-def gap_costs(gaps: Gaps, longest: int) -> Floats:
+def costs_by_length(gaps: Gaps, longest: int) -> Floats:
     """List the cost of every gap length from 0, and refuse prices that are not convex."""
     if callable(gaps):
         costs = np.array([0, *map(gaps, range(1, longest + 1))], np.float64)

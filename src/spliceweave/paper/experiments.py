@@ -8,7 +8,7 @@ from spliceweave.core.digest import source_digest
 from spliceweave.paper.settings import Setup
 
 if TYPE_CHECKING:
-    from spliceweave.paper.findings import Finding
+    from spliceweave.paper.findings import Replication
 
 # Each is the function of its name in the module given, whose first word names the paper.
 EXPERIMENTS = {
@@ -33,10 +33,10 @@ PAPERS = {
 }
 
 
-def run_experiment(name: str, setup: Setup) -> "Finding":
+def run_experiment(name: str, setup: Setup) -> "Replication":
     """Run the experiment whose function has this name."""
     module = import_module(f"spliceweave.paper.{EXPERIMENTS[name]}")
-    finding: Finding = getattr(module, name)(setup)
+    finding: Replication = getattr(module, name)(setup)
     return finding
 
 

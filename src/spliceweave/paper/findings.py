@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 Value = TypeVar("Value")
 
 
-class Comparison(NamedTuple):
+class SideBySide(NamedTuple):
     """A published value beside ours, and a sentence on the difference."""
 
     measure: str
@@ -39,7 +39,7 @@ class Chart(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Finding:
+class Replication:
     """One repeated experiment.
 
     Attributes:
@@ -54,7 +54,7 @@ class Finding:
     title: str
     place: str
     data: str
-    comparisons: Sequence[Comparison]
+    comparisons: Sequence[SideBySide]
     charts: Sequence[Chart] = ()
     rows: Sequence[Mapping[str, Any]] = field(default_factory=list)
 

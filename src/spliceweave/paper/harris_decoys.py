@@ -12,7 +12,7 @@ from spliceweave.evaluation.roc import RocCurve, comparable_roc_n, roc_curve
 from spliceweave.genomes.align import align_genomes
 from spliceweave.genomes.settings import GenomeSettings
 from spliceweave.inference.genomes import InferenceSettings, infer_genome_scores
-from spliceweave.paper.findings import Chart, Comparison, Finding, Series
+from spliceweave.paper.findings import Chart, Replication, Series, SideBySide
 from spliceweave.paper.harris_seeds import describe_pair, genome_pair
 from spliceweave.paper.iterates import DEFAULT_SET, METHODS, OUR_SET, best_iterate, score_sets
 from spliceweave.paper.settings import Setup
@@ -20,7 +20,7 @@ from spliceweave.paper.settings import Setup
 _SEARCH = GenomeSettings(hsp_threshold=1300)
 
 
-def backward_decoys(setup: Setup) -> Finding:
+def backward_decoys(setup: Setup) -> Replication:
     """Repeat figures 5.7 to 5.9."""
     size = setup.pick(100_000, 500_000)
     target, query = genome_pair(setup, "mouse", size)
@@ -39,7 +39,7 @@ def backward_decoys(setup: Setup) -> Finding:
     found, decoys = _both_ways(target, query, sets[best], replace(_SEARCH, hsp_threshold=0))
     whole, contest = backward_roc(found, decoys), _competition(found, decoys, target)
     comparisons = [
-        Comparison(
+        SideBySide(
             "The best iterate",
             "gaps0",
             best,
@@ -48,14 +48,14 @@ def backward_decoys(setup: Setup) -> Finding:
             "On real genomes HOXD70 can align more than any: inferred scores fit the conserved "
             "parts, and their cheap gap extension makes the default y-drop smaller.",
         ),
-        Comparison(
+        SideBySide(
             "Its columns before any decoy, over those of the next best",
             "+12%",
             f"{clean[best] / max(clean[runner_up], 1) - 1:+z.1%}",
             "This rests on the single best decoy and on how much homology scores near it. "
             "A simulated pair has little.",
         ),
-        Comparison(
+        SideBySide(
             "The largest fall of the estimate of true columns (aligned less backward)",
             "it falls, unexplained",
             f"{_fall(whole):.1%}",
@@ -100,7 +100,7 @@ def backward_decoys(setup: Setup) -> Finding:
         for name in sets
     ]
     data = describe_pair(setup, "mouse", size)
-    return Finding("Backward decoys", "figures 5.7 to 5.9", data, comparisons, charts, rows)
+    return Replication("Backward decoys", "figures 5.7 to 5.9", data, comparisons, charts, rows)
 
 
 def _both_ways(

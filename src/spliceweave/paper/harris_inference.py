@@ -3,7 +3,7 @@
 import numpy as np
 
 from spliceweave.inference.genomes import GenomeInference
-from spliceweave.paper.findings import Chart, Comparison, Finding, Series
+from spliceweave.paper.findings import Chart, Replication, Series, SideBySide
 from spliceweave.paper.iterates import (
     DEFAULT_SET,
     METHODS,
@@ -12,7 +12,7 @@ from spliceweave.paper.iterates import (
     best_iterate,
     gap_errors,
     infer,
-    judge,
+    judge_iterates,
     rounds,
     true_scoring,
 )
@@ -23,7 +23,7 @@ _HARDEST = PairModel(identity=0.65, p_open=0.024, p_extend=0.81)
 _DATA = "Simulated by his recipe, at his lowest identity (65%) and his highest rates of gaps."
 
 
-def convergence(setup: Setup) -> Finding:
+def convergence(setup: Setup) -> Replication:
     """Repeat figure 5.5."""
     pair, truth = simulate_pair(_HARDEST, seed=setup.seed), true_scoring(_HARDEST).normalised()
     target = Series("the model", [truth.gap_open], [truth.gap_extend], "k*")
@@ -35,26 +35,26 @@ def convergence(setup: Setup) -> Finding:
     his, ours = (np.mean([gap_errors(run, _HARDEST) for run in runs[m]], axis=0) for m in METHODS)
     spread = np.ptp([run.scoring.gap_open for run in runs["harris"]]) / truth.gap_open
     comparisons = [
-        Comparison(
+        SideBySide(
             "Rounds to converge",
             "at most 6",
             f"at most {max(map(rounds, runs['harris']))}",
             "He stops when four digits stay the same, and we when no score moves by 0.2%.",
         ),
-        Comparison(
+        SideBySide(
             "Spread of the twelve end points in gap open",
             "none in six digits",
             f"{spread:.2%}",
             "Our looser rule for stopping can end the paths a little apart.",
         ),
-        Comparison(
+        SideBySide(
             "Error in gap open",
             "about +20%",
             f"{his[0]:+.1%}",
             "A best alignment merges or drops nearby gaps, so it has too few. Our method counts "
             f"over all alignments and is off by {ours[0]:+.1%}.",
         ),
-        Comparison(
+        SideBySide(
             "Error in gap extend",
             "about +2%",
             f"{his[1]:+.1%}",
@@ -63,18 +63,18 @@ def convergence(setup: Setup) -> Finding:
             "equation 5.5, so his pair may not be ours.",
         ),
     ]
-    return Finding("Convergence of the gap scores", "figure 5.5", _DATA, comparisons, charts)
+    return Replication("Convergence of the gap scores", "figure 5.5", _DATA, comparisons, charts)
 
 
-def roc_of_iterates(setup: Setup) -> Finding:
+def roc_of_iterates(setup: Setup) -> Replication:
     """Repeat figure 5.6."""
     pair = simulate_pair(_HARDEST, seed=setup.seed)
-    curves, values = judge(pair, infer(pair, "harris"), infer(pair, "expected"))
+    curves, values = judge_iterates(pair, infer(pair, "harris"), infer(pair, "expected"))
     best = best_iterate(values)
     found = {name: curve.true[-1] for name, curve in curves.items()}
     last = [name for name in values if name.startswith("gaps")][-1]
     comparisons = [
-        Comparison(
+        SideBySide(
             "The best iterate by ROC_20000",
             "gaps0",
             best,
@@ -82,13 +82,13 @@ def roc_of_iterates(setup: Setup) -> Finding:
             f"{values[last] / values['gaps0']:.1%} of the ROC of gaps0, and our method has "
             f"{values[OUR_SET] / values['gaps0']:.1%}.",
         ),
-        Comparison(
+        SideBySide(
             "True columns that it finds, of 80,000",
             "65,052",
             f"{found[best]:,.0f}",
             "The pair is drawn anew. The rest are lost to misplaced gaps and missed segments.",
         ),
-        Comparison(
+        SideBySide(
             "True columns that the default scores find",
             "65,908",
             f"{found[DEFAULT_SET]:,.0f}",
@@ -105,7 +105,7 @@ def roc_of_iterates(setup: Setup) -> Finding:
         for name, value in values.items()
     ]
     chart = Chart("ROC by column", "false columns", "true columns", series)
-    return Finding("ROC of the iterates", "figure 5.6", _DATA, comparisons, [chart], rows)
+    return Replication("ROC of the iterates", "figure 5.6", _DATA, comparisons, [chart], rows)
 
 
 def _path(run: GenomeInference) -> Series:

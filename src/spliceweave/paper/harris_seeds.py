@@ -12,7 +12,7 @@ from spliceweave.evaluation.columns import aligned_columns, shared_columns
 from spliceweave.formats.sequences import read_sequences
 from spliceweave.genomes.align import align_genomes
 from spliceweave.genomes.settings import GenomeSettings
-from spliceweave.paper.findings import Chart, Comparison, Finding, Series, timed
+from spliceweave.paper.findings import Chart, Replication, Series, SideBySide, timed
 from spliceweave.paper.harris_scores import model_of
 from spliceweave.paper.settings import Setup
 from spliceweave.seeding.pattern import Seed
@@ -43,7 +43,7 @@ def describe_pair(setup: Setup, species: str, size: int) -> str:
     )
 
 
-def seed_sensitivity(setup: Setup) -> Finding:
+def seed_sensitivity(setup: Setup) -> Replication:
     """Repeat figure 3.1."""
     every = (
         "".join("0" if place in spaces else "1" for place in range(19))
@@ -56,7 +56,7 @@ def seed_sensitivity(setup: Setup) -> Finding:
     exact = "The calculation is exact, so only his rounding differs."
     bound = "His figure is a lower bound, which ours {}."
     comparisons = [
-        Comparison(
+        SideBySide(
             f"{pattern} in 20 bases",
             published,
             f"{sensitivity(Seed(pattern), Homology(20)):.2%}",
@@ -65,7 +65,7 @@ def seed_sensitivity(setup: Setup) -> Finding:
         for pattern, published in (("11111", "73%"), ("111011", "80%"))
     ]
     comparisons.append(
-        Comparison(
+        SideBySide(
             "The best 12-of-19 seed in 64 bases",
             "0.355",
             f"{best:.4f}",
@@ -77,13 +77,13 @@ def seed_sensitivity(setup: Setup) -> Finding:
         share = np.quantile(values, rank) / best
         remark = bound.format("keeps" if share >= published else "misses")
         measure = f"The {name}, as a share of the best"
-        comparisons.append(Comparison(measure, f"≥ {published:.0%}", f"{share:.1%}", remark))
+        comparisons.append(SideBySide(measure, f"≥ {published:.0%}", f"{share:.1%}", remark))
     ranks = np.linspace(0, 100, 201)
     series = [
         Series("seeds", ranks, np.percentile(values, ranks)),
         Series("published best", [0, 100], [0.355, 0.355], "--"),
     ]
-    return Finding(
+    return Replication(
         "The sensitivity of spaced seeds",
         "figure 3.1",
         f"All {len(patterns):,} 12-of-19 seeds, counting mirror images once, at 70% identity.",
@@ -92,7 +92,7 @@ def seed_sensitivity(setup: Setup) -> Finding:
     )
 
 
-def z_step(setup: Setup) -> Finding:
+def z_step(setup: Setup) -> Replication:
     """Repeat figure 6.1."""
     size = setup.pick(200_000, 1_000_000)
     names = ["your pair"] if setup.genomes else list(_SEGMENTS)
@@ -107,14 +107,14 @@ def z_step(setup: Setup) -> Finding:
             missed[row, column] = 100 - 100 * shared_columns(reference, found).sum() / total
             saved[row, column] = 100 - 100 * seconds / whole
     comparisons = [
-        Comparison(
+        SideBySide(
             "Columns missed at a step of 100",
             "1% to 2.5% in baboon",
             f"{missed[0, -1]:.1f}% in {names[0]}",
             "A long alignment needs only one hit, so the loss depends on how long the homologous "
             "segments are as much as on their identity.",
         ),
-        Comparison(
+        SideBySide(
             "Cases where the share of time saved exceeds the share of columns lost",
             "all, in a typical region",
             f"{np.sum(saved > missed)} of {saved.size}",
@@ -133,10 +133,10 @@ def z_step(setup: Setup) -> Finding:
         for title, table in (("Columns missed", missed), ("CPU time saved", saved))
     ]
     data = describe_pair(setup, "five species", size)
-    return Finding("Indexing every z-th word", "figure 6.1", data, comparisons, charts)
+    return Replication("Indexing every z-th word", "figure 6.1", data, comparisons, charts)
 
 
-def twin_hits(setup: Setup) -> Finding:
+def twin_hits(setup: Setup) -> Replication:
     """Repeat table 6.2."""
     size = setup.pick(200_000, 400_000)
     pair = genome_pair(setup, "mouse", size)
@@ -166,7 +166,7 @@ def twin_hits(setup: Setup) -> Finding:
         ("seconds", 40.4, 7.6, f"Twins keep {kept:.0%} of the columns, whose cost cannot be saved"),
     )
     comparisons = [
-        Comparison(
+        SideBySide(
             f"{key[0].upper()}{key[1:]}, single and twin",
             f"{his_single:,} and {his_twin:,}",
             f"{round(single[key], 2):,} and {round(twin[key], 2):,}",
@@ -176,4 +176,6 @@ def twin_hits(setup: Setup) -> Finding:
         for key, his_single, his_twin, remark in published
     ]
     data = describe_pair(setup, "mouse", size) + " The threshold is 1500, as his was."
-    return Finding("Requiring two hits on a diagonal", "table 6.2", data, comparisons, rows=rows)
+    return Replication(
+        "Requiring two hits on a diagonal", "table 6.2", data, comparisons, rows=rows
+    )

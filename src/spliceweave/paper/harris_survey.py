@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spliceweave.paper.findings import Chart, Comparison, Finding, Series
+from spliceweave.paper.findings import Chart, Replication, Series, SideBySide
 from spliceweave.paper.iterates import (
     DEFAULT_SET,
     METHODS,
@@ -16,7 +16,7 @@ from spliceweave.paper.iterates import (
     best_iterate,
     gap_errors,
     infer,
-    judge,
+    judge_iterates,
     rounds,
 )
 from spliceweave.paper.settings import Setup
@@ -39,7 +39,7 @@ class _Result(NamedTuple):
     roc: dict[str, float]
 
 
-def geometric_pairs(setup: Setup) -> Finding:
+def geometric_pairs(setup: Setup) -> Replication:
     """Survey the 54 pairs whose gaps follow the model that inference assumes."""
     models = [
         PairModel(identity, gc, p_open=p_open, p_extend=p_extend)
@@ -60,7 +60,7 @@ def geometric_pairs(setup: Setup) -> Finding:
     return _finding(setup, "geometric", results, comparisons, attractors=1)
 
 
-def power_law_pairs(setup: Setup) -> Finding:
+def power_law_pairs(setup: Setup) -> Replication:
     """Survey the 81 pairs whose gap lengths follow a power law."""
     models = [
         PairModel(identity, gc, p_open=p_open, power=power)
@@ -87,14 +87,14 @@ def _survey(setup: Setup, models: list[PairModel]) -> list[_Result]:
         runs, ours = [infer(pair, "harris", start) for start in starts], infer(pair, "expected")
         errors = np.array([gap_errors(run, model) for run in runs])
         spread = float(np.max(np.ptp(errors, axis=0) / (1 + errors[0])))
-        most, roc = max(map(rounds, runs)), judge(pair, runs[0], ours)[1]
+        most, roc = max(map(rounds, runs)), judge_iterates(pair, runs[0], ours)[1]
         results.append(_Result(model, errors[0], gap_errors(ours, model), most, spread, roc))
     return results
 
 
-def _errors(results: list[_Result], cost: int, published: str, remark: str) -> Comparison:
+def _errors(results: list[_Result], cost: int, published: str, remark: str) -> SideBySide:
     his, ours = np.array([(each.his[cost], each.ours[cost]) for each in results]).T
-    return Comparison(
+    return SideBySide(
         f"Error in gap {('open', 'extend')[cost]}",
         published,
         f"{his.min():+.0%} to {his.max():+.0%}",
@@ -104,15 +104,15 @@ def _errors(results: list[_Result], cost: int, published: str, remark: str) -> C
 
 
 def _finding(
-    setup: Setup, law: str, results: list[_Result], errors: list[Comparison], attractors: int
-) -> Finding:
+    setup: Setup, law: str, results: list[_Result], errors: list[SideBySide], attractors: int
+) -> Replication:
     segments, starts = _design(setup)
     winners = [best_iterate(each.roc) for each in results]
     commonest = ", ".join(f"{name} in {n}" for name, n in Counter(winners).most_common(3))
     gains = [each.roc[OUR_SET] / each.roc[DEFAULT_SET] - 1 for each in results]
     comparisons = [
         *errors,
-        Comparison(
+        SideBySide(
             "Pairs with more than one attractor",
             f"{attractors} of {len(results)}",
             f"{sum(each.spread > _ONE_ATTRACTOR for each in results)} of {len(results)}",
@@ -120,7 +120,7 @@ def _finding(
             f"to his 12. The longest path took {max(each.rounds for each in results)} rounds, and "
             "his took under 10.",
         ),
-        Comparison(
+        SideBySide(
             "The best iterate by ROC",
             "no trend",
             commonest,
@@ -149,7 +149,7 @@ def _finding(
         }
         for each, winner in zip(results, winners, strict=True)
     ]
-    return Finding(
+    return Replication(
         f"Inference on {len(results)} pairs with {law} gaps",
         "section 5.5",
         f"Simulated by his recipe, with {segments} segments of 800 columns a pair (he had 100).",

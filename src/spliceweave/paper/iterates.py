@@ -11,7 +11,7 @@ from spliceweave.evaluation.columns import column_roc
 from spliceweave.evaluation.roc import RocCurve, comparable_roc_n
 from spliceweave.genomes.align import align_genomes
 from spliceweave.genomes.settings import GenomeSettings
-from spliceweave.inference.counts import gap_costs, model_scoring, substitution_scores
+from spliceweave.inference.counts import gap_cost_of_rates, model_scoring, substitution_scores
 from spliceweave.inference.genomes import GenomeInference, InferenceSettings, infer_genome_scores
 from spliceweave.simulation.pairs import LONGEST_POWER_LAW_GAP, PairModel, SimulatedPair
 
@@ -51,7 +51,7 @@ def true_scoring(model: PairModel) -> Scoring:
 
 def gap_errors(run: GenomeInference, model: PairModel) -> NDArray[np.float64]:
     """Give the relative errors of the costs to open and to extend a gap, in bits."""
-    truth, found = true_scoring(model), gap_costs(run.counts.p_open, run.counts.p_extend)
+    truth, found = true_scoring(model), gap_cost_of_rates(run.counts.p_open, run.counts.p_extend)
     return np.divide(found, (truth.gap_open, truth.gap_extend)) - 1
 
 
@@ -62,7 +62,7 @@ def score_sets(his: GenomeInference, ours: GenomeInference) -> dict[str, Scoring
     return sets | {DEFAULT_SET: Scoring.hoxd70(), OUR_SET: ours.scoring}
 
 
-def judge(
+def judge_iterates(
     pair: SimulatedPair, his: GenomeInference, ours: GenomeInference
 ) -> tuple[dict[str, RocCurve], dict[str, float]]:
     """Align with each score set, and return its curve and its ROC_n."""

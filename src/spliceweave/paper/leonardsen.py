@@ -6,7 +6,7 @@ from spliceweave.core.sequences import Sequences
 from spliceweave.mapping.full import full_scores
 from spliceweave.mapping.losses import DEFAULT_SCORING
 from spliceweave.mapping.reads import IndexedGraphs, map_reads
-from spliceweave.paper.findings import Chart, Comparison, Finding, Series, timed
+from spliceweave.paper.findings import Chart, Replication, Series, SideBySide, timed
 from spliceweave.paper.settings import Setup
 from spliceweave.simulation.variants import sample_reads, variant_graph
 
@@ -15,7 +15,7 @@ _DEFAULT_LAMBDA = 30
 _READ_LENGTH, _ERRORS = 150, 0.02
 
 
-def fuzziness(setup: Setup) -> Finding:
+def fuzziness(setup: Setup) -> Replication:
     """Measure the time and the share mapped at each λ, and hold both to the full DP."""
     rng, (size, count) = (
         np.random.default_rng(setup.seed),
@@ -38,20 +38,20 @@ def fuzziness(setup: Setup) -> Finding:
         milliseconds.append(1000 * seconds / count)
     full, usual = 1000 * full_seconds / count, _LAMBDAS.index(_DEFAULT_LAMBDA)
     comparisons = [
-        Comparison(
+        SideBySide(
             "Results that differ from the full DP's",
             "none, claimed without proof",
             f"{wrong} of {count * len(_LAMBDAS):,}",
             "A read within λ must get the optimal score, and any other must stay unmapped.",
         ),
-        Comparison(
+        SideBySide(
             f"Reads mapped at our default λ of {_DEFAULT_LAMBDA}",
             "no results",
             f"{mapped[usual]:.1f}%",
             f"The draft ends before its experiments. By the full DP, {possible[usual]:.1f}% are "
             "that near a path.",
         ),
-        Comparison(
+        SideBySide(
             "Time for a read there",
             "no results",
             f"{milliseconds[usual]:.3f} ms",
@@ -67,7 +67,7 @@ def fuzziness(setup: Setup) -> Finding:
         Series("fuzzy search", _LAMBDAS, milliseconds, "o-"),
         Series("full DP", _LAMBDAS, [full] * len(_LAMBDAS), "--"),
     ]
-    return Finding(
+    return Replication(
         "Time and share mapped against λ",
         "chapter 3",
         f"{count:,} simulated reads of {_READ_LENGTH} bases with {_ERRORS:.0%} errors, on a graph "

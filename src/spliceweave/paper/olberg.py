@@ -9,7 +9,7 @@ import numpy as np
 from spliceweave.core.bases import encode
 from spliceweave.core.sequences import Sequences
 from spliceweave.graph.graph import Graph
-from spliceweave.paper.findings import Chart, Comparison, Finding, Series, timed
+from spliceweave.paper.findings import Chart, Replication, Series, SideBySide, timed
 from spliceweave.paper.settings import Setup
 from spliceweave.simulation.mutation import Changes, mutate, random_bases
 from spliceweave.splicing.defaults import classic_scoring
@@ -43,7 +43,7 @@ def synthetic_problem(rng: np.random.Generator, size: int) -> tuple[Graph, Seque
     return Graph.from_nodes("spliced", nodes, edges), Sequences.from_pairs([("genome", genome)])
 
 
-def throughput(setup: Setup) -> Finding:
+def throughput(setup: Setup) -> Replication:
     """Repeat tables 7.1 and 7.2."""
     rng, repeats = np.random.default_rng(setup.seed), setup.pick(5, 50)
     seconds = {budget: np.zeros(len(_SIZES)) for budget in _PUBLISHED}
@@ -61,7 +61,7 @@ def throughput(setup: Setup) -> Finding:
             lengths[number] += len(graph.codes) / repeats
 
     comparisons = [
-        Comparison(
+        SideBySide(
             f"Time for 17,500 bases within {budget} MB",
             f"{published[-1]:.1f} s",
             f"{seconds[budget][-1]:.3f} s, in {_peak_megabytes(*problems[0], budget):.0f} MB",
@@ -71,7 +71,7 @@ def throughput(setup: Setup) -> Finding:
         for budget, published in _PUBLISHED.items()
     ]
     comparisons += [
-        Comparison(
+        SideBySide(
             "Time in 35 MB over time in 350 MB",
             f"{sum(_PUBLISHED[35]) / sum(_PUBLISHED[350]):.2f}",
             f"{seconds[35].sum() / seconds[350].sum():.2f}",
@@ -79,7 +79,7 @@ def throughput(setup: Setup) -> Finding:
             f"but never the result: the scores were equal in {agreeing} of "
             f"{repeats * len(_SIZES)} runs.",
         ),
-        Comparison(
+        SideBySide(
             "Time grows as the size to the power of",
             f"{_exponent(np.array(_PUBLISHED[350])):.2f}",
             f"{_exponent(seconds[350]):.2f}",
@@ -93,7 +93,7 @@ def throughput(setup: Setup) -> Finding:
         Series(name.removesuffix(" (s)"), _SIZES, times, "x--" if " 35 " in name else "o-")
         for name, times in columns.items()
     ]
-    return Finding(
+    return Replication(
         "Time against size, at two memory budgets",
         "tables 7.1 and 7.2",
         f"Simulated by his recipe, {repeats} problems of each size (he ran 50). Our gaps have "

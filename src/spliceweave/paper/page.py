@@ -10,14 +10,14 @@ import jinja2
 
 from spliceweave import __version__
 from spliceweave.paper.experiments import EXPERIMENTS, PAPERS
-from spliceweave.paper.findings import Chart, Finding
+from spliceweave.paper.findings import Chart, Replication
 from spliceweave.paper.settings import Setup
 from spliceweave.report import svg
 
 _COLOURS = (svg.BLUE, svg.ORANGE, svg.GREEN, svg.RED, svg.PURPLE, svg.SKY)
 
 
-def render_page(findings: Mapping[str, Finding], setup: Setup) -> str:
+def render_page(findings: Mapping[str, Replication], setup: Setup) -> str:
     """Lay out the findings of the experiments with these names."""
     papers = defaultdict(list)
     for name, finding in findings.items():

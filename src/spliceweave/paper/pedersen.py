@@ -13,7 +13,7 @@ from spliceweave.evaluation.coding import CodingCounts, count_coding
 from spliceweave.formats.annotations import read_isoforms
 from spliceweave.formats.sequences import read_sequences
 from spliceweave.genefinding.finder import LogOddsModel, PedersenModel, find_genes
-from spliceweave.paper.findings import Chart, Comparison, Finding, Series
+from spliceweave.paper.findings import Chart, Replication, Series, SideBySide
 from spliceweave.paper.settings import Setup
 from spliceweave.simulation.gene_pairs import PairRecipe, simulate_gene_pair
 
@@ -38,7 +38,7 @@ _BEST_PUBLISHED = {
 }
 
 
-def gene_finding(setup: Setup) -> Finding:
+def gene_finding(setup: Setup) -> Replication:
     """Repeat table 1, and add our default model."""
     if setup.genes:
         pairs = _read_pairs(*setup.genes)
@@ -66,7 +66,7 @@ def gene_finding(setup: Setup) -> Finding:
             Series(f"{name}, ours", labels, ours, "o-"),
         ]
         comparisons.append(
-            Comparison(
+            SideBySide(
                 f"Best CC of the {name} model",
                 f"{max(human):.3f} at {labels[np.argmax(human)]}",
                 f"{ours.max():.3f} at {labels[ours.argmax()]}",
@@ -79,14 +79,14 @@ def gene_finding(setup: Setup) -> Finding:
     rows.append({"model": "our default", **_cells(default)})
     series.append(Series("our default", labels, [default[0].correlation] * len(labels)))
     comparisons += [
-        Comparison(
+        SideBySide(
             "Bases that the best extended model calls coding, and bases that are",
             _shares(_BEST_PUBLISHED["extended"]),
             _shares(best["extended"]),
             "His scores are positive on average even for unrelated DNA, so an exon gains from "
             "running on into introns and flanks.",
         ),
-        Comparison(
+        SideBySide(
             "CC of our default model",
             "none",
             f"{default[0].correlation:.3f}",
@@ -95,7 +95,7 @@ def gene_finding(setup: Setup) -> Finding:
         ),
     ]
     chart = Chart("Accuracy in the first species", "penalties λ, γ", "CC", series)
-    return Finding(
+    return Replication(
         "Two gene models over six penalties", "table 1", data, comparisons, [chart], rows
     )
 

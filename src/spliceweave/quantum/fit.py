@@ -9,7 +9,7 @@ from spliceweave.core.bases import MASKED, Codes, N
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.quantum.columns import distinct_columns
 from spliceweave.quantum.model import RevModel
-from spliceweave.quantum.pruning import prune, transition_gradient
+from spliceweave.quantum.pruning import partial_likelihoods, transition_gradient
 from spliceweave.quantum.tree import Tree
 
 _MOST_COLUMNS = 200_000
@@ -38,7 +38,7 @@ def fit_model(tree: Tree, codes: Codes) -> tuple[RevModel, Tree]:
     def loss(parameters: Floats) -> tuple[float, Floats]:
         model, lengths = model_of(parameters), np.exp(parameters[5:])
         transitions = model.transitions(lengths)
-        pruned = prune(tree, frequencies, transitions, columns)
+        pruned = partial_likelihoods(tree, frequencies, transitions, columns)
         slopes = transition_gradient(tree, transitions, pruned, counts)
         by_length = lengths * np.sum(slopes * (model.rate_matrix() @ transitions), axis=(1, 2))
         nudged = (model_of(parameters[:5] + step) for step in _STEP * np.eye(5))

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from spliceweave.core.arrays import Floats
 
-PAIRS = ("AC", "AG", "AT", "CG", "CT", "GT")
+EXCHANGES = ("AC", "AG", "AT", "CG", "CT", "GT")
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +16,7 @@ class RevModel:
 
     Attributes:
         frequencies: The stationary shares of A, C, G and T.
-        rates: The relative rate for each of `PAIRS`.
+        rates: The relative rate for each of `EXCHANGES`.
     """
 
     frequencies: Floats

@@ -29,7 +29,9 @@ class Pruned(NamedTuple):
     log_likelihoods: Floats
 
 
-def prune(tree: Tree, frequencies: Floats, transitions: Floats, columns: Codes) -> Pruned:
+def partial_likelihoods(
+    tree: Tree, frequencies: Floats, transitions: Floats, columns: Codes
+) -> Pruned:
     """Go from the leaves to the root."""
     below = np.ones((tree.root + 1, 4, columns.shape[1]))
     below[: len(columns)] = _LEAF[:, columns].swapaxes(0, 1)
@@ -62,4 +64,6 @@ def root_probabilities(tree: Tree, model: RevModel, columns: Codes) -> Floats:
     """Return `[column, base]`: the probability that the root had that base."""
     transitions = model.transitions(tree.lengths)
     batches = np.array_split(columns, columns.shape[1] // _COLUMNS_AT_ONCE + 1, axis=1)
-    return np.vstack([prune(tree, model.frequencies, transitions, part).root.T for part in batches])
+    return np.vstack(
+        [partial_likelihoods(tree, model.frequencies, transitions, part).root.T for part in batches]
+    )

@@ -42,7 +42,11 @@ class GeneGallery:
         self.showcase = max(self.showcase, (_merit(locus), len(self)))
         self._rows.append(
             [
-                *(locus.name, locus.contig, locus.start + 1, locus.end, locus.strand),
+                locus.name,
+                locus.contig,
+                locus.start + 1,
+                locus.end,
+                locus.strand,
                 len(locus.transcripts),
                 max(len(isoform.exons) for isoform in locus.isoforms),
                 [kinds.count(kind) for kind in EventKind] if kinds else [],

@@ -17,7 +17,7 @@ from spliceweave.report.statistics import RunStatistics
 from spliceweave.splicing.placements import REASONS
 
 
-class Sample(NamedTuple):
+class RunRequest(NamedTuple):
     """What a run was asked to do: the names of its files and transcripts, and its `fdr` setting."""
 
     name: str
@@ -28,7 +28,7 @@ class Sample(NamedTuple):
 
 
 def render_report(
-    sample: Sample, run: RunStatistics, evaluation: Evaluation, gallery: GeneGallery
+    sample: RunRequest, run: RunStatistics, evaluation: Evaluation, gallery: GeneGallery
 ) -> Iterator[str]:
     """Yield the page, piece by piece."""
     environment = jinja2.Environment(

@@ -9,10 +9,8 @@ from html import escape
 
 INK, GREY, FAINT = "#1f2933", "#66727f", "#d9dee3"
 # Okabe and Ito's colours, which the colour-blind can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
-    *("#0072b2", "#e69f00", "#009e73"),
-    *("#d55e00", "#cc79a7", "#56b4e9"),
-)
+BLUE, ORANGE, GREEN = "#0072b2", "#e69f00", "#009e73"
+RED, PURPLE, SKY = "#d55e00", "#cc79a7", "#56b4e9"
 
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
