@@ -2,8 +2,10 @@
 # snakemake-executor-plugin-cluster-generic. See docs/clusters.md.
 executor: cluster-generic
 cluster-generic-submit-cmd: >-
+  sh "{workflow.basedir}/profiles/cluster/submit.sh"
   qsub -V -N {rule} -l select=1:ncpus={threads}:mem={resources.mem_mb}mb
   -l walltime=$(({resources.runtime} * 60))
+cluster-generic-status-cmd: status.sh
 cluster-generic-cancel-cmd: qdel
 jobs: 100
 cores: 800

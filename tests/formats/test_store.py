@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -61,3 +65,23 @@ def test_every_tag_leads_to_its_class_and_back():
     for tag in store_tags._CLASSES:
         assert store_tags.tag_of(store_tags.class_of(tag)) == tag
     assert set(store_tags._VERSION_1.values()) <= set(store_tags._CLASSES)
+
+
+LARGER_THAN_MEMORY = """
+import resource, sys, psutil
+from spliceweave.formats import store
+room = psutil.Process().memory_info().data + 2**28
+resource.setrlimit(resource.RLIMIT_DATA, (room, room))
+array = store.load(sys.argv[1])
+print(len(array), array[-1], array.flags.writeable, array.flags.aligned)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux counts mappings as data")
+def test_a_store_larger_than_memory_opens(tmp_path):
+    with store.writing(tmp_path / "s") as writer:
+        writer.value = store.Written(writer.align(), np.dtype(np.uint8), (2**31,))
+        writer.file.seek(2**31 - 1, os.SEEK_CUR)  # The hole takes no space on disk.
+        writer.file.write(b"\x07")
+    said = subprocess.check_output([sys.executable, "-c", LARGER_THAN_MEMORY, tmp_path / "s"])
+    assert said.split() == [b"2147483648", b"7", b"True", b"True"]

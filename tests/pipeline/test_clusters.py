@@ -86,4 +86,4 @@ def test_the_generic_profile_gives_the_records_of_a_local_run(local, tmp_path):
         env={**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}"},
     )
     assert results_of(tmp_path / "example") == local
-    assert "-N align -l select=1:ncpus=2:mem=" in (tmp_path / "qsub.log").read_text()
+    assert "-N align -l select=1:ncpus=1:mem=" in (tmp_path / "qsub.log").read_text()

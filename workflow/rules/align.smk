@@ -18,7 +18,7 @@ rule infer_scores:
         result("benchmarks/infer_scores.tsv")
     conda:
         ENVIRONMENT
-    threads: THREADS
+    threads: job_threads
     resources:
         mem_mb=memory(1500, per_mb=1, per_thread=200),
         runtime=runtime(60, per_gb=10),
@@ -50,7 +50,7 @@ rule align:
         result("benchmarks/align.{shard}.tsv")
     conda:
         ENVIRONMENT
-    threads: THREADS
+    threads: job_threads
     resources:
         mem_mb=memory(1500, per_mb=1, per_thread=200),
         runtime=runtime(120, per_gb=30),

@@ -13,6 +13,7 @@ from spliceweave.pipeline.plan import (
     runtime,
     script_digest,
     shard_count,
+    thread_count,
 )
 from spliceweave.pipeline.samples import load_samples
 
@@ -80,11 +81,21 @@ def given_inputs(wildcards):
     return {key: as_input(path, SETTINGS["outdir"]) for key, path in given_files(wildcards).items()}
 
 
+def job_threads(wildcards):
+    """The `threads` of any rule that can use several: as many as its sample, pair or shard needs."""
+    names = wildcards.keys()
+    source = (
+        PAIRS[wildcards.pair].query if "pair" in names else SAMPLES[wildcards.sample].transcripts
+    )
+    parts = shard_count(SETTINGS["shards"], source) if "shard" in names else 1
+    return thread_count(THREADS, source, parts)
+
+
 def clustering_threads(wildcards):
     """Leave a core to the index, which is built meanwhile, if the genome is the larger input."""
     sample, cores = SAMPLES[wildcards.sample], workflow.resource_settings.cores or THREADS
     spare = Path(sample.genome).stat().st_size > Path(sample.transcripts).stat().st_size
-    return max(1, min(THREADS, cores - spare))
+    return max(1, min(job_threads(wildcards), cores - spare))
 
 
 def truth_inputs(wildcards):

@@ -43,7 +43,7 @@ rule infer_pair:
         pair_file("benchmarks/infer_pair.tsv")
     conda:
         ENVIRONMENT
-    threads: THREADS
+    threads: job_threads
     resources:
         mem_mb=memory(1000, per_mb=1, per_thread=100),
         runtime=runtime(30, per_gb=30),
@@ -68,7 +68,7 @@ rule align_pair:
         pair_file("benchmarks/align_pair.{way}.{shard}.tsv")
     conda:
         ENVIRONMENT
-    threads: THREADS
+    threads: job_threads
     resources:
         mem_mb=memory(1000, per_mb=1.5, per_thread=100),
         runtime=runtime(60, per_gb=200),

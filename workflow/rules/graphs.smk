@@ -40,7 +40,7 @@ rule build_graphs:
         result("benchmarks/build_graphs.{shard}.tsv")
     conda:
         ENVIRONMENT
-    threads: THREADS
+    threads: job_threads
     resources:
         mem_mb=memory(2000, per_thread=200),
         runtime=runtime(30),

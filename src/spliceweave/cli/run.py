@@ -1,5 +1,6 @@
 """`spliceweave run`: the whole workflow."""
 
+import argparse
 import filecmp
 import os
 import re
@@ -78,7 +79,7 @@ def command(
     terse = not arguments and not profile
     if profile:
         arguments = [f"--profile={_find_profile(profile)}", *arguments]
-    if cores or not profile:
+    if cores or not (profile or _is_remote(arguments)):
         arguments = [f"--cores={cores or _usable_cores()}", *arguments]
     status = launch(config, outdir, arguments, terse)
     if terse and not status:
@@ -144,6 +145,13 @@ def _find_profile(name: str) -> str | Path:
         if (place / name).exists():
             return (place / name).resolve()
     return name
+
+
+def _is_remote(arguments: Sequence[str]) -> bool:
+    """Tell whether jobs go to other machines, for which this one's cores are no limit."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("-e", "--executor", nargs="?")
+    return parser.parse_known_args(arguments)[0].executor not in (None, "local", "dryrun", "touch")
 
 
 def _usable_cores() -> int:

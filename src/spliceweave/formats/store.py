@@ -5,12 +5,14 @@ size. The tree holds plain values, and the dataclasses, named tuples and enums o
 """
 
 import dataclasses
+import errno
 import json
 import mmap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import Enum
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, BinaryIO, Self, overload
 
 import numpy as np
@@ -139,14 +141,16 @@ def save(path: str | Path, value: object) -> None:
 
 
 def load(path: str | Path) -> Any:
-    """Read what `save` wrote. Arrays are mapped, and changing one leaves the file alone."""
+    """Read what `save` wrote. Arrays are mapped from the file: copy one before changing it."""
     with open(path, "rb") as file:
         if file.read(len(_SIGNATURE)) != _SIGNATURE:
             raise SpliceweaveError("spliceweave did not write this file", _REMEDY, path)
-        data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+        data = _map(file)
     try:
         size = int.from_bytes(data[-_SIZE_BYTES:], "little")
-        tree = json.loads(data[-_SIZE_BYTES - size : -_SIZE_BYTES] if size < len(data) else b"")
+        tree = json.loads(
+            bytes(data[-_SIZE_BYTES - size : -_SIZE_BYTES]) if size < len(data) else b""
+        )
         if tree["version"] not in range(1, FORMAT_VERSION + 1):
             problem = f"its format is version {tree['version']}, and ours is {FORMAT_VERSION}"
             raise SpliceweaveError(problem, _REMEDY, path)
@@ -156,7 +160,20 @@ def load(path: str | Path) -> Any:
         raise SpliceweaveError(problem, _REMEDY, path) from error
 
 
-def _decode(tree: Any, data: mmap.mmap) -> Any:
+def _map(file: BinaryIO) -> memoryview:
+    """Map a file copy-on-write, or read-only if the system cannot promise memory for a copy."""
+    try:
+        return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY))
+    except OSError as error:
+        if error.errno != errno.ENOMEM:
+            raise
+    pages = np.frombuffer(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), np.uint8)
+    # The arrays still pass as writable, or numba would compile every kernel again for them.
+    interface = pages.__array_interface__ | {"data": (pages.ctypes.data, False)}
+    return np.asarray(SimpleNamespace(__array_interface__=interface, owner=pages)).data
+
+
+def _decode(tree: Any, data: memoryview) -> Any:
     match tree:
         case {"array": [start, dtype, shape]}:
             return np.frombuffer(data, np.dtype(dtype), int(np.prod(shape)), start).reshape(shape)

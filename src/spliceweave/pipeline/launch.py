@@ -5,6 +5,7 @@ import hashlib
 import json
 import logging
 import signal
+import subprocess
 import sys
 import threading
 from collections.abc import Iterator, Sequence
@@ -59,62 +60,76 @@ def launch(config: Config, outdir: Path, arguments: Sequence[str], terse: bool) 
     ours += ["--nolock", "--rerun-incomplete"]
     view = _View(terse, verbose="--verbose" in arguments)
     logger.addFilter(view)
+    status = 0
     try:
         cli.main([*ours, *arguments])
     except SystemExit as end:
-        return int(end.code or 0)
+        status = int(end.code or 0)
     finally:
         logger.removeFilter(view)
         # The scheduler leaves timers behind, which would hold the process for a second.
         for thread in threading.enumerate():
             if isinstance(thread, threading.Timer):
                 thread.cancel()
-    return 0
+    if terse and not status and not view.has_seen_job:
+        tell("Nothing to be done: all results are up to date.", sys.stderr)
+    return status
 
 
 class _View(logging.Filter):
-    """Drops what Snakemake adds to a job's own error message, and if `terse`, its routine log."""
+    """Drops what Snakemake adds to a job's own error message, and if `terse`, its routine log.
+
+    It goes by a record's event and level, and by the exception being handled, never by its words.
+    """
 
     def __init__(self, terse: bool, verbose: bool) -> None:
         super().__init__()
         self._terse, self._verbose = terse, verbose
-        self._stopping = self._explained = self._killed = False
+        self._stopping = self._explained = self.has_seen_job = False
 
     def filter(self, record: logging.LogRecord) -> bool:
-        event, text = str(getattr(record, "event", "")), str(record.msg)
+        event = getattr(record, "event", None)
         if self._verbose:
             return True
-        if "CalledProcessError" in text and ".snakemake/scripts" in text:
-            self._killed = "SIGKILL" in text or "status 137" in text
+        if event == "error" and _script_status() is not None:
             return False
         if not self._terse:
             return True
         if self._stopping:
             return False
-        if event == "job_error":
-            self._explain(record.__dict__["rule_name"], record.__dict__["log"])
-        elif text.startswith("Terminating processes"):
+        if isinstance(sys.exception(), KeyboardInterrupt):
             self._stopping = True
             tell("Interrupted. The same command finishes the run.", sys.stderr)
+        elif event == "job_error":
+            self._explain(record.__dict__["rule_name"], record.__dict__["log"])
         elif event == "job_started":
             # Snakemake sets its own handler just before, and that one can deadlock.
             signal.signal(signal.SIGTERM, _stop)
         elif event == "job_info":
-            tell(getattr(record, "rule_msg", None) or text, sys.stderr)
-        is_news = record.levelno > logging.INFO or "Nothing to be done" in text
-        return is_news and not self._explained
+            self.has_seen_job = True
+            tell(getattr(record, "rule_msg", None) or record.getMessage(), sys.stderr)
+        return record.levelno > logging.INFO and not self._explained
 
     def _explain(self, rule: str, logs: list[str]) -> None:
         said, self._explained = "", True
         with suppress(OSError, IndexError):
             said = Path(logs[0]).read_text(encoding="utf-8")
         if f"\n{ERROR_PREFIX}" not in f"\n{said}":
-            fate = "was killed, perhaps for lack of memory" if self._killed else "failed"
+            is_killed = _script_status() in (-signal.SIGKILL, 128 + signal.SIGKILL)
+            fate = "was killed, perhaps for lack of memory" if is_killed else "failed"
             log = Path(*logs[:1]).resolve()
             tell(f"The step {rule} {fate}. Its log is {log}", sys.stderr)
         elif rule in _READING_RULES:
             self._stopping = True  # Spare the user the wait for an index that is now useless.
             _end_own_jobs()
+
+
+def _script_status() -> int | None:
+    """Return the exit status of the script whose failure this thread is handling, if any."""
+    error = sys.exception()
+    while error and not isinstance(error, subprocess.CalledProcessError):
+        error = error.__context__
+    return error.returncode if error else None
 
 
 def _stop(*_: object) -> None:

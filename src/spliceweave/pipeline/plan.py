@@ -13,6 +13,7 @@ from spliceweave.core.digest import source_digest
 from spliceweave.pipeline.bundle import BUNDLE
 
 _SHARD_BYTES = 100_000_000
+_THREAD_BYTES = 200_000
 _COMPRESSION_RATIO = 3.5
 _SMALL_FILE = 1_000_000  # Snakemake itself tells files up to this size by their content.
 
@@ -54,10 +55,19 @@ def shard_count(setting: int | str, transcripts: str) -> int:
     """Count a sample's shards. `auto` looks at the input alone, so more cores rerun nothing."""
     if isinstance(setting, int):
         return setting
-    with open(transcripts, "rb") as file:
+    return max(1, math.ceil(_text_bytes(transcripts) / _SHARD_BYTES))
+
+
+def thread_count(most: int, sequences: str, shards: int = 1) -> int:
+    """Count the threads that one shard of these sequences can keep busy, on any machine."""
+    return max(1, min(most, math.ceil(_text_bytes(sequences) / shards / _THREAD_BYTES)))
+
+
+def _text_bytes(path: str) -> float:
+    """Estimate a file's size when unpacked."""
+    with open(path, "rb") as file:
         is_text = all(byte >= ord("\t") for byte in file.read(256))
-    size = os.path.getsize(transcripts) * (1 if is_text else _COMPRESSION_RATIO)
-    return max(1, math.ceil(size / _SHARD_BYTES))
+    return os.path.getsize(path) * (1 if is_text else _COMPRESSION_RATIO)
 
 
 def memory(base: int, per_mb: float = 0, per_thread: int = 0) -> Callable[..., int]:
