@@ -1,5 +1,6 @@
 """The whole workflow, on planted genes."""
 
+import contextlib
 import csv
 import gzip
 import hashlib
@@ -9,7 +10,9 @@ import resource
 import shutil
 import signal
 import subprocess
+import time
 
+import psutil
 import pysam
 import pytest
 
@@ -173,6 +176,35 @@ def test_the_same_command_finishes_after_a_full_disk_and_a_kill(sample, inputs, 
         os.killpg(process.pid, signal.SIGKILL)
     assert "indexing" not in run(*arguments, input=ests)
     assert results_of(tmp_path / "sample") == results_of(sample)
+
+
+@pytest.mark.parametrize(
+    ("number", "to_job", "message"),
+    [
+        (signal.SIGTERM, False, "Interrupted. The same command finishes the run."),
+        (signal.SIGKILL, True, "was killed, perhaps for lack of memory"),
+    ],
+)
+def test_a_signal_is_explained_in_one_line(inputs, tmp_path, number, to_job, message):
+    files = ["--transcripts", inputs / "ests.fa", "--genome", inputs / "genome.fa"]
+    command = [*SPLICEWEAVE, *files, "--outdir", tmp_path, "--cores", "1"]
+    with psutil.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        while not (jobs := scripts_under(process)):
+            assert process.poll() is None
+            time.sleep(0.02)
+        (jobs[-1] if to_job else process).send_signal(number)
+        said = process.stderr.read()
+    assert process.returncode == 1 and message in said.splitlines()[-1] and "Error" not in said
+
+
+def scripts_under(process):
+    with contextlib.suppress(psutil.Error):
+        children = process.children(recursive=True)
+        return [each for each in children if ".snakemake/scripts" in "".join(each.cmdline())]
+
+
+def test_a_finished_run_says_so(folder):
+    assert run(*SHEET, cwd=folder).startswith("Nothing to be done")
 
 
 def test_bad_input_stops_the_run_with_one_message(inputs, tmp_path):

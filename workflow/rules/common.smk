@@ -82,7 +82,7 @@ def given_inputs(wildcards):
 
 
 def job_threads(wildcards):
-    """The `threads` of any rule that can use several: as many as its sample, pair or shard needs."""
+    """The `threads` of a rule that can use several: as many as its sample, pair or shard needs."""
     names = wildcards.keys()
     source = (
         PAIRS[wildcards.pair].query if "pair" in names else SAMPLES[wildcards.sample].transcripts
