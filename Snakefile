@@ -36,6 +36,7 @@ rule all:
     default_target: True
     input:
         expand(map(result, RESULTS), sample=SAMPLES),
+        index_marks,
         expand(rules.merge_pair.output + rules.evaluate_pair.output, pair=PAIRS),
     message:
         "All steps are done"

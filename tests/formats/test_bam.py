@@ -14,6 +14,7 @@ from spliceweave.formats.sequences import read_sequences
 from spliceweave.pipeline.inputs import prepare_transcripts
 from spliceweave.splicing.placements import Status
 from tests.graph.support import turned
+from tests.programs import need
 from tests.splicing.tables import placements_of, row
 
 SAM = (
@@ -62,9 +63,9 @@ def test_md_is_that_of_samtools(tmp_path):
     write_bam(bam := tmp_path / "a.bam", placements_of(*rows), Sequences.from_pairs(reads), genome)
     (fasta := tmp_path / "g.fa").write_text(">a\n{}\n>b\n{}\n".format(*contigs))
     bare = tmp_path / "bare.bam"
-    subprocess.run(["samtools", "view", "-b", "-x", "MD", "-o", bare, bam], check=True)
+    subprocess.run([need("samtools"), "view", "-b", "-x", "MD", "-o", bare, bam], check=True)
     filled = subprocess.run(
-        ["samtools", "calmd", "-Q", bare, fasta], capture_output=True, text=True
+        [need("samtools"), "calmd", "-Q", bare, fasta], capture_output=True, text=True
     )
     theirs = [word[5:] for word in filled.stdout.split() if word.startswith("MD:Z:")]
     assert [record.get_tag("MD") for record in pysam.AlignmentFile(bam)] == theirs

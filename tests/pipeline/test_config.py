@@ -69,12 +69,46 @@ def test_bad_configs_are_refused(text, message):
         ("..,t.fa,g.fa", "no letter or digit"),
         ("a,t.fa,lost.fa", "line 2: no such file for genome: lost.fa"),
         ("a,t.fa,../data", "not a file"),
+        ("a,t.fa;lost*.fa,g.fa", "no such file for transcripts: lost"),
+        ("a,../data,g.fa", "the genome .* is among the transcripts"),
     ],
 )
 def test_bad_sheets_are_refused(rows, message):
     Path("data/sheet").write_text(f"sample,transcripts,genome\n{rows}\n")
     with pytest.raises(SpliceweaveError, match=message):
         load_samples(complete({"samples": "data/sheet"}))
+
+
+@pytest.fixture
+def reads():
+    """A sequencer's folder, and the files in it that hold reads."""
+    Path("data/run [1]/failed").mkdir(parents=True)
+    wanted = {"odd.name": ">b\nA\n", "r_2.fastq.gz": "", "r_10.fastq.gz": "damaged"}
+    others = {".r.fq": "", "r.bam.pbi": "\0\1", "summary.txt": "id\n", "failed/f.fq": ""}
+    for name, text in (wanted | others).items():
+        Path("data/run [1]", name).write_text(text)
+    return tuple(str(Path("data/run [1]", name).resolve()) for name in wanted)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    ["run [1]", "run [1]/odd.name; run [1]/*.gz", "run [1]/o*,run [1]/r_2.fastq.gz,run [1]/,"],
+)
+def test_a_sample_may_have_many_files(cell, reads):
+    Path("data/sheet").write_text(f"sample\ttranscripts\tgenome\na\t{cell}\tg.fa\n")
+    assert load_samples(complete({"samples": "data/sheet"}))["a"].transcript_files == reads
+
+
+@pytest.mark.parametrize("is_folder", [True, False])
+def test_many_files_may_follow_the_option(is_folder, reads, monkeypatch):
+    calls = []
+    monkeypatch.setattr("spliceweave.cli.run.launch", lambda *arguments: calls.append(arguments))
+    given = ["data/run [1]"] if is_folder else reads[1:]
+    CliRunner().invoke(main, ["run", "--transcripts", *given, "all", "--genome", "data/g.fa"])
+    ((config, _, arguments, *_),) = calls
+    (sample,) = config["samples"]
+    expected = ("run_1_", reads) if is_folder else ("r", reads[1:])
+    assert (sample["sample"], sample["transcripts"]) == expected and arguments[-1] == "all"
 
 
 def test_a_name_never_leaves_the_results_folder_or_reaches_a_shell():

@@ -118,6 +118,15 @@ def test_a_sample_without_hits_has_valid_outputs_and_shares_the_index(sample):
     assert len(list(sample.parent.rglob("index.store"))) == 1
 
 
+def test_the_index_is_no_older_than_the_bam_and_is_remade(folder, sample):
+    bam, index = sample / "alignments.bam", sample / "alignments.bam.bai"
+    written = bam.stat().st_mtime_ns
+    assert index.stat().st_mtime_ns >= written
+    index.unlink()
+    run(*SHEET, cwd=folder)
+    assert index.stat().st_mtime_ns >= bam.stat().st_mtime_ns == written
+
+
 def test_the_run_is_recorded(sample, inputs):
     record = json.loads((sample / "provenance.json").read_text())
     checksum = hashlib.sha256((inputs / "ests.fa").read_bytes()).hexdigest()

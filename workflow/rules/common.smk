@@ -1,5 +1,8 @@
 # The config and the samples, checked, and the functions that resolve a rule's paths.
 
+import os
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from spliceweave.pipeline.config import complete, read_config
@@ -67,7 +70,14 @@ def given(column):
 
 def stamps(*columns):
     """A param that changes with the files in these columns."""
-    return lambda wildcards: [file_stamp(getattr(SAMPLES[wildcards.sample], c)) for c in columns]
+    return lambda wildcards: [
+        for_each(file_stamp, getattr(SAMPLES[wildcards.sample], column)) for column in columns
+    ]
+
+
+def for_each(function, cell):
+    """Apply a function to the file in a cell of the sample sheet, or to each of its files."""
+    return [function(path) for path in cell] if isinstance(cell, tuple) else function(cell)
 
 
 def given_files(wildcards):
@@ -78,7 +88,8 @@ def given_files(wildcards):
 
 def given_inputs(wildcards):
     """The same, as a rule's inputs."""
-    return {key: as_input(path, SETTINGS["outdir"]) for key, path in given_files(wildcards).items()}
+    linked = partial(as_input, outdir=SETTINGS["outdir"])
+    return {column: for_each(linked, cell) for column, cell in given_files(wildcards).items()}
 
 
 def job_threads(wildcards):
@@ -94,7 +105,7 @@ def job_threads(wildcards):
 def clustering_threads(wildcards):
     """Leave a core to the index, which is built meanwhile, if the genome is the larger input."""
     sample, cores = SAMPLES[wildcards.sample], workflow.resource_settings.cores or THREADS
-    spare = Path(sample.genome).stat().st_size > Path(sample.transcripts).stat().st_size
+    spare = Path(sample.genome).stat().st_size > sum(map(os.path.getsize, sample.transcript_files))
     return max(1, min(job_threads(wildcards), cores - spare))
 
 
@@ -117,6 +128,16 @@ def of_each_shard(name):
     return lambda wildcards: expand(
         result(name), sample=wildcards.sample, shard=range(1, shards(wildcards) + 1)
     )
+
+
+def index_marks(wildcards):
+    """An input: what stands for each sample's BAM index. It goes if the index was deleted."""
+    marks = expand(result("work/alignments.indexed"), sample=SAMPLES)
+    for mark, bam in zip(marks, expand(result("alignments.bam"), sample=SAMPLES)):
+        if not any(os.path.exists(f"{bam}.{kind}") for kind in ("bai", "csi")):
+            with suppress(OSError):
+                os.remove(mark)
+    return marks
 
 
 def pair_file(name):

@@ -2,7 +2,6 @@
 
 
 rule write_bam:
-    """The index is written too. It is no output, because its name depends on the genome."""
     input:
         transcripts=result("work/transcripts.store"),
         genome=of_genome("genome.store"),
@@ -25,6 +24,33 @@ rule write_bam:
         "{wildcards.sample}: writing alignments.bam"
     script:
         "../scripts/write_bam.py"
+
+
+rule index_bam:
+    """Snakemake dates a job's outputs when it ends, so only a later job can leave a newer index.
+
+    A mark stands for the index, whose name depends on the genome.
+    """
+    input:
+        bam=result("alignments.bam"),
+    output:
+        touch(result("work/alignments.indexed")),
+    log:
+        result("logs/index_bam.log"),
+    benchmark:
+        result("benchmarks/index_bam.tsv")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1000),
+        runtime=runtime(10, per_gb=2),
+    params:
+        code=script_digest("index_bam"),
+    message:
+        "{wildcards.sample}: indexing alignments.bam"
+    script:
+        "../scripts/index_bam.py"
 
 
 rule write_tables:

@@ -7,8 +7,9 @@ properties:
     description: The name of the sample, and of its folder.
     type: string
   transcripts:
-    description: ESTs or transcript contigs.
-    type: string
+    description: ESTs, contigs or reads, as a file, a folder, a pattern with *, or a list of these.
+    type: [string, array]
+    items: {type: string}
     format: file
   genome:
     description: The genome. One that several samples share is indexed once.

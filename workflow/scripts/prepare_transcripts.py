@@ -4,5 +4,7 @@ from spliceweave.pipeline.inputs import describe, prepare_transcripts
 from spliceweave.pipeline.job import running
 
 with running(snakemake) as job:
-    transcripts = prepare_transcripts(snakemake.input.source, snakemake.output.transcripts)
-    job.say(describe(transcripts, "transcript"))
+    files = list(snakemake.input)
+    transcripts = prepare_transcripts(files, snakemake.output.transcripts)
+    origin = f", from {len(files):,} files" if len(files) > 1 else ""
+    job.say(describe(transcripts, "transcript") + origin)

@@ -16,13 +16,15 @@ from spliceweave.cli.options import FILE
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.output import whole_or_nothing
 from spliceweave.pipeline.bundle import BUNDLE
-from spliceweave.pipeline.config import Config, checked, complete, locate, read_config
+from spliceweave.pipeline.config import Config, checked, complete, locate_files, read_config
 from spliceweave.pipeline.launch import launch
 from spliceweave.pipeline.pair_sheet import load_pairs
 from spliceweave.pipeline.samples import folder_name, load_samples
 
 _SAMPLE_OPTIONS = ("sample", "transcripts", "genome", "clusters", "truth")
-_SUFFIXES = re.compile(r"(\.(f\w{0,4}|gb\w*|embl|2bit|txt|seq))?(\.(b?gz|bz2|xz|zst))?$", re.I)
+_SUFFIXES = re.compile(
+    r"(\.(f\w{0,4}|u?[bs]am|gb\w*|embl|2bit|txt|seq))?(\.(b?gz|bz2|xz|zst))?$", re.I
+)
 
 
 def _setting(context: click.Context, option: click.Parameter, value: Any) -> Any:
@@ -32,8 +34,30 @@ def _setting(context: click.Context, option: click.Parameter, value: Any) -> Any
         raise click.BadParameter(str(error)) from None
 
 
-@click.command(context_settings={"ignore_unknown_options": True})
-@click.option("--transcripts", type=FILE, help="ESTs or contigs. - is standard input.")
+class _Run(click.Command):
+    """Lets many files follow one `--transcripts`, as a shell's `*.fastq` gives them."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        words: list[str] = []
+        for word in args:
+            if words[-2:-1] == ["--transcripts"] and _is_input(Path(word)):
+                words.append("--transcripts")
+            words.append(word)
+        return super().parse_args(ctx, words)
+
+
+def _is_input(path: Path) -> bool:
+    """Tell an input from a target for Snakemake, which is a rule or a file among the results."""
+    return os.path.exists(path) and not os.path.exists(path.parent / "work/transcripts.store")
+
+
+@click.command(cls=_Run, context_settings={"ignore_unknown_options": True})
+@click.option(
+    "--transcripts",
+    type=FILE,
+    multiple=True,
+    help="ESTs, contigs or reads: one file, several, or a folder. - is standard input.",
+)
 @click.option("--genome", type=FILE, help="The genome.")
 @click.option("--sample", help="The sample's name.  [default: that of the transcripts' file]")
 @click.option("--clusters", type=FILE, help="A table of transcripts and their clusters.")
@@ -65,7 +89,7 @@ def command(
     """
     if cores is not None and not re.fullmatch(r"all|0*[1-9][0-9]{0,5}", cores):
         raise click.BadParameter("give a number from 1, or all", param_hint="--cores")
-    given = {key: value for key, value in options.items() if value is not None}
+    given = {key: value for key, value in options.items() if value not in (None, ())}
     sample = {key: given.pop(key) for key in _SAMPLE_OPTIONS if key in given}
     settings, arguments = _take_settings(extra)
     config = {key: value for path in configfile for key, value in read_config(path).items()}
@@ -108,17 +132,30 @@ def _take_settings(extra: Sequence[str]) -> tuple[Config, list[str]]:
 def _single_sample(options: dict[str, Any], has_sheet: bool, outdir: Path) -> dict[str, Any]:
     if has_sheet or not {"transcripts", "genome"} <= options.keys():
         raise click.UsageError("Give either --transcripts and --genome, or --samples.")
-    files = {key: path for key, path in options.items() if key != "sample"}
-    if sum(str(path) == "-" for path in files.values()) > 1:
+    reads = list(options["transcripts"])
+    others = {key: path for key, path in options.items() if key not in ("sample", "transcripts")}
+    if [*map(str, reads), *map(str, others.values())].count("-") > 1:
         raise click.UsageError("Only one input can come from standard input.")
-    streams = [key for key, path in files.items() if _is_stream(path)]
-    stem = "" if "transcripts" in streams else _SUFFIXES.sub("", files["transcripts"].name, count=1)
-    name = options.get("sample", folder_name(stem) or "sample")
-    located = {key: locate(str(files[key]), key, Path()) for key in files if key not in streams}
-    kept = {
-        key: _keep(files[key], outdir / "_inputs" / f"{folder_name(name)}.{key}") for key in streams
-    }
-    return {"sample": name, **located, **kept}
+    name = options.get("sample", folder_name(_stem(reads)) or "sample")
+    inputs = [*(("transcripts", path) for path in reads), *others.items()]
+    for key, path in inputs:
+        if not _is_stream(path):
+            locate_files({key: path}, Path())  # A wrong path is told before a long pipe is copied.
+
+    def kept(path: Path, role: str) -> Path:
+        copy = outdir / "_inputs" / f"{folder_name(name)}.{role}"
+        return _keep(path, copy) if _is_stream(path) else path
+
+    reads = [kept(path, f"transcripts{number or ''}") for number, path in enumerate(reads)]
+    return {"sample": name, "transcripts": reads, **{k: kept(v, k) for k, v in others.items()}}
+
+
+def _stem(paths: Sequence[Path]) -> str:
+    """Return what the names of these files or folders start with, without their suffixes."""
+    names = (Path(os.path.abspath(path)).name for path in paths if not _is_stream(path))
+    stems = [_SUFFIXES.sub("", name, count=1) for name in names]
+    shared = os.path.commonprefix(stems)  # noqa: RUF071 - these are names, not paths
+    return shared if len(stems) == 1 else shared.rstrip("._-")
 
 
 def _is_stream(path: Path) -> bool:

@@ -1,6 +1,5 @@
 """A run's alignments as a sorted, indexed BAM file."""
 
-import errno
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,12 +11,11 @@ from spliceweave.core.alignment import cigar_text
 from spliceweave.core.bases import decode, reverse_complement
 from spliceweave.core.sequences import Sequences
 from spliceweave.formats import sam
+from spliceweave.formats.bam_index import index_bam, remove_index
 from spliceweave.formats.md_tags import md_tags
 from spliceweave.formats.output import whole_or_nothing
 from spliceweave.formats.sequences import NO_QUALITY
 from spliceweave.splicing.placements import Placements
-
-LONGEST_FOR_BAI = 1 << 29
 
 _BATCH = 5_000
 _QUALITY_LETTERS = bytes(min(score + 33, 126) for score in range(256))
@@ -36,20 +34,14 @@ def write_bam(
     header = pysam.AlignmentHeader.from_text(
         sam.sam_header(genome.names, genome.lengths.tolist(), order="coordinate")
     )
-    kind = "csi" if genome.lengths.max() >= LONGEST_FOR_BAI else "bai"
     with whole_or_nothing(path) as scratch:
         # Level 4 is twice as fast as the default, and the file is a few percent larger.
         options = {"header": header, "threads": threads, "format_options": [b"level=4"]}
         with pysam.AlignmentFile(str(scratch), "wb", **options) as file:  # type: ignore[arg-type]
             for line in sam_records(placements, transcripts, genome):
                 file.write(pysam.AlignedSegment.fromstring(line, header))
-        for stale in ("bai", "csi"):
-            Path(f"{path}.{stale}").unlink(missing_ok=True)
-        with whole_or_nothing(f"{path}.{kind}") as index:
-            try:
-                pysam.index(f"--{kind}", f"-@{threads - 1}", str(scratch), str(index))
-            except pysam.SamtoolsError as error:
-                raise OSError(errno.EIO, f"cannot write the index: {error.value}") from error
+        remove_index(path)
+    index_bam(path, threads)
 
 
 def sam_records(placements: Placements, transcripts: Sequences, genome: Sequences) -> Iterator[str]:

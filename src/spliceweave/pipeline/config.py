@@ -12,6 +12,7 @@ import yaml
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.text import read_text
 from spliceweave.pipeline.bundle import BUNDLE
+from spliceweave.pipeline.paths import locate, locate_transcripts
 
 Config = dict[str, Any]
 
@@ -131,9 +132,9 @@ def _located(key: str, value: Any, folder: Path) -> Any:
     return locate(value, key, folder) if is_file and value is not None else value
 
 
-def _located_sample(row: Mapping[str, Any], folder: Path) -> dict[str, str]:
+def _located_sample(row: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     columns = schema("samples")
-    cells = {str(key): str(cell) for key, cell in row.items() if cell not in (None, "")}
+    cells = {str(key): cell for key, cell in row.items() if cell not in (None, "", [], ())}
     for key in cells.keys() - columns["properties"]:
         raise SpliceweaveError(f"a sample has no {key!r}", suggestion(key, columns["properties"]))
     for key in set(columns["required"]) - cells.keys():
@@ -141,27 +142,13 @@ def _located_sample(row: Mapping[str, Any], folder: Path) -> dict[str, str]:
     return locate_files(cells, folder)
 
 
-def locate_files(cells: Mapping[str, str], folder: Path) -> dict[str, str]:
+def locate_files(cells: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """Return a sample's filled cells, with its files located."""
-    return {
-        key: cell if key == "sample" else locate(cell, key, folder)
-        for key, cell in cells.items()
-        if cell
-    }
+    return {key: _located_cell(key, cell, folder) for key, cell in cells.items() if cell != ""}
 
 
-def locate(text: str, what: str, folder: Path) -> str:
-    """Return the full path of an input, which may lie relative to `folder` or to where we run."""
-    try:
-        path = Path(text).expanduser()
-        found = {place.resolve() for place in (folder / path, path) if place.exists()}
-    except (OSError, RuntimeError, ValueError):
-        found = set()
-    if not found:
-        raise SpliceweaveError(f"no such file for {what}: {text}", "Check the path.")
-    if len(found) > 1:
-        problem = f"{text} could be {' or '.join(sorted(map(str, found)))}"
-        raise SpliceweaveError(problem, "Give the full path.")
-    if not (file := found.pop()).is_file():
-        raise SpliceweaveError(f"{text} is not a file", f"Give a file for {what}.")
-    return str(file)
+def _located_cell(key: str, cell: Any, folder: Path) -> str | tuple[str, ...]:
+    if key == "transcripts":
+        entries = cell if isinstance(cell, list | tuple) else [cell]
+        return locate_transcripts([str(entry) for entry in entries], folder)
+    return str(cell) if key == "sample" else locate(str(cell), key, folder)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.tables import read_table
-from spliceweave.pipeline.config import Config, locate, schema
+from spliceweave.pipeline.config import Config, schema
+from spliceweave.pipeline.paths import locate
 from spliceweave.pipeline.samples import unique_folder
 
 

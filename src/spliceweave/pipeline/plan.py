@@ -12,6 +12,8 @@ from typing import Any
 from spliceweave.core.digest import source_digest
 from spliceweave.pipeline.bundle import BUNDLE
 
+Files = str | tuple[str, ...]
+
 _SHARD_BYTES = 100_000_000
 _THREAD_BYTES = 200_000
 _COMPRESSION_RATIO = 3.5
@@ -51,23 +53,25 @@ def as_input(path: str, outdir: str) -> str:
     return os.path.relpath(link)
 
 
-def shard_count(setting: int | str, transcripts: str) -> int:
+def shard_count(setting: int | str, files: Files) -> int:
     """Count a sample's shards. `auto` looks at the input alone, so more cores rerun nothing."""
     if isinstance(setting, int):
         return setting
-    return max(1, math.ceil(_text_bytes(transcripts) / _SHARD_BYTES))
+    return max(1, math.ceil(_text_bytes(files) / _SHARD_BYTES))
 
 
-def thread_count(most: int, sequences: str, shards: int = 1) -> int:
+def thread_count(most: int, files: Files, shards: int = 1) -> int:
     """Count the threads that one shard of these sequences can keep busy, on any machine."""
-    return max(1, min(most, math.ceil(_text_bytes(sequences) / shards / _THREAD_BYTES)))
+    return max(1, min(most, math.ceil(_text_bytes(files) / shards / _THREAD_BYTES)))
 
 
-def _text_bytes(path: str) -> float:
-    """Estimate a file's size when unpacked."""
-    with open(path, "rb") as file:
+def _text_bytes(files: Files) -> float:
+    """Estimate the size of a file, or of several, when unpacked."""
+    if isinstance(files, tuple):
+        return sum(map(_text_bytes, files))
+    with open(files, "rb") as file:
         is_text = all(byte >= ord("\t") for byte in file.read(256))
-    return os.path.getsize(path) * (1 if is_text else _COMPRESSION_RATIO)
+    return os.path.getsize(files) * (1 if is_text else _COMPRESSION_RATIO)
 
 
 def memory(base: int, per_mb: float = 0, per_thread: int = 0) -> Callable[..., int]:

@@ -3,7 +3,7 @@
 import hashlib
 import os
 import platform
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
@@ -16,7 +16,7 @@ FORMAT_VERSION = 1
 _PACKAGES = ("snakemake", "numba", "llvmlite", "numpy", "scipy", "pysam", "biopython", "matplotlib")
 
 
-def provenance(sample: str, config: Mapping[str, Any], inputs: Mapping[str, str]) -> dict[str, Any]:
+def provenance(sample: str, config: Mapping[str, Any], inputs: Mapping[str, Any]) -> dict[str, Any]:
     """Return versions, settings and input checksums, ready for JSON."""
     library = sorted(Path(__file__).parents[1].rglob("*.py"))
     return {
@@ -35,7 +35,9 @@ def provenance(sample: str, config: Mapping[str, Any], inputs: Mapping[str, str]
     }
 
 
-def _describe(path: str) -> dict[str, Any]:
+def _describe(path: str | Sequence[str]) -> dict[str, Any] | list[Any]:
+    if not isinstance(path, str):
+        return [_describe(each) for each in path]
     with open(path, "rb") as file:
         checksum = hashlib.file_digest(file, "sha256").hexdigest()
     return {"path": path, "bytes": os.path.getsize(path), "sha256": checksum}

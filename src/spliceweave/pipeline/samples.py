@@ -4,7 +4,7 @@ import hashlib
 import re
 import unicodedata
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.tables import read_table
@@ -24,12 +24,17 @@ class Sample(NamedTuple):
     """A sample's name, and the full paths of its files."""
 
     sample: str
-    transcripts: str
+    transcripts: str | tuple[str, ...]
     genome: str
     clusters: str | None = None
     truth: str | None = None
     scores: str | None = None
     known_junctions: str | None = None
+
+    @property
+    def transcript_files(self) -> tuple[str, ...]:
+        """The files of transcripts, be they one or several."""
+        return (self.transcripts,) if isinstance(self.transcripts, str) else self.transcripts
 
     @property
     def genome_key(self) -> str:
@@ -51,7 +56,7 @@ def load_samples(config: Config) -> dict[str, Sample]:
     if sheet is None:
         own = Path("config", "samples.tsv")
         sheet = own if own.is_file() else BUNDLE / own
-    rows: list[tuple[int | None, dict[str, str]]]
+    rows: list[tuple[int | None, dict[str, Any]]]
     if isinstance(sheet, list):
         rows, sheet = [(None, cells) for cells in sheet], None
     else:
@@ -65,6 +70,9 @@ def load_samples(config: Config) -> dict[str, Sample]:
         try:
             located = locate_files(cells, Path(sheet or "").parent)
             sample = Sample(**shared | located)
+            if len(sample.transcript_files) > 1 and sample.genome in sample.transcript_files:
+                problem = f"the genome {sample.genome} is among the transcripts' files"
+                raise SpliceweaveError(problem, "Name those files, as in 'reads/*.fastq.gz'.")
             samples[unique_folder(sample.sample, taken)] = sample
         except SpliceweaveError as error:
             raise SpliceweaveError(error.problem, error.remedy, sheet, line) from None
@@ -78,6 +86,9 @@ def unique_folder(name: str, taken: dict[str, str], noun: str = "sample") -> str
         raise SpliceweaveError(f"the {noun} name {name!r} has no letter or digit", "Rename it.")
     if folder.casefold() in taken:  # Some file systems ignore case.
         problem = f"the {noun}s {taken[folder.casefold()]!r} and {name!r} would share a folder"
-        raise SpliceweaveError(problem, f"Give each {noun} a name of its own.")
+        remedy = f"Give each {noun} a name of its own."
+        if noun == "sample":
+            remedy += " The files of one sample go in one cell, separated by commas."
+        raise SpliceweaveError(problem, remedy)
     taken[folder.casefold()] = name
     return folder
