@@ -17,12 +17,29 @@ def test_a_tree_survives_a_round_trip(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "((a[&r=1]:[&x={2,3}]0.1,'b[1]':0.2)[&p=1]:0.3,c:1);",
+        "[it's a tree; (really)]\n((a:0.1[one [in] another],'b[1]':[x\ny]0.2):0.3,c:1.);[end]",
+        "(\n(\na\n:0.1,\n'b[1]' :\t0.2)\n:0.3,c:\n  1.0\n)\n;",
+    ],
+)
+def test_comments_and_line_breaks_change_nothing(tmp_path, text):
+    tree = read(tmp_path, text)
+    depths = dict(zip(tree.species, tree.depths(), strict=True))
+    assert depths == pytest.approx({"a": 0.4, "b[1]": 0.5, "c": 1})
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         ("", "starts with"),
         ("((a,b),c;", "no Newick tree"),
         ("(a,b);\n(a,c);", "one tree, but found 2"),
         ("(a,(b,a));", "2 leaves are named a"),
+        ("(a,b);(a,c);", "one tree, but found 2"),
+        ("(a[x,b);", "a comment is not closed"),
+        ("(a\nb,c);", "found 'a\nb'"),
         ("(a,,b);", "a leaf has no name"),
         ("(a);", "at least two leaves"),
         ("(Homo sapiens,b);", "found 'Homo sapiens'"),

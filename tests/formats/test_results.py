@@ -108,3 +108,24 @@ def test_nothing_placed():
     assert written(results.write_genes, models, TRANSCRIPTS, GENOME) == "##gff-version 3\n"
     assert written(results.write_junctions, models, GENOME) == ""
     assert {line["reason"] for line in summary(NOTHING)} == {"no match in the genome"}
+
+
+@pytest.mark.parametrize("name", ["HG002#1#chr1", "scaffold_1;HRSCAF=2", "tig/1|arrow", "5%"])
+def test_other_programs_find_the_contig_in_the_fasta(name, tmp_path):
+    genome = Sequences.from_pairs([(name, "AACCGTCCAGGGTT")])
+    placements = placements_of(row(cigar="4M6N4M", strand=1))
+    models = results.GeneModels.of(placements)
+    (tmp_path / "g.fa").write_text(f">{name}\nAACCGTCCAGGGTT\n")
+    (tmp_path / "a.gff3").write_text(written(results.write_genes, models, TRANSCRIPTS, genome))
+    (tmp_path / "a.bed").write_text(written(results.write_junctions, models, genome))
+    write_bam(tmp_path / "a.bam", placements, TRANSCRIPTS, genome)
+
+    def output(program, arguments):
+        return subprocess.check_output([program, *arguments.split()], cwd=tmp_path, text=True)
+
+    assert "AACCGGTT" in output(need("gffread"), "-w - -g g.fa a.gff3")
+    assert "GTCCAG" in output(need("bedtools"), "getfasta -fi g.fa -bed a.bed")
+    for other in ("a.gff3", "a.bed"):
+        assert output(need("bedtools"), f"intersect -bed -a a.bam -b {other}").startswith(name)
+    output(need("gt"), "gff3validator a.gff3")
+    assert read_isoforms(tmp_path / "a.gff3")[0].contig == name

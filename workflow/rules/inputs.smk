@@ -72,6 +72,7 @@ rule check_inputs:
         runtime=runtime(15),
     params:
         stamp=stamps("scores", "known_junctions"),
+        check_motifs=SETTINGS["check_motifs"],
         code=script_digest("check_inputs"),
     message:
         "{wildcards.sample}: checking the inputs"
@@ -98,6 +99,7 @@ rule check_truth:
         runtime=runtime(15),
     params:
         stamp=stamps("truth"),
+        check_motifs=SETTINGS["check_motifs"],
         code=script_digest("check_truth"),
     message:
         "{wildcards.sample}: checking the truth"

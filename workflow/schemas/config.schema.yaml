@@ -68,6 +68,10 @@ properties:
     type: ["null", string]
     format: file
     default: null
+  check_motifs:
+    description: Refuse known junctions or a truth whose introns mostly lack a splice motif.
+    type: boolean
+    default: true
   shards:
     description: The jobs that a sample is split into. auto gives one for each 100 Mb of transcripts.
     type: [integer, string]

@@ -8,7 +8,6 @@ from spliceweave.pipeline.job import running
 with running(snakemake) as job:
     genome = store.load(snakemake.input.genome)
     refuse_swapped(store.load(snakemake.input.transcripts), genome)
-    guides = read_guides(snakemake.input.scores, snakemake.input.known_junctions, genome.sequences)
+    files = snakemake.input.scores, snakemake.input.known_junctions
+    guides = read_guides(*files, genome.sequences, snakemake.params.check_motifs, job.say)
     store.save(snakemake.output.guides, guides)
-    if snakemake.input.known_junctions:
-        job.say(f"{len(guides.junctions):,} known junctions lie on the genome")

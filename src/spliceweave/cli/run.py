@@ -67,7 +67,7 @@ def _is_input(path: Path) -> bool:
 @click.option("--outdir", type=FILE, help="Where the results go.  [default: results]")
 @click.option("-c", "--cores", metavar="N", help="Cores to use.  [default: all]")
 @click.option("--scores", type=FILE, help="Use this score file instead of learning scores.")
-@click.option("--known-junctions", type=FILE, help="Introns to favour (BED, GFF3, GTF).")
+@click.option("--known-junctions", type=FILE, help="Introns to favour (BED, GFF, SJ.out.tab).")
 @click.option("--sensitivity", metavar="0..1", callback=_setting, help="Slower, and finds more.")
 @click.option("--fdr", metavar="0..1", callback=_setting, help="The false discovery rate.")
 @click.option("--configfile", "--configfiles", type=FILE, multiple=True, help="Settings, in YAML.")

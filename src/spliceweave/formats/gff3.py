@@ -5,18 +5,17 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from spliceweave.core.alignment import INTRON, Alignment
 from spliceweave.core.annotation import Isoform
-from spliceweave.formats.names import percent_encode
+from spliceweave.formats.names import contig_column, percent_encode
 
 SOURCE = "spliceweave"
 STRAND_SIGNS = {1: "+", -1: "-", 0: "."}
 
-_UNSAFE_IN_SEQID = re.compile(r"[^a-zA-Z0-9.:^*$@!+_?|-]|^[+@-]")
 _UNSAFE_IN_VALUE = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029%;=&,]")
 
 
 def seqid(name: str) -> str:
     """Escape a name for the first column."""
-    return percent_encode(name, _UNSAFE_IN_SEQID)
+    return contig_column(name)
 
 
 def escape(value: str) -> str:

@@ -16,6 +16,18 @@ def shortened(name: str, limit: int) -> str:
     return f"{name[: limit - 17]}~{hashlib.sha256(name.encode()).hexdigest()[:16]}"
 
 
+# What would make a line a comment, a FASTA header or a formula, or could be read as an escape.
+_UNSAFE_IN_CONTIG = re.compile(r'^[=+@#>"-]|[\x00-\x20\x7f\x85\u2028\u2029]|%(?=[0-9A-Fa-f]{2})')
+
+
+def contig_column(name: str) -> str:
+    """Return a name for the first column of BED or GFF3.
+
+    GFF3 asks for more escapes, but gffread and bedtools undo none, and would miss the contig.
+    """
+    return percent_encode(name, _UNSAFE_IN_CONTIG)
+
+
 _FORMULA = re.compile(r"""[=+\-@'"\s]""")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]")
 

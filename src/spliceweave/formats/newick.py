@@ -1,6 +1,7 @@
 """Trees in Newick format."""
 
 import io
+import math
 import re
 from collections import Counter
 from pathlib import Path
@@ -13,8 +14,8 @@ from spliceweave.formats.text import read_text
 from spliceweave.quantum.tree import Tree
 
 _EXAMPLE = "A tree looks like ((human:0.1,mouse:0.3):0.2,opossum:0.4);"
-_QUOTED_OR_COMMENT = r"'[^']*'|\[[^\]]*\]"
-_NUMBER = r"[-+]?\d*\.?\d+(?:[eE][-+]?\d+)?"
+_QUOTED = r"'[^']*'"
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
 def read_tree(path: str | Path) -> Tree:
@@ -22,8 +23,9 @@ def read_tree(path: str | Path) -> Tree:
     from Bio import Phylo
     from Bio.Phylo.NewickIO import NewickError
 
-    text = read_text(path)
+    text = _without_comments(read_text(path), path)
     _check_labels(text, path)
+    text = re.sub(rf"({_QUOTED})|:\s*({_NUMBER})|;|\s", _respell, text)
     try:
         trees = list(Phylo.parse(io.StringIO(text), "newick"))
     except (NewickError, ValueError) as error:
@@ -41,15 +43,39 @@ def read_tree(path: str | Path) -> Tree:
     return tree
 
 
+def _without_comments(text: str, path: str | Path) -> str:
+    """Put a space for each comment. Comments may nest, and a quote means nothing inside one."""
+    kept, depth, is_quoted = [], 0, False
+    for piece in re.split(r"([\[\]'])", text):
+        if not is_quoted and (piece == "[" or depth):
+            depth += (piece == "[") - (piece == "]")
+            kept.append(" ")
+        else:
+            is_quoted ^= piece == "'"
+            kept.append(piece)
+    if depth or is_quoted:
+        raise SpliceweaveError(f"a {'comment' if depth else 'quote'} is not closed", _EXAMPLE, path)
+    return "".join(kept)
+
+
+def _respell(token: re.Match[str]) -> str:
+    """Give Biopython what it reads rightly: a tree a line, no white space, and whole numerals."""
+    if token[2]:
+        return f":{float(token[2])!r}"
+    return token[1] or (";\n" if token[0] == ";" else "")
+
+
 def _check_labels(text: str, path: str | Path) -> None:
     """Refuse what Biopython would misread: spaces in a name, a bad length, a decimal comma."""
-    bare = re.sub(_QUOTED_OR_COMMENT, lambda m: "x" * m[0].startswith("'"), text)
-    if comma := re.search(r":\s*\d+,\d+(?=[,);])", bare):
+    bare = re.sub(_QUOTED, "x", text)
+    if comma := re.search(r":\s*\d+,\d+\s*(?=[,);])", bare):
         raise SpliceweaveError(f"'{comma[0]}' has a decimal comma", "Use a point.", path)
     if not bare.lstrip().startswith("("):
         raise SpliceweaveError("a Newick tree starts with '('", _EXAMPLE, path)
+    if any(not math.isfinite(float(length)) for length in re.findall(rf":\s*({_NUMBER})", bare)):
+        raise SpliceweaveError("a branch is endlessly long", _EXAMPLE, path)
     for label in re.split(r"[(),;]", bare):
-        if not re.fullmatch(rf"\s*[^\s:]*\s*(: ?{_NUMBER}\s*)?", label):
+        if not re.fullmatch(rf"[^\s:\]]*\s*(:\s*{_NUMBER})?", label.strip()):
             raise SpliceweaveError(
                 f"expected NAME or NAME:LENGTH, but found '{label.strip()[:60]}'",
                 "Put a name with spaces in single quotes.",

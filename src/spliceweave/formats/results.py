@@ -1,6 +1,5 @@
 """A run's text outputs: genes as GFF3, junctions as BED, and a row for each transcript."""
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Self, TextIO
 
@@ -12,7 +11,7 @@ from spliceweave.core.alignment import CLIP, OP_BITS, OP_MASK
 from spliceweave.core.bases import decode, reverse_complement
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.formats import gff3
-from spliceweave.formats.names import cell, percent_encode
+from spliceweave.formats.names import cell, contig_column
 from spliceweave.splicing.placements import REASONS, Placements, Status
 
 SUMMARY_COLUMNS = (
@@ -21,7 +20,6 @@ SUMMARY_COLUMNS = (
 )
 
 STRAND_WORDS = {1: "plus", -1: "minus", 0: "unknown"}  # A bare sign would open a formula.
-_UNSAFE_IN_BED = re.compile(r'^[=+@#"-]|[\x00-\x1f\x7f]|%(?=[0-9A-F]{2})')
 _BATCH = 20_000
 
 
@@ -113,7 +111,7 @@ def write_junctions(file: TextIO, models: GeneModels, genome: Sequences) -> None
         ends = genome[contig][[start, start + 1, end - 2, end - 1]]
         motif = decode(reverse_complement(ends) if strand < 0 else ends).upper()
         file.write(
-            f"{percent_encode(genome.names[contig], _UNSAFE_IN_BED)}\t{start}\t{end}\t"
+            f"{contig_column(genome.names[contig])}\t{start}\t{end}\t"
             f"{motif[:2]}-{motif[2:]}\t{support}\t{gff3.STRAND_SIGNS[strand]}\n"
         )
 

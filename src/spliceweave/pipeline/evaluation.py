@@ -2,11 +2,10 @@
 
 from spliceweave.annotation.loci import aligned_isoforms
 from spliceweave.core.sequences import Sequences
-from spliceweave.evaluation.accuracy import TranscriptTruth, Truth, truth_for
+from spliceweave.evaluation.accuracy import TranscriptTruth, truth_for
 from spliceweave.evaluation.score_sets import Comparison, Evaluation, compare_with_truth
-from spliceweave.formats.annotations import read_isoforms
 from spliceweave.inference.history import Inference
-from spliceweave.pipeline.guides import contig_numbers
+from spliceweave.pipeline.guides import read_true_isoforms
 from spliceweave.splicing.placements import Placements
 
 
@@ -28,7 +27,7 @@ def evaluate_with_truth(
 ) -> Evaluation:
     """Compare the score sets against the truth in `path` too, and measure the whole run."""
     names, evaluation = list(transcripts.names), evaluate_scores(inference)
-    truth = _read_truth(path, names, genome)
+    truth = truth_for(read_true_isoforms(path, genome, names), names)
     samples = [each.placements for each in inference.iterates]
     comparison = compare_with_truth(truth, samples, names, genome.names)
     primary = placements.take(placements.placed & ~placements.records["supplementary"])
@@ -37,12 +36,3 @@ def evaluate_with_truth(
         accuracy=truth.accuracy(aligned_isoforms(primary, names, genome.names)),
         by_name=isinstance(truth, TranscriptTruth),
     )
-
-
-def _read_truth(path: str, transcripts: list[str], genome: Sequences) -> Truth:
-    """Keep what lies on the genome's contigs, under the genome's spelling of their names."""
-    isoforms = read_isoforms(path)
-    contigs = {name: genome.names[n] for name, n in contig_numbers(isoforms, genome, path).items()}
-    if any(contigs.get(each.contig) != each.contig for each in isoforms):
-        isoforms = [i._replace(contig=contigs[i.contig]) for i in isoforms if i.contig in contigs]
-    return truth_for(isoforms, transcripts)

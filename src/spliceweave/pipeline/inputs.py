@@ -12,6 +12,8 @@ import numpy as np
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import Sequences
 from spliceweave.formats import store
+from spliceweave.formats.names import contig_column
+from spliceweave.formats.sam import reference_name
 from spliceweave.formats.sequences import SequenceStream
 
 LONGEST_TRANSCRIPT = 1_000_000
@@ -89,6 +91,13 @@ def refuse_swapped(transcripts: Prepared, genome: Prepared) -> None:
             _SWAPPED,
             transcripts.source,
         )
+
+
+def respelled_contigs(genome: Sequences) -> list[str]:
+    """Return the names that some output cannot hold as they are."""
+    return [
+        name for name in genome.names if not name == contig_column(name) == reference_name(name)
+    ]
 
 
 def describe(sequences: Sequences, noun: str) -> str:
