@@ -108,6 +108,31 @@ def test_map_follows_an_inversion_and_counts_its_two_strands_once(tmp_path):
     assert [check_gaf_line(gfa, *pair) for pair in zip(lines, reads, strict=True)] == [140, 140]
 
 
+def test_map_runs_round_cycles_with_a_saved_index(tmp_path):
+    a, unit, c = dna(random.Random(5), 300, 11, 300)
+    gfa = f"S a {a}\nS u {unit}\nS c {c}\nL a + u + *\nL u + u + *\nL u + c + *\nL c + a + *\n"
+    (path := tmp_path / "g.gfa").write_text(gfa := (gfa + "P p a+,u+,u+ *\n").replace(" ", "\t"))
+
+    def mapped(*reads):
+        return run("map", path, "-", "--index", tmp_path / "index", input=fasta(reads))
+
+    reads = [a[-99:] + unit * 20 + c[:99], turned(c[-40:] + a[:40]), a[20:120]]
+    lines = mapped(*reads).stdout.splitlines()
+    paths = [">a" + ">u" * 20 + ">c", "<a<c", ">a"]
+    assert [line.split("\t")[5:12:6] for line in lines] == [[path, "60"] for path in paths]
+    assert [check_gaf_line(gfa, *pair) for pair in zip(lines, reads, strict=True)] == [418, 80, 100]
+    assert "AS:i:100" in mapped(reads[2]).stdout
+    assert "unrolled for shorter reads" in mapped(unit * 200).stderr
+
+
+def test_map_takes_interleaved_pairs(haplotypes):
+    path, texts = haplotypes
+    mates = texts[0][100:200], turned(texts[0][400:480])
+    pair = "".join(f"@r {n}:N\n{read}\n+\n{'I' * len(read)}\n" for n, read in enumerate(mates, 1))
+    lines = [line.split("\t") for line in run("map", path, "-", input=pair).stdout.splitlines()]
+    assert [(line[0], line[9]) for line in lines] == [("r", "100"), ("r", "80")]
+
+
 def test_a_saved_index_is_reused_only_for_its_graph_and_version(haplotypes, tmp_path):
     (path, texts), index = haplotypes, tmp_path / "index"
     (tmp_path / "reads").write_text(fasta([texts[1][200:350]]))

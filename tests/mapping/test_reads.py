@@ -125,6 +125,13 @@ def test_long_empty_and_unknown_reads():
     assert others == [None, None, None]
 
 
+def test_an_oversized_read_is_unmapped_and_the_others_go_on(monkeypatch):
+    monkeypatch.setattr("spliceweave.mapping.reads._MOST_ROOM", 1 << 14)
+    text, oversized = dna(random.Random(6), 20_000), []
+    found = mapped([linear(text)], [text[:90], text, text[:80]], on_oversized=oversized.append)
+    assert [each and each.alignment.score for each in found] == [90, None, 80] and oversized == [1]
+
+
 def test_threads_change_nothing():
     rng = random.Random(5)
     graph = random_graph(rng, 100, 60)

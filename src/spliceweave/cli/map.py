@@ -1,5 +1,6 @@
 """`spliceweave map`: map reads to a sequence graph."""
 
+import warnings
 from pathlib import Path
 
 import click
@@ -7,13 +8,13 @@ import click
 from spliceweave.cli.options import FILE, SAVED_FILE, output_option, progress_bar, threads_option
 from spliceweave.cli.values import Number
 from spliceweave.core.scoring import Scoring
-from spliceweave.formats.contexts import load_context_index, save_context_index
+from spliceweave.formats.contexts import load_context_index, save_context_index, saved_reach
 from spliceweave.formats.gaf import write_gaf
 from spliceweave.formats.graphs import read_graphs
 from spliceweave.formats.output import open_output
 from spliceweave.formats.sequences import read_sequences
 from spliceweave.mapping.contexts import LONGEST_CONTEXT
-from spliceweave.mapping.reads import IndexedGraphs, map_reads
+from spliceweave.mapping.reads import IndexedGraphs, map_reads, reach_of
 
 _COST, _POSITIVE_COST = Number(0, 1000), Number(1, 1000)
 
@@ -53,20 +54,49 @@ def command(
     output: Path,
     **scores: int,
 ) -> None:
-    """Map READS (FASTA or FASTQ) to GRAPH (GFA), on both strands, and write a GAF line for each.
+    """Map READS (FASTA, FASTQ or BAM) to GRAPH (GFA), on both strands, and write a GAF line each.
 
     If any path scores within the fuzziness of a perfect match, the best one is reported.
-    Otherwise the read is unmapped.
+    Otherwise the read is unmapped. The reads of a pair are mapped each on its own.
     """
-    graphs, sequences = read_graphs(graph), read_sequences(reads, keep_case=False)
-    if index and index.exists():
-        reference = load_context_index(index, graphs, context_length)
-    else:
-        reference = IndexedGraphs.build(graphs, context_length)
-        if index:
-            save_context_index(index, reference)
+    sequences = read_sequences(reads, keep_case=False, keep_qualities=False, unique=False)
+    scoring = Scoring.simple(**scores)
+    reference = _reference(graph, index, context_length, reach_of(sequences, scoring, fuzziness))
+    oversized: list[int] = []
     with open_output(output) as file, progress_bar("Mapping") as progress:
-        scoring = Scoring.simple(**scores)
-        mappings = map_reads(reference, sequences, scoring, fuzziness, threads, progress)
-        mapped = write_gaf(file, graphs, sequences, mappings)
+        mappings = map_reads(
+            reference,
+            sequences,
+            scoring,
+            fuzziness,
+            threads,
+            progress,
+            on_oversized=oversized.append,
+        )
+        mapped = write_gaf(file, reference.graphs, sequences, mappings)
     click.echo(f"Mapped {mapped:,} of {len(sequences):,} reads.", err=True)
+    if oversized:
+        click.echo(
+            f"Too long or too repetitive, and so unmapped: {len(oversized):,}, such as "
+            f"{sequences.names[oversized[0]]!r}. Lower --fuzziness, or cut them into parts.",
+            err=True,
+        )
+
+
+def _reference(
+    path: Path, index: Path | None, context_length: int | None, reach: int
+) -> IndexedGraphs:
+    """Read the graph, with its cycles unrolled, and load or make its index."""
+    if index and index.exists():
+        reach = max(reach, saved_reach(index))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        graphs = read_graphs(path, reach)
+    for warning in caught:
+        click.echo(str(warning.message), err=True)
+    if index and index.exists():
+        return load_context_index(index, graphs, context_length)
+    reference = IndexedGraphs.build(graphs, context_length)
+    if index:
+        save_context_index(index, reference, reach)
+    return reference

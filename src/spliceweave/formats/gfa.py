@@ -5,6 +5,7 @@ In a file without that tag, each connected component is a graph.
 """
 
 import re
+import warnings
 from array import array
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -21,6 +22,7 @@ from spliceweave.core.sequences import offsets_of
 from spliceweave.formats.names import percent_encode
 from spliceweave.graph.graph import Graph, Paths
 from spliceweave.graph.unfold import CycleError, unfold
+from spliceweave.graph.unroll import unroll
 
 _UNSAFE_IN_SEGMENT = re.compile(r"[^!-~]|[%,;<>]|^[*=]")
 # Paths and segments share one namespace, so a path must not look like one of our segments.
@@ -133,8 +135,11 @@ class _Records:
         self.walks.append(_Walk(name, np.array(steps), self.line))
 
 
-def parse_gfa(lines: Iterable[tuple[int, str]], path: str | Path) -> list[Graph]:
-    """Read numbered lines of GFA. A path is taken to spell its nodes, whole."""
+def parse_gfa(lines: Iterable[tuple[int, str]], path: str | Path, reach: int = 0) -> list[Graph]:
+    """Read numbered lines of GFA. A path is taken to spell its nodes, whole.
+
+    Cycles are unrolled for walks of `reach` bases, or refused if that is 0.
+    """
     records = _Records(path)
     for records.line, text in lines:
         records.read(text)
@@ -145,13 +150,7 @@ def parse_gfa(lines: Iterable[tuple[int, str]], path: str | Path) -> list[Graph]
         if number not in records.sequences:
             problem, line = f"segment {name!r} has no S line", records.first_lines[number]
             raise records.error(problem, "Check that the file is complete.", line)
-    try:
-        steps, edges, components = unfold(len(names), np.array(records.links).reshape(-1, 2))
-    except CycleError as cycle:
-        problem = f"segment {names[cycle.segment]!r} lies on a cycle"
-        remedy = "Only acyclic graphs are supported: remove a link, or unroll the cycle."
-        raise records.error(problem, remedy, records.first_lines[cycle.segment]) from None
-
+    steps, edges, components = _acyclic(records, names, reach)
     titles, owners = _group(records, names, components)
     order = np.argsort(owners[steps >> 1], kind="stable")
     steps, edges = steps[order], np.argsort(order)[edges]
@@ -176,6 +175,28 @@ def parse_gfa(lines: Iterable[tuple[int, str]], path: str | Path) -> list[Graph]
             )
         )
     return graphs
+
+
+def _acyclic(records: _Records, names: list[str], reach: int) -> tuple[Int64s, Int64s, Int64s]:
+    """Return what `unfold` does, if need be by unrolling."""
+    links = np.array(records.links).reshape(-1, 2)
+    try:
+        return unfold(len(names), links)
+    except CycleError as cycle:
+        if not reach:
+            problem = f"segment {names[cycle.segment]!r} lies on a cycle"
+            remedy = "Only `map` takes cycles: remove a link, or unroll the cycle."
+            raise records.error(problem, remedy, records.first_lines[cycle.segment]) from None
+    lengths = np.array([len(records.sequences[number]) for number in range(len(names))])
+    steps, edges, components, reached = unroll(lengths, links, reach)
+    if reached < reach:
+        warnings.warn(
+            f"The cycles are too tangled to unroll for {reach:,} bases. A read that runs more than "
+            f"{reached:,} bases inside one may miss its best path.",
+            stacklevel=1,
+        )
+    records.walks.clear()  # They may run further than the copies do.
+    return steps, edges, components
 
 
 def _group(records: _Records, names: list[str], components: Int64s) -> tuple[list[str], Int64s]:

@@ -24,13 +24,18 @@ _CLUSTAL = re.compile(rb"(CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign|Biopython)", r
 _GAPPED_LINE = re.compile(rb"\n[ \t\d]*+[A-Za-z \t]*+[-.~]")
 
 
-def read_graphs(path: str | Path) -> list[Graph]:
+def read_graphs(path: str | Path, reach: int = 0) -> list[Graph]:
     """Read GFA, aligned FASTA or Clustal, told by content. Any other sequence is a graph alone.
 
+    Args:
+        reach: If given, cycles are unrolled so that every walk of this many bases is kept. A file
+            with cycles then loses its paths.
+
     Raises:
-        SpliceweaveError: If the file is malformed, or a graph has a cycle or overlapping segments.
+        SpliceweaveError: If the file is malformed, segments overlap, or there is a cycle and no
+            `reach`.
     """
-    found = read_graphs_or_sequences(path)
+    found = read_graphs_or_sequences(path, reach=reach)
     if not isinstance(found, Sequences):
         return found
     graphs = [
@@ -47,11 +52,14 @@ def read_graphs(path: str | Path) -> list[Graph]:
     return graphs
 
 
-def read_graphs_or_sequences(path: str | Path, aligned: bool = False) -> list[Graph] | Sequences:
+def read_graphs_or_sequences(
+    path: str | Path, aligned: bool = False, reach: int = 0
+) -> list[Graph] | Sequences:
     """Read graphs if the file has them or an alignment, and otherwise its sequences.
 
     Args:
         aligned: Take FASTA for an alignment even if it has no gaps.
+        reach: As for `read_graphs`.
     """
     with open_bytes(path) as file:
         is_binary = file.peek(4)[:4] in two_bit.BYTE_ORDERS  # type: ignore[attr-defined]
@@ -65,7 +73,7 @@ def read_graphs_or_sequences(path: str | Path, aligned: bool = False) -> list[Gr
         for number, line in enumerate(split_lines(io.BytesIO(data)), 1)
     )
     if _GFA.match(head):
-        return parse_gfa(lines, path)
+        return parse_gfa(lines, path, reach)
     clustal = bool(_CLUSTAL.match(head))
     if clustal or (head.startswith(b">") and (aligned or _GAPPED_LINE.search(data))):
         return [graph_from_alignment("alignment", *parse_alignment(lines, clustal, path))]

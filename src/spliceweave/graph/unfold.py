@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from spliceweave.core.arrays import Int64s
+from spliceweave.core.arrays import Flags, Int64s
 from spliceweave.core.disjoint_sets import connected_components
 
 
@@ -21,7 +21,7 @@ class CycleError(ValueError):
         self.segment = segment
 
 
-class _NextSteps:
+class NextSteps:
     """The steps that may follow each step."""
 
     def __init__(self, count: int, links: Int64s) -> None:
@@ -49,21 +49,26 @@ def unfold(count: int, links: Int64s) -> tuple[Int64s, Int64s, Int64s]:
     Raises:
         CycleError: If some walk passes a segment twice in the same direction.
     """
-    neighbours = _NextSteps(count, links)
+    neighbours = NextSteps(count, links)
     order = _sort(neighbours)
-    opposed = (links[:, 0] ^ links[:, 1]) & 1 == 1
-    components, flipped = connected_components(count, links >> 1, opposed)
-    steps = np.arange(2 * count)
-    chosen = (steps & 1) == flipped[steps >> 1]
-    inverting = links[chosen[links[:, 0]] != chosen[links[:, 1]], 0]
-    chosen |= np.isin(components, components[inverting >> 1])[steps >> 1]
+    chosen, components = choose_strands(count, links)
     order = order[chosen[order]]
     places = np.empty(2 * count, np.int64)
     places[order] = np.arange(len(order))
     return order, places[neighbours.edges[chosen[neighbours.edges].all(axis=1)]], components
 
 
-def _sort(neighbours: _NextSteps) -> Int64s:
+def choose_strands(count: int, links: Int64s) -> tuple[Flags, Int64s]:
+    """Return which steps are kept, and each segment's component. No link leaves those steps."""
+    opposed = (links[:, 0] ^ links[:, 1]) & 1 == 1
+    components, flipped = connected_components(count, links >> 1, opposed)
+    steps = np.arange(2 * count)
+    chosen = (steps & 1) == flipped[steps >> 1]
+    inverting = links[chosen[links[:, 0]] != chosen[links[:, 1]], 0]
+    return chosen | np.isin(components, components[inverting >> 1])[steps >> 1], components
+
+
+def _sort(neighbours: NextSteps) -> Int64s:
     """Sort the steps of both strands topologically, as near to the order of the file as may be."""
     waiting = neighbours.entries.copy().data
     ready: list[int] = np.flatnonzero(neighbours.entries == 0).tolist()

@@ -16,7 +16,7 @@ from spliceweave.core.jit import inner
 from spliceweave.graph.expanded import Neighbours
 from spliceweave.mapping.contexts import LENGTH_SHIFT, LONGEST_CONTEXT, Contexts
 from spliceweave.mapping.heap import PAYLOAD, SHIFT, Heap, pop, push
-from spliceweave.mapping.losses import Losses
+from spliceweave.mapping.losses import BoundedRead
 from spliceweave.mapping.vertices import Vertices
 
 NO_ROOM, EVERYWHERE = -1, -2
@@ -56,15 +56,10 @@ def make_finder(left: Contexts, right: Contexts, context_length: int, room: int)
 
 @inner
 def find_starts(
-    finder: Finder,
-    graph: Vertices,
-    read: Codes,
-    costs: Losses,
-    limit: int,
-    heap: Heap,
-    starts: Int32s,
+    finder: Finder, graph: Vertices, query: BoundedRead, heap: Heap, starts: Int32s
 ) -> int:
     """Fill `starts`, last vertex first, and return their number, `EVERYWHERE` or `NO_ROOM`."""
+    read, costs, limit = query
     pieces = min(limit // costs.least_error + 1, max(len(read) // finder.context_length, 1))
     allowance = limit // pieces
     if min(len(read) // pieces, _WIDEST_PIECE) * costs.inserted <= allowance:
@@ -79,8 +74,9 @@ def find_starts(
         for left in range(2):
             contexts = finder.left if left else finder.right
             first, step = (end - 1, -1) if left else (start, 1)
-            length, found = min(end - start, _WIDEST_PIECE), finder.hits[left]
-            size = _search(finder, contexts, read, first, step, length, costs, allowance, found)
+            piece = BoundedRead(read[start:end][::step][:_WIDEST_PIECE], costs, allowance)
+            found = finder.hits[left]
+            size = _search_contexts(finder, contexts, piece, found)
             if size < count:
                 hits, count, position = found, size, first
             if count <= _FEW_HITS:
@@ -91,7 +87,7 @@ def find_starts(
         for vertex in hits[:count]:
             # Where variants are dense, contexts are short, and most of their hits are chance.
             if allowance < costs.least_error and not _may_spell(
-                graph.bases, side, wide(vertex), read[start:end], step, finder.frontier
+                graph.bases, side, wide(vertex), read[start:end][::step], finder.frontier
             ):
                 continue
             if not push(heap, (last_vertex - vertex) << SHIFT | position + drift):
@@ -100,14 +96,10 @@ def find_starts(
 
 
 @inner
-def _may_spell(
-    bases: Codes, side: Neighbours, vertex: int, piece: Codes, step: int, frontier: Int32s
-) -> bool:
+def _may_spell(bases: Codes, side: Neighbours, vertex: int, piece: Codes, frontier: Int32s) -> bool:
     """Tell whether a path from a vertex spells a piece, or else has too many ways to tell."""
-    at = 0 if step > 0 else len(piece) - 1
-    frontier[0], done, count = vertex, 0, int(bases[vertex] == piece[at])
-    for _ in range(len(piece) - 1):
-        at += step
+    frontier[0], done, count = vertex, 0, int(bases[vertex] == piece[0])
+    for at in range(1, len(piece)):
         for near in frontier[done:count]:
             done += 1
             for other in side.targets[side.offsets[near] : side.offsets[near + 1]]:
@@ -166,27 +158,18 @@ def _collect(contexts: Contexts, low: int, high: int, found: Int32s, count: int)
 
 
 @inner
-def _search(
-    finder: Finder,
-    contexts: Contexts,
-    read: Codes,
-    first: int,
-    step: int,
-    length: int,
-    costs: Losses,
-    allowance: int,
-    found: Int32s,
-) -> int:
-    """Count the contexts that may continue as the piece `read[first::step][:length]` does.
+def _search_contexts(finder: Finder, contexts: Contexts, piece: BoundedRead, found: Int32s) -> int:
+    """Count the contexts that may continue as the piece does.
 
     Their vertices go to `found`, if all fit.
     """
+    costs, allowance, length = piece.costs, piece.limit, len(piece.bases)
     keys, trie, count = contexts.keys, finder.trie, wide(0)
     for stored in contexts.lengths:
         prefix, low, high = stored << LENGTH_SHIFT, wide(0), len(keys)
         if allowance < costs.least_error:
             for depth in range(min(stored, length)):
-                base = read[first + step * depth]
+                base = piece.bases[depth]
                 if base == N:
                     return 0
                 prefix |= base << (LENGTH_SHIFT - 2 * depth - 2)
@@ -208,7 +191,7 @@ def _search(
                 depth -= 1
                 continue
             trie[depth, 2] += 1
-            if _next_row(finder, depth, base, read, first, step, length, costs) > allowance:
+            if _next_row(finder, depth, base, piece) > allowance:
                 continue
             shift = LENGTH_SHIFT - 2 * depth - 2
             prefix = (keys[low] >> (shift + 2) << 2 | base) << shift
@@ -223,25 +206,16 @@ def _search(
 
 
 @inner
-def _next_row(
-    finder: Finder,
-    depth: int,
-    base: int,
-    read: Codes,
-    first: int,
-    step: int,
-    length: int,
-    costs: Losses,
-) -> int:
+def _next_row(finder: Finder, depth: int, base: int, piece: BoundedRead) -> int:
     """Extend the context by one base, and return the least loss in the new row."""
     above, here = finder.losses[depth], finder.losses[depth + 1]
     gap_above, gap = finder.deleted[depth], finder.deleted[depth + 1]
-    least = inserted = _LOST
-    for j in range(length + 1):
+    costs, least, inserted = piece.costs, _LOST, _LOST
+    for j in range(len(piece.bases) + 1):
         loss = gap[j] = min(above[j] + costs.gap_open, gap_above[j]) + costs.gap_extend
         if j:
             inserted = min(here[j - 1] + costs.gap_open // 2, inserted) + costs.inserted
-            wrong = read[first + step * (j - 1)] != base
+            wrong = piece.bases[j - 1] != base
             loss = min(loss, inserted, above[j - 1] + wrong * costs.mismatch)
         here[j], least = loss, min(least, loss)
     return least

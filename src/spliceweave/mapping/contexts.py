@@ -40,13 +40,17 @@ class Contexts(NamedTuple):
 
 
 class ContextIndex(NamedTuple):
-    """The contexts of a graph, with the checksum of that graph and the version of this layout."""
+    """The contexts of a graph, with the checksum of that graph and the version of this layout.
+
+    `reach` is how far the graph's cycles, if it has any, were unrolled.
+    """
 
     left: Contexts
     right: Contexts
     context_length: int
     checksum: str
     version: int = INDEX_VERSION
+    reach: int = 0
 
 
 def checksum_of(vertices: Vertices) -> str:

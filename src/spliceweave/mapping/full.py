@@ -1,6 +1,7 @@
 """The full DP of a read against every vertex: the reference that the fuzzy search is held to."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,16 @@ from spliceweave.mapping.losses import DEFAULT_SCORING
 _IMPOSSIBLE = -(1 << 30)
 
 
+class _Nodes(NamedTuple):
+    """A graph, with the nodes before `v` in `predecessors[offsets[v]:offsets[v + 1]]`."""
+
+    codes: Codes
+    node_starts: Int32s
+    offsets: Int32s
+    predecessors: Int32s
+    slots: Int32s
+
+
 def full_scores(
     graphs: Sequence[Graph], reads: Sequences, scoring: Scoring = DEFAULT_SCORING
 ) -> NDArray[np.int64]:
@@ -24,12 +35,12 @@ def full_scores(
     scores = np.full(len(reads), _IMPOSSIBLE)
     for graph in graphs:
         slots = _share_slots(graph)
-        shape = (graph.codes, graph.node_starts, *graph.predecessors(), slots)
+        nodes = _Nodes(graph.codes, graph.node_starts, *graph.predecessors(), slots)
         for number, (_, codes) in enumerate(reads.items()):
             rows = np.empty((slots.max() + 2, 2, len(codes) + 1), np.int32)
             for read in (plain(codes), plain(reverse_complement(codes))):
                 profile = np.ascontiguousarray(table[:, read])
-                scores[number] = max(scores[number], _score(*shape, profile, *gaps, rows))
+                scores[number] = max(scores[number], _score(nodes, profile, *gaps, rows))
     return scores
 
 
@@ -49,18 +60,9 @@ def _share_slots(graph: Graph) -> Int32s:
 
 
 @kernel
-def _score(
-    codes: Codes,
-    node_starts: Int32s,
-    offsets: Int32s,
-    predecessors: Int32s,
-    slots: Int32s,
-    profile: Int32s,
-    gap_open: int,
-    gap_extend: int,
-    rows: Int32s,
-) -> int:
+def _score(nodes: _Nodes, profile: Int32s, gap_open: int, gap_extend: int, rows: Int32s) -> int:
     """Run the recurrence of `mapping.paths`, in scores, with every vertex a start."""
+    codes, node_starts, offsets, predecessors, slots = nodes
     width, top, matched = rows.shape[2], _IMPOSSIBLE, rows[-1, 0]
     for node in range(len(slots)):
         best, deleted = rows[slots[node], 0], rows[slots[node], 1]

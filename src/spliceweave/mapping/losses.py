@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spliceweave.core.bases import N
+from spliceweave.core.bases import Codes, N
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
 
@@ -31,6 +31,14 @@ class Losses(NamedTuple):
     mismatch: int
     inserted: int
     least_error: int
+
+
+class BoundedRead(NamedTuple):
+    """One strand of a read, or a piece of it, with the most that its alignment may lose."""
+
+    bases: Codes
+    costs: Losses
+    limit: int
 
 
 def losses_of(scoring: Scoring) -> Losses:

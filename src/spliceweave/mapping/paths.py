@@ -18,12 +18,11 @@ from numpy.typing import NDArray
 
 from spliceweave.core.alignment import DELETION, INSERTION, MATCH
 from spliceweave.core.arrays import Int32s
-from spliceweave.core.bases import Codes
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
 from spliceweave.mapping.candidates import NO_ROOM
 from spliceweave.mapping.heap import PAYLOAD, SHIFT, Heap, pop, push
-from spliceweave.mapping.losses import Losses
+from spliceweave.mapping.losses import BoundedRead
 from spliceweave.mapping.vertices import Vertices
 
 DEAD = 1 << 62
@@ -33,7 +32,7 @@ _CELLS_PER_ROW = 16
 _ROW = np.dtype([(name, np.int64) for name in ("vertex", "low", "high", "offset")])
 
 
-class Table(NamedTuple):
+class PathTable(NamedTuple):
     """Room for the DP.
 
     Attributes:
@@ -50,18 +49,19 @@ class Table(NamedTuple):
     gap: NDArray[np.int64]
 
 
-def make_table(length: int, rows: int) -> Table:
+def make_path_table(length: int, rows: int) -> PathTable:
     """Make room for reads of up to this length."""
     best, deleted = np.empty((2, rows * _CELLS_PER_ROW), np.int64)
     diagonal, gap = np.full((2, length + 2), DEAD)
-    return Table(np.empty(rows, _ROW), best, deleted, np.zeros(length + 1, np.int64), diagonal, gap)
+    return PathTable(
+        np.empty(rows, _ROW), best, deleted, np.zeros(length + 1, np.int64), diagonal, gap
+    )
 
 
 @inner
-def fill_table(
-    graph: Vertices, read: Codes, costs: Losses, limit: int, heap: Heap, table: Table
-) -> int:
+def extend_paths(graph: Vertices, query: BoundedRead, heap: Heap, table: PathTable) -> int:
     """Run the DP from the starts in the heap, whose payload is `PAYLOAD`. Return its rows."""
+    read, costs, limit = query
     rows, diagonal, gap, inserting = table.rows, table.diagonal, table.gap, table.inserting
     opening, extend = costs.gap_open << SHIFT, costs.gap_extend << SHIFT
     too_much, count, used = (limit + 1) << SHIFT, 0, 0
@@ -113,7 +113,7 @@ def fill_table(
 
 
 @inner
-def _row_with(table: Table, below: int, vertex: int, j: int) -> int:
+def _row_with(table: PathTable, below: int, vertex: int, j: int) -> int:
     """Return the row of a vertex if it is below this one and has cell j, or else -1."""
     low, high = 0, below
     while low < high:
@@ -127,14 +127,14 @@ def _row_with(table: Table, below: int, vertex: int, j: int) -> int:
 
 
 @inner
-def trace_back(
-    graph: Vertices, read: Codes, costs: Losses, table: Table, number: int, columns: Int32s
+def trace_path(
+    graph: Vertices, query: BoundedRead, table: PathTable, number: int, columns: Int32s
 ) -> int:
     """Fill `columns` with `(operation, vertex)`, last first, from a row's last cell.
 
     Returns their number. Ties go to a match, then to a deletion, so gaps lie to the left.
     """
-    before, inserting = graph.before, table.inserting
+    read, costs, before, inserting = query.bases, query.costs, graph.before, table.inserting
     opening, extend = costs.gap_open << SHIFT, costs.gap_extend << SHIFT
     j, count, in_gap = len(read), 0, False
     while number >= 0:

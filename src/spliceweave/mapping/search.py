@@ -1,28 +1,28 @@
 """The kernel that maps a batch of reads: candidates, best path, and the best rival for MAPQ."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import DELETION, MATCH, OP_BITS, OP_MASK, Cigar
-from spliceweave.core.arrays import Int32s
+from spliceweave.core.arrays import Int32s, Record, Records
 from spliceweave.core.bases import MASKED, Codes, N
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
 from spliceweave.mapping.candidates import EVERYWHERE, NO_ROOM, Finder, find_starts
 from spliceweave.mapping.heap import PAYLOAD, SHIFT, Heap, push
-from spliceweave.mapping.losses import Losses
-from spliceweave.mapping.paths import Table, fill_table, trace_back
+from spliceweave.mapping.losses import BoundedRead, Losses
+from spliceweave.mapping.paths import PathTable, extend_paths, trace_path
 from spliceweave.mapping.vertices import Vertices
 
 _HIGHEST_MAPQ = 60
-_DECISIVE_MISMATCHES = 3  # A rival this much worse leaves the highest MAPQ.
+DECISIVE_MISMATCHES = 3  # A rival this much worse leaves the highest MAPQ.
 _FIRST_ERRORS = 5  # The first search allows fewer errors than this, and most reads need no other.
 _STARTS_PER_TABLE = 4096
 
 # An unmapped read has no steps. `start` counts in the first node.
-RESULT = np.dtype(
+MAPPING_RECORD = np.dtype(
     [
         (name, np.int64)
         for name in ("score", "reverse", "start", "matches", "mapq", "steps", "nodes")
@@ -37,11 +37,11 @@ class Room(NamedTuple):
         strands: The read and its reverse complement.
         ends: A row of `(loss, first vertex, last vertex, strand)` for each vertex at which an
             alignment ends.
-        columns: The best alignment, as `trace_back` gives it.
+        columns: The best alignment, as `trace_path` gives it.
     """
 
     finder: Finder
-    table: Table
+    table: PathTable
     heap: Heap
     starts: Int32s
     strands: Codes
@@ -49,23 +49,32 @@ class Room(NamedTuple):
     columns: Int32s
 
 
+class ReadBatch(NamedTuple):
+    """Read `i` is `codes[offsets[i]:offsets[i + 1]]`, and may lose `limits[i]`."""
+
+    codes: Codes
+    offsets: NDArray[np.int64]
+    limits: NDArray[np.int64]
+
+
+class MappedBatch(NamedTuple):
+    """A `MAPPING_RECORD` for each read, and their CIGARs and walks end to end."""
+
+    records: Records
+    cigars: Cigar
+    nodes: Int32s
+
+
 @kernel
 def map_batch(
-    graph: Vertices,
-    costs: Losses,
-    codes: Codes,
-    offsets: NDArray[np.int64],
-    limits: NDArray[np.int64],
-    room: Room,
-    results: NDArray[Any],
-    cigars: Cigar,
-    nodes: Int32s,
+    graph: Vertices, costs: Losses, reads: ReadBatch, room: Room, mapped: MappedBatch
 ) -> int:
-    """Fill in zeroed `results`, and return for how many reads there was room.
+    """Fill in the zeroed records, and return for how many reads there was room.
 
     The limit on the loss starts low and rises, until the best alignment and its rivals are within.
     """
-    margin = _DECISIVE_MISMATCHES * costs.mismatch
+    (codes, offsets, limits), (results, cigars, nodes) = reads, mapped
+    margin = DECISIVE_MISMATCHES * costs.mismatch
     step_count = node_count = 0
     for number in range(len(results)):
         length, perfect = offsets[number + 1] - offsets[number], 0
@@ -109,8 +118,8 @@ def _search(
     table, ends = room.table, room.ends
     count = best = size = 0
     for strand in range(2):
-        read = room.strands[strand][:length]
-        found = find_starts(room.finder, graph, read, costs, limit, room.heap, room.starts)
+        query = BoundedRead(room.strands[strand][:length], costs, limit)
+        found = find_starts(room.finder, graph, query, room.heap, room.starts)
         if found == NO_ROOM:
             return NO_ROOM, 0, 0
         total = len(graph.bases) if found == EVERYWHERE else found
@@ -120,7 +129,7 @@ def _search(
                 vertex = place if found == EVERYWHERE else room.starts[total - 1 - place]
                 if not push(room.heap, vertex << SHIFT | PAYLOAD):
                     return NO_ROOM, 0, 0
-            rows, best_row = fill_table(graph, read, costs, limit, room.heap, table), -1
+            rows, best_row = extend_paths(graph, query, room.heap, table), -1
             if rows == NO_ROOM or count + rows > len(ends) or rows + length > len(room.columns):
                 return NO_ROOM, 0, 0
             for number in range(rows):
@@ -133,7 +142,7 @@ def _search(
                         best, best_row = count, number
                     count += 1
             if best_row >= 0:
-                size = trace_back(graph, read, costs, table, best_row, room.columns)
+                size = trace_path(graph, query, table, best_row, room.columns)
     return count, best, size
 
 
@@ -144,6 +153,13 @@ def _node_of(graph: Vertices, vertex: int) -> int:
         middle = (low + high) >> 1
         low, high = (middle, high) if graph.node_starts[middle] <= vertex else (low, middle)
     return low
+
+
+@inner
+def _original(graph: Vertices, vertex: int) -> int:
+    """Return the vertex that this one is an unrolled copy of, or else itself."""
+    node = _node_of(graph, vertex)
+    return graph.node_starts[graph.originals[node]] + vertex - graph.node_starts[node]
 
 
 @inner
@@ -158,18 +174,21 @@ def _mirror(graph: Vertices, vertex: int) -> int:
 @inner
 def _lead(graph: Vertices, ends: NDArray[np.int64], best: int, margin: int) -> int:
     """Return how much more the best rival loses. A rival shares neither end with the best."""
-    first, last, lead = ends[best, 1], ends[best, 2], margin
+    first, last, lead = _original(graph, ends[best, 1]), _original(graph, ends[best, 2]), margin
     mirrored = _mirror(graph, last), _mirror(graph, first)
     for other in range(len(ends)):
         start, end = (first, last) if ends[other, 3] == ends[best, 3] else mirrored
-        if ends[other, 1] != start and ends[other, 2] != end:
-            lead = min(lead, ends[other, 0] - ends[best, 0])
+        behind = ends[other, 0] - ends[best, 0]
+        if behind >= lead or _original(graph, ends[other, 1]) == start:
+            continue
+        if _original(graph, ends[other, 2]) != end:
+            lead = behind
     return lead
 
 
 @inner
 def _summarise(
-    graph: Vertices, read: Codes, columns: Int32s, result: Any, cigar: Cigar, nodes: Int32s
+    graph: Vertices, read: Codes, columns: Int32s, result: Record, cigar: Cigar, nodes: Int32s
 ) -> None:
     """Turn columns into a CIGAR and a walk of nodes."""
     at = node_end = 0

@@ -20,14 +20,17 @@ class Vertices(NamedTuple):
 
     Attributes:
         node_starts: The first vertex of each node, and then the number of vertices.
-        mirrors: For a node that is another's reverse complement, as in an inversion, that other
-            node. Otherwise -1.
+        originals: The first node with the same segment and strand. That is the node itself,
+            unless a cycle was unrolled.
+        mirrors: The first node with the same segment on the other strand, as in an inversion.
+            Otherwise -1.
     """
 
     bases: Codes
     after: Neighbours
     before: Neighbours
     node_starts: NDArray[np.int64]
+    originals: NDArray[np.int64]
     mirrors: NDArray[np.int64]
 
 
@@ -37,11 +40,16 @@ def vertices_of(graphs: Sequence[Graph]) -> Vertices:
         problem = f"the graph has {size:,} bases, and the limit is {_MOST_BASES:,}"
         raise SpliceweaveError(problem, "Map to one chromosome at a time.")
     firsts = offsets_of([graph.node_count for graph in graphs])
-    mirrors = np.full(firsts[-1], -1)
+    originals, mirrors = np.arange(firsts[-1]), np.full(firsts[-1], -1)
     for graph, first in zip(graphs, firsts.tolist(), strict=False):
-        flipped = {graph.segments[node]: node for node in np.flatnonzero(graph.flipped).tolist()}
-        for node, name in enumerate(graph.segments if flipped else ()):
-            if (other := flipped.get(name, node)) != node:
-                mirrors[first + node], mirrors[first + other] = first + other, first + node
+        if len(set(graph.segments)) == len(graph.segments):
+            continue
+        flips = graph.flipped.tolist() or [False] * graph.node_count
+        steps = list(zip(graph.segments, flips, strict=True))
+        nodes = {step: node for node, step in reversed(list(enumerate(steps, first)))}
+        own = slice(first, first + len(steps))
+        originals[own] = [nodes[step] for step in steps]
+        mirrors[own] = [nodes.get((name, not flipped), -1) for name, flipped in steps]
     expanded = expand_graphs(graphs)
-    return Vertices(expanded.bases, expanded.after, expanded.before, expanded.node_starts, mirrors)
+    links = expanded.after, expanded.before
+    return Vertices(expanded.bases, *links, expanded.node_starts, originals, mirrors)
