@@ -1,55 +1,28 @@
 """Align transcripts to a genome by way of splice graphs.
 
-These names are the public API. Each is imported on first use, so `import spliceweave` is quick.
+`__init__.pyi` lists the public API, with its static types. Each name is imported on first use, so
+`import spliceweave` is quick.
 """
 
+import ast
 from importlib import import_module
-from typing import Any
+from pathlib import Path
 
 __version__ = "0.1.0"
 
-_EXPORTS = {
-    "core.alignment": ("Alignment", "cigar_text"),
-    "core.annotation": ("Junction",),
-    "core.bases": ("decode", "encode"),
-    "core.errors": ("SpliceweaveError",),
-    "core.scoring": ("GapCost", "Scoring"),
-    "core.sequences": ("Sequences",),
-    "formats.bam": ("write_bam",),
-    "formats.gfa": ("write_gfa",),
-    "formats.graphs": ("read_graphs",),
-    "formats.multiple": ("read_multiple_alignment",),
-    "formats.newick": ("read_tree",),
-    "formats.scores": ("read_scores", "write_scores"),
-    "formats.sequences": ("read_sequences",),
-    "genefinding.finder": ("find_genes",),
-    "genomes.align": ("align_genomes",),
-    "genomes.settings": ("GenomeSettings",),
-    "graph.compare": ("compare_graphs",),
-    "graph.graph": ("Graph",),
-    "graph.homologs": ("find_homologs",),
-    "graph.poa.merge": ("merge_sequences",),
-    "inference.discriminator": ("linear_discriminator",),
-    "inference.examples": ("Example",),
-    "inference.genomes": ("infer_genome_scores",),
-    "inference.inverse": ("inverse_alignment",),
-    "mapping.reads": ("IndexedGraphs", "map_reads"),
-    "pairwise.align": ("align_pair", "longest_common_subsequence", "score_pair"),
-    "pipeline.chain": ("align_transcripts", "weave_graphs"),
-    "quantum.ancestor": ("reconstruct_ancestor",),
-    "splicing.defaults": ("classic_scoring", "default_scoring"),
-    "splicing.dp.exact": ("align_exactly",),
-    "splicing.placements": ("Placements", "Status"),
-    "splicing.settings": ("SplicingSettings",),
+_MODULES = {
+    alias.name: statement.module
+    for statement in ast.parse(Path(__file__).with_suffix(".pyi").read_bytes()).body
+    if isinstance(statement, ast.ImportFrom)
+    for alias in statement.names
 }
-_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
-__all__ = sorted(_HOMES)
+__all__ = sorted(_MODULES)
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
         raise AttributeError(f"module 'spliceweave' has no attribute {name!r}")
-    return getattr(import_module(f"spliceweave.{_HOMES[name]}"), name)
+    return getattr(import_module(_MODULES[name]), name)
 
 
 def __dir__() -> list[str]:

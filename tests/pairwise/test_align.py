@@ -141,7 +141,7 @@ def test_longest_common_subsequence(first, second):
         ({"gaps": lambda n: n * n}, "a gap of 2 costs 4"),
         ({"gaps": [GapCost(-1, 1)]}, "0 or more"),
         ({"band": -1}, "band"),
-        ({"mode": "glocal"}, "no mode"),
+        ({"mode": "glocal"}, "mode is 'glocal'"),
         ({"query": "AC-T"}, "'-' at position 3"),
     ],
 )

@@ -1,10 +1,13 @@
 """ROC curves, and their area up to n false positives (Gribskov and Robinson 1996)."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class RocCurve(NamedTuple):
@@ -26,6 +29,12 @@ class RocCurve(NamedTuple):
             np.append(self.true[:kept], np.interp(n, self.false[around], self.true[around])),
             np.append(self.false[:kept], n),
         )
+
+    def to_frame(self) -> "DataFrame":
+        """Return a pandas data frame with a row for each point."""
+        from pandas import DataFrame
+
+        return DataFrame({"threshold": self.thresholds, "true": self.true, "false": self.false})
 
 
 def roc_curve(scores: ArrayLike, true: ArrayLike, false: ArrayLike) -> RocCurve:

@@ -7,9 +7,16 @@ from pathlib import Path
 import numpy as np
 import pysam
 
-from spliceweave.core.alignment import cigar_text
+from spliceweave.core.alignment import CLIP, INSERTION, MATCH, OP_BITS, OP_MASK, cigar_text
 from spliceweave.core.bases import decode, reverse_complement
-from spliceweave.core.sequences import Sequences
+from spliceweave.core.checks import (
+    check_count,
+    check_layout,
+    check_threads,
+    check_type,
+)
+from spliceweave.core.errors import SpliceweaveError
+from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.formats import sam
 from spliceweave.formats.bam_index import index_bam, remove_index
 from spliceweave.formats.md_tags import md_tags
@@ -31,6 +38,8 @@ def write_bam(
     threads: int = 1,
 ) -> None:
     """Write the file, and beside it a `.bai` index, or a `.csi` where a contig is too long."""
+    _check_placements(placements, transcripts, genome)
+    check_threads(threads)
     header = pysam.AlignmentHeader.from_text(
         sam.sam_header(genome.names, genome.lengths.tolist(), order="coordinate")
     )
@@ -42,6 +51,28 @@ def write_bam(
                 file.write(pysam.AlignedSegment.fromstring(line, header))
         remove_index(path)
     index_bam(path, threads)
+
+
+def _check_placements(placements: Placements, transcripts: Sequences, genome: Sequences) -> None:
+    """Refuse alignments that cannot be of these sequences."""
+    check_type(
+        placements, Placements, "placements", "Give the first result of `align_transcripts`."
+    )
+    check_layout(transcripts, "transcripts")
+    check_layout(genome, "genome")
+    check_count(len(genome), "the number of contigs", 1)
+    records, cigars, placed = placements.records, placements.cigars, placements.placed
+    reads_bases = np.isin(cigars & OP_MASK, (MATCH, INSERTION, CLIP))
+    lengths = np.diff(offsets_of((cigars >> OP_BITS) * reads_bases)[placements.cigar_offsets()])
+    numbers, contigs = records["transcript"], records["contig"][placed]
+    if (
+        numbers.max(initial=-1) >= len(transcripts)
+        or contigs.max(initial=-1) >= len(genome)
+        or (lengths != transcripts.lengths[numbers])[placed].any()
+        or (records["end"][placed] > genome.lengths[contigs]).any()
+    ):
+        remedy = "Give the transcripts and the genome that were aligned, in that order."
+        raise SpliceweaveError("the placements are not of these sequences", remedy)
 
 
 def sam_records(placements: Placements, transcripts: Sequences, genome: Sequences) -> Iterator[str]:

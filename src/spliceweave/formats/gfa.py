@@ -20,6 +20,7 @@ from spliceweave.core.bases import INVALID, decode, encode, plain, reverse_compl
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import offsets_of
 from spliceweave.formats.names import percent_encode
+from spliceweave.graph.checks import checked_graph
 from spliceweave.graph.graph import Graph, Paths
 from spliceweave.graph.unfold import CycleError, unfold
 from spliceweave.graph.unroll import unroll
@@ -43,7 +44,7 @@ def write_gfa(file: TextIO, graphs: Iterable[Graph], header: bool = True) -> Non
     if header:
         file.write("H\tVN:Z:1.0\n")
     for graph in graphs:
-        file.writelines(_lines_of(graph))
+        file.writelines(_lines_of(checked_graph(graph)))
 
 
 def _lines_of(graph: Graph) -> Iterator[str]:

@@ -14,6 +14,9 @@ from pathlib import Path
 
 import numpy as np
 
+from spliceweave.core.checks import (
+    check_scoring,
+)
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import (
     ACCEPTOR_SPAN,
@@ -92,6 +95,8 @@ def read_score_file(path: str | Path) -> ScoreFile:
 
 def write_scores(path: str | Path, scores: Scoring | ScoreFile, notes: Iterable[str] = ()) -> None:
     """Write a score file, with `notes` as comments at its top. `-` is standard output."""
+    scoring = scores.scoring if isinstance(scores, ScoreFile) else scores
+    check_scoring(scoring, columns=None)
     with open_output(path) as file:
         file.write(format_scores(scores, notes))
 

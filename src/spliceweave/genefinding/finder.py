@@ -7,6 +7,11 @@ import numpy as np
 
 from spliceweave.core.annotation import Isoform, Span
 from spliceweave.core.bases import Codes, reverse_complement
+from spliceweave.core.checks import (
+    check_count,
+    check_number,
+    check_type,
+)
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.genefinding import logodds, pedersen
 from spliceweave.genefinding.codons import translate
@@ -30,8 +35,8 @@ class LogOddsModel:
     min_score: float = 10.0
 
     def __post_init__(self) -> None:
-        if self.min_intron < 4:
-            raise SpliceweaveError(f"min_intron is {self.min_intron}", "Give 4 or more.")
+        check_count(self.min_intron, "min_intron", 4)
+        check_number(self.min_score, "min_score")
 
 
 @dataclass(frozen=True)
@@ -96,7 +101,9 @@ def find_genes(
         both_strands: If false, the gene must lie on the given strand of each.
     """
     model = model or LogOddsModel()
-    first, second = plain_codes(first), plain_codes(second)
+    if not isinstance(model, PedersenModel):
+        check_type(model, LogOddsModel, "model", "Give a LogOddsModel or a PedersenModel.")
+    first, second = plain_codes(first, "first"), plain_codes(second, "second")
     turned = both_strands and runs_the_other_way(first, second)
     if turned:
         second = reverse_complement(second)

@@ -14,6 +14,12 @@ from numpy.typing import NDArray
 
 from spliceweave.core.alignment import Alignment
 from spliceweave.core.bases import CODE_COUNT, MASKED, Codes, N, reverse_complement
+from spliceweave.core.checks import (
+    check_rounded_scoring,
+    check_threads,
+    check_type,
+    checked_sequences,
+)
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences, offsets_of
@@ -71,6 +77,7 @@ class GenomeAligner:
         self.target, self.queries = target, queries
         self.scoring = scoring or Scoring.hoxd70()
         self.settings = settings = settings or GenomeSettings()
+        check_type(settings, GenomeSettings, "settings")
         self.skipped = Skipped()
         if max(target.lengths.max(initial=0), queries.lengths.max(initial=0)) > LONGEST_SEQUENCE:
             raise SpliceweaveError("a sequence has 2³² bases or more", "Split it.")
@@ -104,6 +111,7 @@ class GenomeAligner:
         strands: Iterable[QueryStrand] | None = None,
     ) -> Iterator[Alignment]:
         """Yield the alignments of all or some strands: by strand, then along the target."""
+        check_threads(threads)
         strands = self.strands() if strands is None else list(strands)
         lengths = self.queries.lengths[[strand.query for strand in strands]]
         done, total, limit = 0, int(lengths.sum()), self.settings.max_evalue
@@ -226,6 +234,9 @@ def align_genomes(
     threads: int = 1,
 ) -> list[Alignment]:
     """Return the local alignments of two genomes, by default as LASTZ would find them."""
+    target, queries = checked_sequences(target, "target"), checked_sequences(queries, "queries")
+    if scoring is not None:
+        check_rounded_scoring(scoring)
     return list(GenomeAligner(target, queries, scoring, settings).alignments(threads))
 
 

@@ -1,5 +1,6 @@
 """The settings of genome alignment. Their defaults are LASTZ's."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -8,6 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.bases import MASKED, N
+from spliceweave.core.checks import (
+    check_choice,
+    check_count,
+    check_number,
+    check_pair,
+    check_type,
+)
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
@@ -21,6 +29,16 @@ STRANDS = {"both": (False, True), "plus": (False,), "minus": (True,)}
 _DEFAULT_SEED = Seed.parse("12of19")
 _WORST_ROUNDING = 0.05
 _LARGEST_DROP = 10**8
+_LIMITS = (
+    "min_matches",
+    "max_transversions",
+    "max_word_count",
+    "max_depth",
+    "x_drop",
+    "y_drop",
+    "max_evalue",
+)
+_THRESHOLDS = ("hsp_threshold", "gapped_threshold", "inner")
 
 
 @dataclass(frozen=True)
@@ -74,6 +92,23 @@ class GenomeSettings:
     gapped_threshold: int | None = None
     inner: int | None = None
     max_evalue: float | None = None
+
+    def __post_init__(self) -> None:
+        check_type(self.seed, Seed, "seed", "Use `Seed.parse`.")
+        check_choice(self.strand, STRANDS, "strand")
+        check_count(self.transitions, "transitions", 0, 2)
+        check_count(self.step, "step", 1)
+        check_count(self.word_bits, "word_bits", 1, 32)
+        for name in _LIMITS:
+            if (value := getattr(self, name)) is not None:
+                check_number(value, name, 0)
+        for name in _THRESHOLDS:
+            if (value := getattr(self, name)) is not None:
+                check_number(value, name)
+        if self.twins is not None:
+            check_pair(self.twins, "twins", -math.inf, math.inf, is_range=True)
+        if self.chain is not None:
+            check_pair(self.chain, "chain", 0, math.inf)
 
     def index(self, target: Sequences) -> SeedIndex:
         """Index a target for these settings."""

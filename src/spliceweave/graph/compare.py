@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +12,18 @@ from numpy.typing import NDArray
 from spliceweave.core.alignment import DELETION, INSERTION, MATCH, Alignment, pack_cigar
 from spliceweave.core.arrays import Int32s, Int64s
 from spliceweave.core.bases import N, reverse_complement
+from spliceweave.core.checks import (
+    check_choice,
+    check_scoring,
+)
 from spliceweave.core.scoring import GapCost, Scoring
+from spliceweave.graph.checks import checked_graph
 from spliceweave.graph.compare_table import UNREACHABLE, best_columns
 from spliceweave.graph.graph import Graph
 from spliceweave.pairwise.problem import checked_pieces, gaps_of, score_table, whole_scale
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class NodeMatch(NamedTuple):
@@ -49,6 +57,12 @@ class GraphComparison:
         matches = sum(match.matches for match in self.node_matches)
         return matches / max(self.alignment.length_of(MATCH), 1)
 
+    def to_frame(self) -> "DataFrame":
+        """Return `node_matches` as a pandas data frame."""
+        from pandas import DataFrame
+
+        return DataFrame(self.node_matches, columns=list(NodeMatch._fields))
+
 
 def compare_graphs(
     first: Graph,
@@ -63,10 +77,21 @@ def compare_graphs(
         strands: Whether to try the second graph as given (False), reverse-complemented, or both.
         gaps: Affine pieces to use in place of those of `scoring`.
     """
-    scores, pieces = (
-        score_table(scoring),
-        checked_pieces(gaps_of(scoring) if gaps is None else gaps),
-    )
+    check_scoring(scoring)
+    check_choice(set(strands), ({False}, {True}, {False, True}), "the set of strands")
+    return compare_checked(checked_graph(first), checked_graph(second), scoring, strands, gaps)
+
+
+def compare_checked(
+    first: Graph,
+    second: Graph,
+    scoring: Scoring,
+    strands: tuple[bool, ...],
+    gaps: Sequence[GapCost] | None,
+) -> GraphComparison:
+    """Do the work of `compare_graphs`, on graphs and scores that have passed its checks."""
+    scores = score_table(scoring)
+    pieces = checked_pieces(gaps_of(scoring) if gaps is None else gaps)
     scale = whole_scale(scores, pieces) or math.inf
     reach = np.abs(np.append(scores, pieces)).max() * (len(first.codes) + len(second.codes) + 64)
     scale = min(scale, -UNREACHABLE / max(reach, 1))  # Round only where 32 bits force it.

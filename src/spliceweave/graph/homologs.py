@@ -7,10 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from spliceweave.core.bases import Codes
+from spliceweave.core.checks import (
+    check_count,
+    check_number,
+    check_scoring,
+    check_threads,
+)
 from spliceweave.core.scoring import GapCost, Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.core.threads import Progress, map_in_order, no_progress
-from spliceweave.graph.compare import GraphComparison, compare_graphs
+from spliceweave.graph.checks import checked_graphs
+from spliceweave.graph.compare import GraphComparison, compare_checked
 from spliceweave.graph.graph import Graph
 from spliceweave.seeding.extension import HspSettings
 from spliceweave.seeding.hsps import find_hsps
@@ -62,12 +69,18 @@ def find_homologs(
         min_score: The least score to report. By default, that of `LEAST_MATCHES` matches.
         candidates: How many partners to align for each graph of either set.
     """
+    first = checked_graphs(first, "first")
+    second = None if second is None else checked_graphs(second, "second")
+    check_scoring(scoring)
+    check_count(candidates, "candidates", 1)
+    check_threads(threads)
     others = first if second is None else second
     min_score = least_score(scoring) if min_score is None else min_score
+    check_number(min_score, "min_score")
     strands = candidate_pairs(first, second, candidates)
 
     def align(pair: GraphPair) -> Homologs:
-        match = compare_graphs(first[pair[0]], others[pair[1]], scoring, strands[pair], gaps)
+        match = compare_checked(first[pair[0]], others[pair[1]], scoring, strands[pair], gaps)
         return Homologs(*pair, match, False)
 
     found = []

@@ -9,7 +9,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from spliceweave.core.alignment import DELETION, INSERTION, MATCH, Alignment, pack_cigar
-from spliceweave.core.bases import Codes, N
+from spliceweave.core.bases import Codes, N, as_codes
+from spliceweave.core.checks import (
+    check_count,
+)
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Matrix, Scoring
 from spliceweave.inference.counts import count_columns
@@ -45,9 +48,11 @@ class Example(NamedTuple):
     def features(self) -> Matrix:
         """Count the features. Those of gaps are negative, since their scores are costs."""
         alignment = self.alignment
+        target, query = (as_codes(codes, "an example") for codes in (self.target, self.query))
+        check_count(min(alignment.target_start, alignment.query_start), "an example's start")
         if alignment.target_end > len(self.target) or alignment.query_end > len(self.query):
             raise SpliceweaveError("an example's alignment runs past the end of its sequences")
-        counts = count_columns(alignment, self.target, self.query)
+        counts = count_columns(alignment, target, query)
         ambiguous = alignment.length_of(MATCH) - counts.columns
         return np.append(counts.pairs, (ambiguous, -counts.gaps, -counts.gap_columns))
 

@@ -4,15 +4,25 @@ The first phase iterates the substitution scores on HSPs, from ±1. The second i
 scores on gapped alignments.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
 from spliceweave.core.alignment import Alignment
 from spliceweave.core.bases import Codes, encode, reverse_complement
+from spliceweave.core.checks import (
+    check_choice,
+    check_count,
+    check_number,
+    check_pair,
+    check_threads,
+    check_type,
+    checked_sequences,
+)
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
@@ -29,8 +39,17 @@ from spliceweave.inference.counts import (
     total_counts,
 )
 from spliceweave.inference.expectation import band_around, expected_counts
-from spliceweave.inference.iteration import Iteration, Outcome, iterate_scores, score_distance
+from spliceweave.inference.iteration import (
+    Iteration,
+    Outcome,
+    iterate_scores,
+    score_columns,
+    score_distance,
+)
 from spliceweave.seeding.index import SeedIndex
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FEWEST_COLUMNS = 500
 FEWEST_GAPS = 10
@@ -67,6 +86,15 @@ class InferenceSettings:
     sample: int = 1_000_000
     search: GenomeSettings = _SEARCH
 
+    def __post_init__(self) -> None:
+        check_choice(self.method, ("expected", "harris"), "method")
+        check_pair(self.identity, "identity", 0, 100, is_range=True)
+        check_pair(self.percentiles, "percentiles", 0, 100, is_range=True)
+        check_pair(self.start_gaps, "start_gaps", 0, math.inf)
+        check_count(self.max_rounds, "max_rounds", 1)
+        check_number(self.sample, "sample", 0)
+        check_type(self.search, GenomeSettings, "search")
+
 
 class GenomeInference(NamedTuple):
     """Both phases, with every iterate scaled so that its best match is 100."""
@@ -96,6 +124,17 @@ class GenomeInference(NamedTuple):
     def notes(self) -> list[str]:
         """Return the comments for a score file."""
         return [*self.warnings(), *self.path()]
+
+    def to_frame(self) -> "DataFrame":
+        """Return a pandas data frame with a row for each iterate. A start has no counts."""
+        from pandas import DataFrame
+
+        rows = []
+        for name, phase in (("substitutions", self.substitutions), ("gaps", self.gaps)):
+            for number, (scoring, counts) in enumerate(phase.iterates):
+                counted = {"columns": counts.columns, "identity": counts.identity} if counts else {}
+                rows.append({"phase": name, "round": number} | score_columns(scoring) | counted)
+        return DataFrame(rows)
 
     def warnings(self) -> list[str]:
         """Say which phase did not settle, and what that means for the scores."""
@@ -146,6 +185,9 @@ def infer_genome_scores(
         SpliceweaveError: If too little aligns to learn anything.
     """
     settings = settings or InferenceSettings()
+    target, queries = checked_sequences(target, "target"), checked_sequences(queries, "queries")
+    check_type(settings, InferenceSettings, "settings")
+    check_threads(threads)
     index = index or settings.search.index(target)
     rounds = _Rounds(target, _windows(queries, settings.sample), index, settings, threads, progress)
     limits = (settings.max_rounds, _TOLERANCE)

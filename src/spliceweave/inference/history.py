@@ -1,14 +1,18 @@
 """What learning spliced scores leaves behind. Loading it compiles nothing."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.scoring import Matrix, Scoring
 from spliceweave.evaluation.roc import RocCurve
+from spliceweave.inference.iteration import score_columns
 from spliceweave.splicing.placements import Placements
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class SpliceCounts(NamedTuple):
@@ -75,3 +79,19 @@ class Inference:
     def scoring(self) -> Scoring:
         """The chosen scores."""
         return self.iterates[self.chosen].scoring
+
+    def to_frame(self) -> "DataFrame":
+        """Return a pandas data frame with a row for each score set that was tried."""
+        from pandas import DataFrame
+
+        return DataFrame(
+            {
+                "score_set": tried.name,
+                "chosen": number == self.chosen,
+                "roc_n": tried.roc_n,
+                "alignments": tried.counts.alignments,
+                "divergence": tried.counts.divergence,
+                **score_columns(tried.scoring),
+            }
+            for number, tried in enumerate(self.iterates)
+        )

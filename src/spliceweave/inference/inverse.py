@@ -10,6 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spliceweave.core.checks import (
+    check_scoring,
+)
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Matrix, Scoring
 from spliceweave.inference.examples import (
@@ -53,6 +56,8 @@ def inverse_alignment(
     """
     if not examples or not precision > 0:
         raise SpliceweaveError("inverse alignment needs an example, and a precision above 0")
+    if substitutions is not None:
+        check_scoring(substitutions)
     for number, (target, query, alignment) in enumerate(examples, 1):
         span = (
             alignment.target_start,

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import product
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -41,6 +42,13 @@ class Iteration(Generic[Counts]):
     def scoring(self) -> Scoring:
         """The last scores."""
         return self.iterates[-1].scoring
+
+
+def score_columns(scoring: Scoring) -> dict[str, float]:
+    """Name the scores for a table. `AC` is that of A in the target against C in the query."""
+    pairs = map("".join, product("ACGT", repeat=2))
+    matrix = dict(zip(pairs, scoring.matrix.ravel().tolist(), strict=True))
+    return matrix | {"gap_open": scoring.gap_open, "gap_extend": scoring.gap_extend}
 
 
 def iterate_scores(

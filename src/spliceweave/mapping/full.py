@@ -8,9 +8,15 @@ from numpy.typing import NDArray
 
 from spliceweave.core.arrays import Int32s
 from spliceweave.core.bases import Codes, N, plain, reverse_complement
+from spliceweave.core.checks import (
+    check_rounded_scoring,
+    check_score_range,
+    checked_sequences,
+)
 from spliceweave.core.jit import kernel
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
+from spliceweave.graph.checks import checked_graphs
 from spliceweave.graph.graph import Graph
 from spliceweave.mapping.losses import DEFAULT_SCORING
 
@@ -31,6 +37,9 @@ def full_scores(
     graphs: Sequence[Graph], reads: Sequences, scoring: Scoring = DEFAULT_SCORING
 ) -> NDArray[np.int64]:
     """Return the best score of each whole read against any path, on either strand."""
+    graphs, reads = checked_graphs(graphs, "graphs"), checked_sequences(reads, "reads")
+    check_rounded_scoring(scoring)
+    check_score_range(scoring, int(reads.lengths.max(initial=0)))
     table, gaps = scoring.table()[: N + 1], (round(scoring.gap_open), round(scoring.gap_extend))
     scores = np.full(len(reads), _IMPOSSIBLE)
     for graph in graphs:

@@ -10,12 +10,21 @@ from numpy.typing import NDArray
 
 from spliceweave.core.alignment import Alignment
 from spliceweave.core.arrays import Int32s
+from spliceweave.core.checks import (
+    check_count,
+    check_number,
+    check_rounded_scoring,
+    check_threads,
+    check_type,
+    checked_sequences,
+)
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.core.threads import Progress, map_in_order, no_progress
+from spliceweave.graph.checks import checked_graphs
 from spliceweave.graph.graph import Graph
 from spliceweave.mapping.candidates import make_finder
-from spliceweave.mapping.contexts import ContextIndex, index_contexts
+from spliceweave.mapping.contexts import LONGEST_CONTEXT, ContextIndex, index_contexts
 from spliceweave.mapping.losses import DEFAULT_SCORING, Losses, losses_of
 from spliceweave.mapping.paths import make_path_table
 from spliceweave.mapping.search import (
@@ -60,6 +69,10 @@ class IndexedGraphs:
     @classmethod
     def build(cls, graphs: Sequence[Graph], context_length: int | None = None) -> Self:
         """Index graphs. The context length changes the speed of mapping, never its scores."""
+        graphs = checked_graphs(graphs, "graphs")
+        check_count(len(graphs), "the number of graphs", 1)
+        if context_length is not None:
+            check_count(context_length, "context_length", 1, LONGEST_CONTEXT)
         vertices = vertices_of(graphs)
         return cls(graphs, vertices, index_contexts(vertices, context_length))
 
@@ -82,19 +95,27 @@ def map_reads(
         on_oversized: Gets the number of each read that is left unmapped because it is too long or
             too repetitive for the memory that one read may take.
     """
+    check_type(reference, IndexedGraphs, "reference", "Use `IndexedGraphs.build`.")
+    reads = checked_sequences(reads, "reads")
+    check_rounded_scoring(scoring)
+    check_threads(threads)
     costs = losses_of(scoring)
     codes, limits = np.asarray(reads.codes), _limits(reads, costs, fuzziness)
     cuts = np.flatnonzero(np.diff(reads.offsets[:-1] // _BATCH_BASES)) + 1
     batches = map(range, [0, *cuts], [*cuts, len(reads)])
     firsts = offsets_of([graph.node_count for graph in reference.graphs])
     work = partial(_map_range, reference, firsts, ReadBatch(codes, reads.offsets, limits), costs)
-    done = 0
-    for mappings, oversized in map_in_order(work, batches, threads):
-        for number in oversized:
-            on_oversized(number)
-        yield from mappings
-        done += len(mappings)
-        progress(done, len(reads))
+
+    def mapped() -> Iterator[ReadMapping | None]:  # Apart, so that bad input is refused at once.
+        done = 0
+        for mappings, oversized in map_in_order(work, batches, threads):
+            for number in oversized:
+                on_oversized(number)
+            yield from mappings
+            done += len(mappings)
+            progress(done, len(reads))
+
+    return mapped()
 
 
 def reach_of(
@@ -115,9 +136,8 @@ def _limits(reads: Sequences, costs: Losses, fuzziness: int | None) -> NDArray[n
     """Return the most that each read may lose."""
     if fuzziness is None:
         limits = np.rint(reads.lengths * costs.mismatch * _DEFAULT_MISMATCHES_PER_BASE)
-    elif fuzziness < 0:
-        raise ValueError("the fuzziness cannot be negative")
     else:
+        check_number(fuzziness, "fuzziness", 0)
         limits = np.full(len(reads), min(fuzziness, _MOST_LOSS))
     # No read needs more than it would lose if all its bases were inserted, beside one deletion.
     worst = 2 * costs.gap_open + (reads.lengths + 1) * (costs.gap_extend + costs.perfect.max())

@@ -1,13 +1,15 @@
 """Exact alignment of two sequences, in space that grows with their lengths alone."""
 
 from collections.abc import Iterator
-from typing import Literal, NamedTuple, get_args
-
-import numpy as np
+from typing import Literal, NamedTuple
 
 from spliceweave.core.alignment import DELETION, INSERTION, MATCH, Alignment, pack_cigar
-from spliceweave.core.bases import CODE_COUNT, Codes, decode, encode, plain
-from spliceweave.core.errors import SpliceweaveError
+from spliceweave.core.bases import Codes, as_codes, decode, plain
+from spliceweave.core.checks import (
+    check_choice,
+    check_number,
+    check_scoring,
+)
 from spliceweave.core.scoring import Scoring
 from spliceweave.pairwise.affine import AffineEngine
 from spliceweave.pairwise.convex import ConvexEngine
@@ -96,13 +98,9 @@ def longest_common_subsequence(first: str | Codes, second: str | Codes) -> str:
     return "".join(decode(bases[i : i + length]) for op, i, _, length in steps if op == MATCH)
 
 
-def plain_codes(sequence: str | Codes) -> Codes:
+def plain_codes(sequence: str | Codes, what: str = "the sequence") -> Codes:
     """Turn letters or codes into the codes 0 to 4, and refuse what is no base."""
-    codes = encode(sequence) if isinstance(sequence, str) else np.asarray(sequence, np.uint8)
-    if len(codes) and codes.max() >= CODE_COUNT:
-        at = int((codes >= CODE_COUNT).argmax())
-        raise SpliceweaveError(f"{sequence[at]!r} at position {at + 1} is no base", "Give DNA.")
-    return plain(codes)
+    return plain(as_codes(sequence, what))
 
 
 def _prepare(
@@ -113,18 +111,19 @@ def _prepare(
     band: int | None,
     gaps: Gaps | None,
 ) -> tuple[Problem, _Engines]:
-    if mode not in _STARTS:
-        raise SpliceweaveError(f"there is no mode {mode!r}", f"Use one of {get_args(PairMode)}.")
-    if band is not None and band < 0:
-        raise SpliceweaveError(f"the band is {band}", "Give 0 or more.")
+    target, query = plain_codes(target, "the target"), plain_codes(query, "the query")
+    check_choice(mode, _STARTS, "mode")
+    if band is not None:
+        check_number(band, "band", 0)
+    check_scoring(scoring)
     scores = score_table(scoring)
     rows, columns = len(target), len(query)
-    reach = rows + columns if band is None else min(int(band), rows + columns)
+    reach = rows + columns if band is None else int(min(band, rows + columns))
     diagonals = min(0, columns - rows) - reach, max(0, columns - rows) + reach
     gaps = gaps_of(scoring) if gaps is None else gaps
     whole = ConvexEngine(scores, costs_by_length(gaps, max(rows, columns) + 1))
     fast = None if callable(gaps) else AffineEngine.fitting(scores, gaps)
-    problem = Problem(plain_codes(target), plain_codes(query), *diagonals)
+    problem = Problem(target, query, *diagonals)
     return problem, _Engines(fast or whole, whole)
 
 

@@ -112,8 +112,6 @@ def whole_scale(scores: Floats, pieces: ArrayLike) -> int | None:
 
 def score_table(scoring: Scoring) -> Floats:
     """Return the unrounded score of each pair of the codes 0 to 4."""
-    if scoring.matrix.shape != (N, N) or not np.isfinite(scoring.matrix.sum() + scoring.ambiguous):
-        raise SpliceweaveError("the scores are not a 4 by 4 matrix of numbers", "Give DNA scores.")
     scores = np.full((N + 1, N + 1), scoring.ambiguous, np.float64)
     scores[:N, :N] = scoring.matrix
     return scores

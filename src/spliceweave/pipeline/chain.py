@@ -9,6 +9,11 @@ from dataclasses import replace
 
 from spliceweave.cluster.clusters import Clusters, cluster_transcripts, orient_clusters
 from spliceweave.core.arrays import Int64s
+from spliceweave.core.checks import (
+    check_number,
+    check_threads,
+    checked_sequences,
+)
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.core.threads import Progress, no_progress
@@ -21,6 +26,7 @@ from spliceweave.inference.splicing import adopt_scores, learn_scores
 from spliceweave.reads.tails import find_tails
 from spliceweave.reads.trimmed import Reads
 from spliceweave.splicing.aligner import Workload, align_graphs
+from spliceweave.splicing.checks import check_spliced_options
 from spliceweave.splicing.locus.doubts import Tally
 from spliceweave.splicing.placements import Placements
 from spliceweave.splicing.settings import IndexedGenome, SplicingSettings, index_genome
@@ -45,17 +51,23 @@ def align_transcripts(
         A row for each transcript, in order, and further rows for chimeras; and the scores used.
     """
     settings = settings or SplicingSettings()
+    transcripts = checked_sequences(transcripts, "transcripts")
+    genome = checked_sequences(genome, "genome")
+    check_spliced_options(transcripts, scoring, settings)
+    check_number(fdr, "fdr", 0, 1)
+    check_threads(threads)
     reads, graphs = _reads_and_graphs(transcripts, threads)
     reference = IndexedGenome(genome, index_genome(genome, settings.sensitivity))
     work = Workload(graphs, reads, reference, settings)
-    inference = choose_scores(work, scoring and ScoreFile(scoring), threads=threads)
+    inference = choose_scores(work, ScoreFile(scoring) if scoring else None, threads=threads)
     found, _ = align_shard(work, inference, threads=threads)
     return gather_shards([found], reads, fdr), inference
 
 
 def weave_graphs(transcripts: Sequences, *, threads: int = 1) -> list[Graph]:
     """Cluster transcripts without a genome, and weave each cluster into a splice graph."""
-    return _reads_and_graphs(transcripts, threads)[1]
+    check_threads(threads)
+    return _reads_and_graphs(checked_sequences(transcripts, "transcripts"), threads)[1]
 
 
 def _reads_and_graphs(transcripts: Sequences, threads: int) -> tuple[Reads, list[Graph]]:

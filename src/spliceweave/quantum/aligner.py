@@ -7,6 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.bases import MASKED, Codes, N, reverse_complement
+from spliceweave.core.checks import (
+    check_number,
+    check_rounded_scoring,
+    check_type,
+    checked_sequences,
+)
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.genomes.align import GenomeAligner, QueryStrand, base_shares
@@ -37,6 +43,10 @@ class QuantumAligner(GenomeAligner):
 
         By default it is set so that as many words are looked up as for a query of DNA.
         """
+        _check_ancestor(ancestor)
+        target = checked_sequences(target, "target")
+        if ball is not None:
+            check_number(ball, "ball")
         self._symbols = replace(ancestor.bases, codes=ancestor.symbols)
         self._last_symbol = np.uint8(len(ancestor.alphabet) - 1)
         super().__init__(target, ancestor.bases, ancestor.scoring, settings, index)
@@ -96,6 +106,17 @@ class QuantumAligner(GenomeAligner):
             )
             found[-1].hsps["query"] = number
         return HspSearch(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def _check_ancestor(ancestor: Ancestor) -> None:
+    remedy = "Take the `ancestor` of what `reconstruct_ancestor` returns."
+    check_type(ancestor, Ancestor, "ancestor", remedy)
+    checked_sequences(ancestor.bases, "the ancestor")
+    check_rounded_scoring(ancestor.scoring, columns=len(ancestor.alphabet))
+    symbols = np.asarray(ancestor.symbols)
+    fits = symbols.shape == ancestor.bases.codes.shape and symbols.dtype == np.uint8
+    if not fits or symbols.max(initial=0) >= len(ancestor.alphabet):
+        raise SpliceweaveError("the ancestor lacks a symbol of its alphabet for each base", remedy)
 
 
 def _seeding_places(bases: Codes, seed: Seed, unmask: bool) -> NDArray[np.int64]:

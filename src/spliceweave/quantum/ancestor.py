@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 
 from spliceweave.core.arrays import Floats
 from spliceweave.core.bases import MASKED, N
+from spliceweave.core.checks import (
+    check_count,
+)
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences, offsets_of
@@ -18,6 +21,7 @@ from spliceweave.quantum.alphabet import (
     choose_alphabet,
     quantum_scoring,
 )
+from spliceweave.quantum.checks import check_alignment, check_tree
 from spliceweave.quantum.columns import GAP, MultipleAlignment, ancestral_columns, distinct_columns
 from spliceweave.quantum.fit import fit_model
 from spliceweave.quantum.model import RevModel
@@ -97,6 +101,9 @@ def reconstruct_ancestor(
 
 
 def _check(alignment: MultipleAlignment, tree: Tree, distance: float | None, symbols: int) -> None:
+    check_alignment(alignment)
+    check_tree(tree)
+    check_count(symbols, "symbols")
     if missing := [name for name in alignment.species if name not in tree.species]:
         raise SpliceweaveError(f"the tree lacks {', '.join(missing)}", "Add them to the tree.")
     if len(alignment.species) < 2:

@@ -1,4 +1,8 @@
-"""The report's charts, as inline SVG."""
+"""The report's charts, as inline SVG.
+
+They are drawn by hand because matplotlib, mostly by its import, would add 0.6 to 0.7 CPU seconds
+to every run.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence

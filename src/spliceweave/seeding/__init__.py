@@ -1,1 +1,5 @@
-"""Spaced seeds, the seed index, gap-free extension and chaining."""
+"""From words to chains of gap-free matches.
+
+A `Seed` is a spaced pattern, and a `SeedIndex` lists where a target has each word. Hits are
+extended to high-scoring segment pairs (HSPs) as `HspSettings` say, and joined into `Chains`.
+"""

@@ -1,12 +1,13 @@
 """Where the transcripts of a run ended up, as one table."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from itertools import pairwise
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spliceweave.core.alignment import (
     CLIP,
@@ -17,9 +18,14 @@ from spliceweave.core.alignment import (
     OP_MASK,
     Alignment,
     Cigar,
+    cigar_text,
 )
 from spliceweave.core.arrays import Flags, Int64s, Records
-from spliceweave.core.sequences import offsets_of
+from spliceweave.core.errors import SpliceweaveError
+from spliceweave.core.sequences import Sequences, offsets_of
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class Status(IntEnum):
@@ -124,6 +130,30 @@ class Placements:
             skipped = int(cigar[0] >> OP_BITS) if is_clip[:1].any() else 0
             yield Alignment(score, start, skipped, cigar[~is_clip], *rest)
 
+    def to_frame(
+        self,
+        transcripts: Sequences | Sequence[str] | None = None,
+        genome: Sequences | Sequence[str] | None = None,
+    ) -> "DataFrame":
+        """Return the rows as a pandas data frame, with the status and the CIGAR as text.
+
+        Args:
+            transcripts: Those that were aligned, or their names, to stand in place of numbers.
+            genome: The same for the contigs. A row that has none gets a missing value.
+        """
+        from pandas import Categorical, DataFrame
+
+        frame = DataFrame(self.records).drop(columns="steps")
+        words = [status.name.lower() for status in Status]
+        frame["status"] = Categorical.from_codes(frame["status"], words)
+        spans = pairwise(self.cigar_offsets().tolist())
+        frame["cigar"] = [cigar_text(self.cigars[start:end]) for start, end in spans]
+        for column, given in (("transcript", transcripts), ("contig", genome)):
+            if given is not None:
+                names = given.names if isinstance(given, Sequences) else given
+                frame[column] = _named(self.records[column], names, column)
+        return frame
+
     def completed(self, transcript_count: int) -> Self:
         """Put the rows in the order of the input, and add one for each transcript without any."""
         missing = np.ones(transcript_count, np.bool_)
@@ -152,3 +182,10 @@ class Placements:
         found["start"] = self.records["start"][rows] + walked[steps] - walked[offsets[rows]]
         found["end"] = found["start"] + lengths[steps]
         return found
+
+
+def _named(numbers: NDArray[np.integer], names: Sequence[str], what: str) -> list[str | None]:
+    if (highest := numbers.max(initial=-1)) >= len(names):
+        problem = f"a row is of {what} {highest:,}, but there are only {len(names):,} names"
+        raise SpliceweaveError(problem, "Give the sequences that were aligned.")
+    return [names[number] if number >= 0 else None for number in numbers.tolist()]

@@ -2,6 +2,10 @@
 
 import numpy as np
 
+from spliceweave.core.checks import (
+    check_number,
+    checked_sequences,
+)
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import Sequences
 from spliceweave.core.threads import Progress, no_progress
@@ -31,6 +35,8 @@ def merge_sequences(
     Raises:
         SpliceweaveError: If a sequence is empty, since no path could spell it.
     """
+    sequences = checked_sequences(sequences, "sequences")
+    check_number(threshold, "threshold", 0, 1)
     lengths, offsets = sequences.lengths, np.array(sequences.offsets)
     if not len(lengths) or not lengths.all():
         what = repr(sequences.names[int(lengths.argmin())]) if len(lengths) else "the input"

@@ -3,17 +3,25 @@
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
 from spliceweave.core.alignment import DELETION, MATCH, Alignment, pack_cigar
 from spliceweave.core.arrays import Int64s, Records
 from spliceweave.core.bases import Codes
+from spliceweave.core.checks import (
+    check_choice,
+    check_number,
+    check_rounded_scoring,
+    check_threads,
+    checked_sequences,
+)
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.core.threads import Progress, map_in_order, no_progress
+from spliceweave.graph.checks import checked_graph
 from spliceweave.graph.expanded import expand_graphs
 from spliceweave.graph.graph import Graph
 from spliceweave.splicing.dp.model import ANTISENSE, IMPOSSIBLE, SENSE, Strand, build_model
@@ -69,6 +77,13 @@ def align_exactly(
 
     Ties go to the earlier sequence, and to forward before reverse.
     """
+    graph, genome = checked_graph(graph), checked_sequences(genome, "genome")
+    check_rounded_scoring(scoring)
+    check_choice(mode, get_args(Mode), "mode")
+    check_choice(graph_direction, _DIRECTIONS, "graph_direction")
+    check_choice(splice_direction, _DIRECTIONS, "splice_direction")
+    check_number(memory, "memory", 1)
+    check_threads(threads)
     rows = _rows_of(graph)
     models = [build_model(scoring, direction) for direction in (SENSE, ANTISENSE)]
     cases = list(
