@@ -1,8 +1,9 @@
 """Files that earlier releases wrote still open, and still work. Never write them again.
 
 Those in `v1/` come from one simulated gene of three exons, the second of which may be skipped. The
-seed index was cut to 8 bits to keep it small. A store names its classes by module, so moving or
-renaming one of them, or one of its fields, fails here until `formats/store.py` knows the old name.
+seed index was cut to 8 bits to keep it small. A store of version 1 names its classes by the
+paths that they had then, which `formats/store_tags.py` maps to today's tags. Renaming a stored
+field, or moving a class without correcting that table, fails here or in `test_work_stores.py`.
 """
 
 import io
@@ -98,8 +99,8 @@ def test_a_quantum_ancestor_aligns_with_its_scores(genome):
 
 
 @pytest.mark.parametrize("name", ["genome.store", "index.store", "contexts.index"])
-def test_a_store_whose_classes_have_moved_does_not_open(name, tmp_path):
-    moved = re.sub(rb'("spliceweave\.\w+\.)\w', rb"\1x", (V1 / name).read_bytes())
-    (tmp_path / name).write_bytes(moved)
+def test_a_store_of_unknown_classes_does_not_open(name, tmp_path):
+    renamed = re.sub(rb'("spliceweave\.\w+\.)\w', rb"\1x", (V1 / name).read_bytes())
+    (tmp_path / name).write_bytes(renamed)
     with pytest.raises(SpliceweaveError, match="another version"):
         store.load(tmp_path / name)
