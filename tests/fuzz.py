@@ -23,6 +23,7 @@ for module in pkgutil.walk_packages(spliceweave.__path__, "spliceweave."):
 
 with atheris.instrument_imports(include=["spliceweave"]):
     from spliceweave.core.errors import SpliceweaveError
+    from spliceweave.core.sequences import Sequences
     from spliceweave.formats.ancestor import read_ancestor
     from spliceweave.formats.annotations import read_isoforms, read_junctions
     from spliceweave.formats.clusters import read_cluster_table
@@ -32,22 +33,42 @@ with atheris.instrument_imports(include=["spliceweave"]):
     from spliceweave.formats.scores import format_scores, read_score_file
     from spliceweave.formats.sequences import read_sequences
     from spliceweave.pipeline.config import complete, read_config
+    from spliceweave.pipeline.guides import check_truth, read_guides
     from spliceweave.pipeline.samples import load_samples
     from spliceweave.splicing.defaults import default_scoring
 
 BED = b"c\t10\t90\tt\t0\t+\t20\t80\t0\t2\t20,30,\t0,50,\nc\t1\t9\n"
 GFF = b"c\tx\tmRNA\t1\t90\t.\t-\t.\tID=t;Name=n\nc\tx\tCDS\t1\t9\t.\t-\t0\tParent=t\n"
 GTF = b'c\tx\texon\t1\t9\t.\t+\t.\tgene_id "g"; transcript_id "t";\n'
+DIALECTS = [
+    b"c\tx\tEST_match\t1\t90\t.\t-\t.\tID=m;Target=e 1 9 -;Gap=M10 N70 I1 M10\n",
+    b"c\tx\tmatch\t1\t90\t.\t+\t.\tID=h\nc\tx\tmatch_part\t1\t9\t.\t+\t.\tParent=h\n>c\nAC\n",
+    b"c\tx\tregion\t1\t80\t.\t+\t.\tIs_circular=true\nc\tx\tCDS\t71\t90\t.\t+\t0\tParent=t\n",
+    b"c exonerate:e gene 1 90 . + . sequence e; gene_orientation -\nc exonerate:e exon 1 9 . + .\n",
+    b"c\tb2h\tintron\t5\t50\t0\t+\t.\tsrc=E\n",
+    b"c\t5\t50\t1\t1\t0\t12\t0\t38\n",
+    b"c\t3\t50\t+\nc\t9\t70\t-\n",
+    b'Title\nchrom,start,end\n"c",4,51,j,9,-,GT-AG,0,0,0,DA,1,1,1\n',
+]
+GENOME = Sequences.from_pairs([("c", "ACAGGTCTAC" * 10), ("empty", "")])
+BAM = b"BAM\1" + struct.pack("<3i2i2B3H4i", 0, 0, 37, -1, -1, 2, 0, 0, 0, 4, 2, -1, -1, 0)
 EXAMPLES = {
     read_sequences: [
         b">a x\nACGT\n>b\nnnry\n",
         b"@a\nACGT\n+\nIIII\n",
+        b"@HD\tVN:1.6\na\t4\t*\t0\t0\t*\t*\t0\t0\tACGT\tIIII\n",
+        BAM + b"a\0\x12\1\2",
         b"LOCUS a\nVERSION A.1\nORIGIN\n 1 acgt\n//\nID   b; SV 1;\nSQ\n acgt 4\n//\n",
         struct.pack("<4IB1s9IH", 0x1A412743, 0, 1, 0, 1, b"a", 22, 8, 1, 2, 1, 1, 6, 2, 0, 27),
         gzip.compress(">a\r\nACGT".encode("utf-16")),
     ],
-    read_isoforms: [BED, GFF, GTF],
-    read_junctions: [BED, GFF],
+    read_isoforms: [BED, GFF, GTF, *DIALECTS],
+    read_junctions: [BED, GFF, *DIALECTS],
+    lambda path: read_guides(None, path, GENOME): [BED, *DIALECTS],
+    lambda path: check_truth(path, GENOME): [BED, *DIALECTS],
+    lambda path: read_graphs(path, reach=16): [
+        b"S\t1\tAC\nS\t2\tG\nL\t1\t+\t2\t-\t0M\nL\t2\t-\t1\t+\t0M\nL\t2\t+\t2\t+\t*\n"
+    ],
     read_graphs: [
         b"H\tVN:Z:1.0\nS\t1\tAC\tgn:Z:g\nS\t2\tG\nL\t1\t+\t2\t-\t0M\nP\tp\t1+,2-\t*\n",
         b"S\t1\tAC\nW\ts\t0\tc\t0\t2\t>1\n",
@@ -66,7 +87,8 @@ EXAMPLES = {
     ],
     lambda path: read_cluster_table(path, "ab"): [b'Title\nest;gene\na;1\n"b";2\n', b"a 1\n"],
     lambda path: load_samples(complete({"samples": path})): [
-        b"sample,transcripts,genome,truth\n001,input,input,\n"
+        b"sample,transcripts,genome,truth\n001,input,input,\n",
+        b"sample\ttranscripts\tgenome\na\tin*t;input\tinput\n",
     ],
     lambda path: load_samples(complete(read_config(path))): [
         b"fdr: 1e-2\nshards: auto\nsamples: [{sample: a, transcripts: input, genome: input}]\n"

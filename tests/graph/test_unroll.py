@@ -22,8 +22,9 @@ def walks(labels, edges, lengths, reach):
 
 
 @pytest.mark.parametrize("seed", range(300))
-def test_every_walk_within_reach_is_kept_and_none_is_made_up(seed):
+def test_every_walk_within_reach_is_kept_and_none_is_made_up(seed, monkeypatch):
     rng = random.Random(seed)
+    monkeypatch.setattr("spliceweave.graph.unroll._SHORT_LOOP", rng.choice([1, 3, 64]))
     count, reach, turning = rng.randint(1, 8), rng.randint(1, 8), rng.choice([0, 0.2])
     lengths = rng.choices([1, 2, 3, 9], k=count)
     links = [

@@ -3,10 +3,12 @@
 The nodes are ranked so that only links that close a cycle run backwards. A walk that takes such a
 link goes on in *copies* of the nodes, in a new layer for each further turn, and returns to the
 originals once it passes the loop's last node. A copy is made only if a walk can reach it.
+
+Short loops are unrolled first, each in its place. Otherwise every one of their many layers would
+hold all that follows them in a longer loop.
 """
 
 import heapq
-from array import array
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -17,6 +19,7 @@ from spliceweave.graph.unfold import NextSteps, choose_strands
 
 # Beside the graph itself, the copies may take four times its size, or this much.
 _SPARE_NODES, _SPARE_BASES = 1 << 20, 1 << 26
+_SHORT_LOOP = 256  # In nodes, from its first to its last.
 
 
 class Unrolled(NamedTuple):
@@ -33,9 +36,17 @@ class Unrolled(NamedTuple):
     reach: int
 
 
-class _Ranked(NamedTuple):
-    """Nodes by rank, each with its length and the ranks that may follow it."""
+class _Room(NamedTuple):
+    """The most that an unrolled graph may hold."""
 
+    nodes: int
+    bases: int
+
+
+class _Ranked(NamedTuple):
+    """Nodes by rank, each with its step, its length and the ranks that may follow it."""
+
+    steps: list[int]
     lengths: list[int]
     after: list[list[int]]
 
@@ -49,11 +60,18 @@ def unroll(lengths: Int64s, links: Int64s, reach: int) -> Unrolled:
     ranks[steps] = np.arange(len(steps))
     rank_of = ranks.tolist()
     after = [[rank_of[other] for other in following.after(step)] for step in steps.tolist()]
-    graph = _Ranked(lengths[steps >> 1].tolist(), after)
-    while (copied := _copy_loops(graph, reach)) is None:
-        reach //= 4
-    nodes, edges = copied
-    return Unrolled(steps[nodes], edges, components, reach)
+    graph = _Ranked(steps.tolist(), lengths[steps >> 1].tolist(), after)
+    nodes, bases = len(steps), sum(graph.lengths)
+    room = _Room(nodes + max(4 * nodes, _SPARE_NODES), bases + max(4 * bases, _SPARE_BASES))
+    while True:
+        partly = _copy_loops(graph, reach, _SHORT_LOOP, room)
+        if whole := partly and _copy_loops(partly, reach, len(partly.steps), room):
+            break
+        reach //= 2
+    edges = [(node, other) for node, others in enumerate(whole.after) for other in others]
+    return Unrolled(
+        np.array(whole.steps), np.array(edges, np.int64).reshape(-1, 2), components, reach
+    )
 
 
 def _rank(following: NextSteps, chosen: Flags) -> Int64s:
@@ -102,59 +120,56 @@ def _closing_links(
     return closing
 
 
-def _loop_ends(graph: _Ranked, reach: int) -> set[int]:
-    """Return the last rank of each loop. Short loops that overlap are one, and share copies."""
-    starts = np.cumsum([0, *graph.lengths]).tolist()
+def _loop_ends(graph: _Ranked, longest: int) -> set[int]:
+    """Return the last rank of each loop of at most this many nodes. Those that overlap are one."""
     ends: list[int] = []
     for rank, others in enumerate(graph.after):
-        first = min(others, default=rank + 1)
-        if first <= rank:
-            if ends and first <= ends[-1] and starts[rank] - starts[first] <= reach:
+        if firsts := [other for other in others if 0 <= rank - other < longest]:
+            while ends and min(firsts) <= ends[-1]:
                 ends.pop()
             ends.append(rank)
     return set(ends)
 
 
-def _copy_loops(graph: _Ranked, reach: int) -> tuple[Int64s, Int64s] | None:
-    """Return the rank of each node, originals and copies, and their edges; or None if too many."""
-    spare_nodes = max(_SPARE_NODES, 4 * len(graph.lengths))
-    spare_bases = max(_SPARE_BASES, 4 * sum(graph.lengths))
-    ends, nodes, originals = _loop_ends(graph, reach), array("q"), array("q")
-    to_originals, to_copies = array("q"), array("q")  # Pairs: (node, rank) and (node, node).
-    # The copies that are due, by (layer, rank): the fewest bases on the way, and the nodes before.
+def _copy_loops(graph: _Ranked, reach: int, longest: int, room: _Room) -> _Ranked | None:
+    """Unroll the loops of at most `longest` nodes, if there is room. Longer ones stay loops."""
+    ends, originals = _loop_ends(graph, longest), []
+    ranks: list[int] = []  # For each new node, the old one that it is or copies.
+    exits: list[list[int]] = []  # The old ranks of the originals that follow it.
+    links: list[tuple[int, int]] = []  # From new nodes to copies.
+    # The copies that are due, by (layer, rank): the fewest copied bases on the way, and from where.
     due: dict[tuple[int, int], tuple[int, list[int]]] = {}
     queue: list[tuple[int, int]] = []
 
-    def lead_to_copy(copy: tuple[int, int], walked: int) -> None:
-        """Link the newest node to a copy, which a walk enters after so many copied bases."""
-        if walked < reach:
-            if copy not in due:
-                heapq.heappush(queue, copy)
-            fewest, sources = due.get(copy, (walked, []))
-            sources.append(len(nodes) - 1)
-            due[copy] = min(fewest, walked), sources
+    def add_node(rank: int, layer: int, last: int, walked: int) -> None:
+        """Add a node, after which a walk has passed so many copied bases, and link it onwards."""
+        leaving = []
+        for other in graph.after[rank]:
+            if other > last or rank - other >= longest:
+                leaving.append(other)
+            elif walked < reach:
+                copy = layer + (other <= rank), other
+                if copy not in due:
+                    heapq.heappush(queue, copy)
+                fewest, sources = due.get(copy, (walked, []))
+                sources.append(len(ranks))
+                due[copy] = min(fewest, walked), sources
+        ranks.append(rank)
+        exits.append(leaving)
 
-    for last, others in enumerate(graph.after):
-        originals.append(len(nodes))
-        nodes.append(last)
-        for other in others:
-            if other > last:
-                to_originals.extend((len(nodes) - 1, other))
-            else:
-                lead_to_copy((1, other), 0)
+    bases = sum(graph.lengths)
+    for last in range(len(graph.steps)):
+        originals.append(len(ranks))
+        add_node(last, 0, last, 0)
         while queue and last in ends:
             layer, rank = copy = heapq.heappop(queue)
             walked, sources = due.pop(copy)
-            to_copies.extend(node for source in sources for node in (source, len(nodes)))
-            nodes.append(rank)
-            spare_nodes, spare_bases = spare_nodes - 1, spare_bases - graph.lengths[rank]
-            if min(spare_nodes, spare_bases) < 0:
+            links += ((source, len(ranks)) for source in sources)
+            add_node(rank, layer, last, walked + graph.lengths[rank])
+            bases += graph.lengths[rank]
+            if len(ranks) + len(graph.steps) - last - 1 > room.nodes or bases > room.bases:
                 return None
-            for other in graph.after[rank]:
-                if other > last:
-                    to_originals.extend((len(nodes) - 1, other))
-                else:
-                    lead_to_copy((layer + (other <= rank), other), walked + graph.lengths[rank])
-    edges = np.array(to_originals, np.int64).reshape(-1, 2)
-    edges[:, 1] = np.array(originals)[edges[:, 1]]
-    return np.array(nodes), np.concatenate((edges, np.array(to_copies, np.int64).reshape(-1, 2)))
+    after = [[originals[other] for other in others] for others in exits]
+    for source, copy_node in links:
+        after[source].append(copy_node)
+    return _Ranked([graph.steps[r] for r in ranks], [graph.lengths[r] for r in ranks], after)
