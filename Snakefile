@@ -23,6 +23,7 @@ RESULTS = [
     "graphs.gfa",
     "scores.txt",
     "summary.tsv",
+    "library.tsv",
     "events.tsv",
     "score_sets.tsv",
     "roc.tsv",

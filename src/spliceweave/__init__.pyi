@@ -75,6 +75,7 @@ from spliceweave.quantum.ancestor import reconstruct_ancestor as reconstruct_anc
 from spliceweave.quantum.columns import MultipleAlignment as MultipleAlignment
 from spliceweave.quantum.model import RevModel as RevModel
 from spliceweave.quantum.tree import Tree as Tree
+from spliceweave.reads.library import LibrarySettings as LibrarySettings
 from spliceweave.seeding.index import SeedIndex as SeedIndex
 from spliceweave.seeding.pattern import Seed as Seed
 from spliceweave.splicing.defaults import classic_scoring as classic_scoring

@@ -5,7 +5,8 @@ import pytest
 
 from spliceweave.cluster import overlaps
 from spliceweave.cluster.clusters import cluster_transcripts, orient_clusters, trimmed_spans
-from spliceweave.reads.tails import find_tails
+from spliceweave.pipeline.chain import cluster_reads, prepare_reads, weave_graphs
+from spliceweave.reads.trimming import find_tails
 from tests.graph.support import dna, ests, named, noisy, turned
 
 
@@ -111,7 +112,7 @@ def test_the_work_is_linear_in_depth_and_the_same_on_threads():
     texts = ests(rng, dna(rng, 2000), 500) * 20
     transcripts = named(texts)
     spans = trimmed_spans(transcripts, find_tails(transcripts))
-    assert len(overlaps.find_overlaps(spans, 1)) < 5 * len(texts)
+    assert len(overlaps.find_overlaps(spans, np.arange(len(texts)), 1)[0]) < 5 * len(texts)
     one, three = clustered(texts), clustered(texts, threads=3)
     assert not one.labels.any() and not three.labels.any()
     assert np.array_equal(one.reverse, three.reverse)
@@ -123,3 +124,56 @@ def test_the_users_clusters_are_kept_and_oriented():
     clusters = orient_clusters(transcripts, find_tails(transcripts), np.array([7, 3, 7, 7, 7, 7]))
     assert clusters.labels.tolist() == [0, 1, 0, 0, -1, 0]
     assert clusters.reverse.tolist() == [False, False, True, False, False, False]
+
+
+def by_name(transcripts):
+    """Return each graph as values that do not depend on the order of the input."""
+    return sorted(
+        (
+            sorted(
+                (
+                    name,
+                    bool(paths.reverse[n]),
+                    paths.nodes_of(n).tolist(),
+                    paths.runs_of(n).tolist(),
+                )
+                for n, name in enumerate(paths.names)
+            ),
+            graph.codes.tobytes(),
+            graph.edges.tolist(),
+        )
+        for graph in weave_graphs(transcripts)
+        for paths in [graph.paths]
+    )
+
+
+def test_clusters_and_graphs_are_the_same_in_any_order():
+    rng = random.Random(20)
+    texts = [text[:300] for gene in dna(rng, 900, 900, 900) for text in ests(rng, gene, 40)]
+    transcripts = named([*texts, *texts[:10]])
+    expected = by_name(transcripts)
+    for _ in range(3):
+        order = rng.sample(range(len(transcripts)), len(transcripts))
+        assert by_name(transcripts.take(order)) == expected
+
+
+def test_genes_that_something_joins_fill_clusters_of_a_bounded_size():
+    rng = random.Random(21)
+    shared = dna(rng, 400)
+    sizes = np.bincount(labels_of([shared + gene for gene in dna(rng, *[600] * 400)]))
+    assert 100 < sizes.max() < 200
+
+
+def test_a_very_deep_gene_is_dealt_into_several_clusters(monkeypatch):
+    monkeypatch.setattr("spliceweave.cluster.clusters._MOST_BASES", 30_000)
+    sizes = np.bincount(labels_of([dna(random.Random(22), 500)] * 200))
+    assert len(sizes) == 4 and sizes.min() > 30
+
+
+@pytest.mark.parametrize(("rate", "stand_alone"), [(0.02, False), (0.08, True)])
+def test_a_run_leaves_the_reads_of_a_large_noisy_library_alone(rate, stand_alone, monkeypatch):
+    monkeypatch.setattr("spliceweave.cluster.clusters._SMALL_LIBRARY", 10_000)
+    rng = random.Random(23)
+    reads = prepare_reads(named(ests(rng, dna(rng, 800), 80, 600, rate)))
+    assert (cluster_reads(reads).labels.max() == 79) == stand_alone
+    assert cluster_reads(reads, even_if_noisy=True).labels.max() < 79

@@ -8,7 +8,7 @@ from spliceweave.cluster.clusters import cluster_transcripts
 from spliceweave.core.bases import decode, encode, plain, reverse_complement
 from spliceweave.core.sequences import Sequences
 from spliceweave.graph.poa.build import build_graphs
-from spliceweave.reads.tails import find_tails
+from spliceweave.reads.trimming import find_tails
 
 
 def dna(rng, *lengths):

@@ -104,3 +104,11 @@ def test_the_evaluation(work):
     assert evaluation.comparisons[1].curves[0].true[-1] == 3 * 390 + 2 * 300 - 1
     introns = evaluation.accuracy["intron"]
     assert (introns.found, introns.true, introns.f1) == (8, 8, 1)
+
+
+def test_the_tails_of_a_library_with_an_adapter():
+    tails = store.load(HERE / "v2/tails.store")
+    assert [adapter.sequence for adapter in tails.library.adapters] == ["GATTCGCAGTCCATGACGTA"]
+    assert tails.cdnas().tolist() == [[0, 20, 270, 1], [0, 302, 392, 1]]
+    assert tails.ends["tail"].tolist() == [[0, 12], [0, 0]]
+    assert tails.library.orientation == "sense"

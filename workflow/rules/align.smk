@@ -67,6 +67,7 @@ rule gather:
     input:
         transcripts=result("work/transcripts.store"),
         clusters=result("work/clusters.store"),
+        genome=of_genome("genome.store"),
         shards=of_each_shard("work/placements.{shard}.store"),
     output:
         placements=result("work/placements.store"),

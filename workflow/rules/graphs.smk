@@ -1,9 +1,34 @@
 # From transcripts to splice graphs, without the genome.
 
 
+rule trim_reads:
+    input:
+        transcripts=result("work/transcripts.store"),
+    output:
+        tails=result("work/tails.store"),
+    log:
+        result("logs/trim_reads.log"),
+    benchmark:
+        result("benchmarks/trim_reads.tsv")
+    conda:
+        ENVIRONMENT
+    threads: clustering_threads
+    resources:
+        mem_mb=memory(1000, per_mb=2),
+        runtime=runtime(10, per_gb=10),
+    params:
+        library={key: SETTINGS[key] for key in ("adapters", "orientation")},
+        code=script_digest("trim_reads"),
+    message:
+        "{wildcards.sample}: finding adapters and tails"
+    script:
+        "../scripts/trim_reads.py"
+
+
 rule cluster:
     input:
         transcripts=result("work/transcripts.store"),
+        tails=result("work/tails.store"),
         table=given("clusters"),
     output:
         clusters=result("work/clusters.store"),

@@ -9,12 +9,14 @@ report: "../report/workflow.rst"
 rule write_report:
     input:
         transcripts=result("work/transcripts.store"),
+        clusters=result("work/clusters.store"),
         genome=of_genome("genome.store"),
         placements=result("work/placements.store"),
         evaluation=result("work/evaluation.store"),
     output:
         page=shown("report.html", "Report"),
         events=shown("events.tsv", "Splicing events"),
+        library=shown("library.tsv", "Adapters and orientation"),
     log:
         result("logs/write_report.log"),
     benchmark:
@@ -31,6 +33,6 @@ rule write_report:
         code=script_digest("write_report"),
         templates=template_digest(),
     message:
-        "{wildcards.sample}: writing events.tsv and report.html"
+        "{wildcards.sample}: writing events.tsv, library.tsv and report.html"
     script:
         "../scripts/write_report.py"

@@ -46,6 +46,16 @@ properties:
     minimum: 4
     maximum: 2000000
     default: 200000
+  adapters:
+    description: The adapters, primers and leaders to cut off. auto learns them from the reads.
+    type: string
+    examples: [auto, none, sequences with commas between them]
+    default: auto
+  orientation:
+    description: How the reads run to their RNAs. auto learns it from the spliced reads.
+    type: string
+    enum: [auto, sense, antisense, mixed]
+    default: auto
   use_graph:
     description: Whether to align splice graphs. If false, each transcript is aligned alone.
     type: boolean

@@ -1,12 +1,15 @@
-"""Go through the genes once, for the table of events and for the report."""
+"""Go through the genes once, for the table of events and the report, and describe the library."""
 
 from pathlib import Path
 
+from spliceweave.annotation.library import library_features
 from spliceweave.annotation.loci import loci_of
 from spliceweave.formats import store
 from spliceweave.formats.evaluation import write_events, write_events_header
 from spliceweave.formats.output import open_output
+from spliceweave.formats.results import write_library
 from spliceweave.pipeline.job import running
+from spliceweave.pipeline.workloads import load_reads
 from spliceweave.report.genes import GeneGallery
 from spliceweave.report.page import RunRequest, render_report
 from spliceweave.report.statistics import RunStatistics
@@ -21,8 +24,11 @@ with running(snakemake):
         for locus in loci_of(placements, transcripts.names, genome.names):
             write_events(file, locus)
             gallery.add(locus)
+    library = library_features(placements, load_reads(files))
+    with open_output(snakemake.output.library) as file:
+        write_library(file, library)
     sources = (Path(each.source).name for each in prepared)
-    sample = RunRequest(params.name, *sources, transcripts.names, params.fdr)
+    sample = RunRequest(params.name, *sources, transcripts.names, params.fdr, library)
     run = RunStatistics.of(placements, transcripts, genome)
     with open_output(snakemake.output.page) as file:
         file.writelines(render_report(sample, run, store.load(files.evaluation), gallery))

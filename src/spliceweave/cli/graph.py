@@ -51,8 +51,8 @@ def command(
 
 def _build(transcripts: Sequences, table: Path | None, threads: int) -> list[Graph]:
     groups, titles = read_cluster_table(table, transcripts.names) if table else (None, [])
-    reads = prepare_reads(transcripts)
-    clusters = cluster_reads(reads, groups, threads=threads)
+    reads = prepare_reads(transcripts, threads=threads)
+    clusters = cluster_reads(reads, groups, even_if_noisy=True, threads=threads)
     for number in (clusters.labels < 0).nonzero()[0].tolist():
         click.echo(f"Left out {transcripts.names[number]!r}: it has no usable base.", err=True)
     with progress_bar("Building graphs") as progress:

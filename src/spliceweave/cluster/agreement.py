@@ -22,6 +22,7 @@ OVERLAP = np.dtype(
         ("aligned", np.int32),
         ("shared", np.int32),  # The aligned bases that are not of low complexity.
         ("errors", np.int32),
+        ("indels", np.int32),
         ("reverse", np.bool_),
         ("verdict", np.uint8),
     ],
@@ -44,13 +45,15 @@ def extend_match(
     codes: Codes, at: int, start: int, end: int, hit: int, low: int, high: int, block: Any
 ) -> None:
     """Grow the match of `at` in `[start, end)` with `hit` in `[low, high)`, and fill in `block`."""
-    block.errors = 0
+    block.errors = block.indels = 0
     for step in (-1, 1):
         other_step = -step if block.reverse else step
         room = end - at if step > 0 else at - start + 1
         other_room = high - hit if other_step > 0 else hit - low + 1
-        length, other_length, errors = _extend(codes, at, step, room, hit, other_step, other_room)
+        found = _extend(codes, at, step, room, hit, other_step, other_room)
+        length, other_length, errors, indels = found
         block.errors += errors
+        block.indels += indels
         if step > 0:
             block.query_end = at + length
         else:
@@ -64,14 +67,14 @@ def extend_match(
 @inner
 def _extend(
     codes: Codes, at: int, step: int, room: int, hit: int, other_step: int, other_room: int
-) -> tuple[int, int, int]:
-    """Return the bases of each side and the errors in the best extension in one direction.
+) -> tuple[int, int, int, int]:
+    """Return the bases of each side, the errors and the indels of the best extension one way.
 
     After a difference, the walk resumes at the nearest pair of places where a few bases match.
     """
     flip = 0 if step == other_step else 3
-    i = j = errors = best_score = 0
-    best = (0, 0, 0)
+    i = j = errors = indels = best_score = 0
+    best = (0, 0, 0, 0)
     reach = turn = 0
     while reach <= _LONGEST_ERROR:
         # The turns of one reach skip (reach, reach), (reach, 0), (0, reach), (reach, 1), ...
@@ -83,10 +86,11 @@ def _extend(
             here, there, run = here + step, there + other_step, run + 1
         if reach == 0 or run >= _RESUMING_MATCHES or run == most >= 0:
             errors += reach - less + min(less, 1 + (less + 1) // 3)
+            indels += skip != other_skip
             i, j = i + skip + run, j + other_skip + run
             score = min(i, j) - _ERROR_COST * errors
             if score > best_score:
-                best_score, best = score, (i, j, errors)
+                best_score, best = score, (i, j, errors, indels)
             if run == most or score < best_score - _DROP:
                 break
             reach, turn = 1, 0

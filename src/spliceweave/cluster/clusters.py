@@ -1,22 +1,29 @@
 """Sorting transcripts into genes, and turning each gene's transcripts the same way."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spliceweave.cluster.agreement import LONGER_THAN_REPEATS, RAGGED_END, REPEAT, SOUND
 from spliceweave.cluster.chimeras import cut_chimeras
 from spliceweave.cluster.overlaps import Spans, find_overlaps
-from spliceweave.core.arrays import Flags, Int64s
+from spliceweave.core.arrays import Flags, Int64s, Records
 from spliceweave.core.bases import MASKED, Codes, N
 from spliceweave.core.disjoint_sets import DisjointSets, all_roots, find_root, singletons, unite
 from spliceweave.core.jit import kernel
 from spliceweave.core.sequences import Sequences
+from spliceweave.reads.keys import read_keys
 from spliceweave.reads.tails import Tails
 
 # Groups with this many more tails one way than the other do not join groups that run against them.
 _FIRM_STRAND = 2
+# More different bases than this are many genes, joined by something that they share. The best
+# overlaps are used first, so it is the weakest links that a full cluster refuses.
+_MOST_NOVEL = 100_000
+_MOST_BASES = 8_000_000  # In the members of one cluster: a second or two of graph building.
+_SMALL_LIBRARY, _SAMPLED_BASES = 2_000_000, 700_000
+_NOISY_INDELS = 0.02  # For each base of an overlap.
+_TELLING_LENGTH, _FEWEST_TELLING = 100, 20
 
 
 class Clusters(NamedTuple):
@@ -33,20 +40,43 @@ class Clusters(NamedTuple):
     reverse: Flags
 
 
-def cluster_transcripts(transcripts: Sequences, tails: Tails, threads: int = 1) -> Clusters:
-    """Cluster and orient transcripts by their overlaps."""
-    spans = trimmed_spans(transcripts, tails)
-    overlaps = find_overlaps(spans, threads)
+class _Tally(NamedTuple):
+    """Sums over the members of a set, held at its root.
+
+    Attributes:
+        strands: Their strands, as the root sees them.
+        novel: About how many different bases they have.
+    """
+
+    strands: Int64s
+    novel: Int64s
+
+
+def cluster_transcripts(
+    transcripts: Sequences, tails: Tails, threads: int = 1, *, even_if_noisy: bool = True
+) -> Clusters:
+    """Cluster and orient transcripts by their overlaps.
+
+    Args:
+        even_if_noisy: If false, each read of a large and noisy library is a cluster of its own.
+            Such reads are slow to compare, and their graphs would not help to align them.
+    """
+    spans, keys = trimmed_spans(transcripts, tails), read_keys(transcripts)
+    lengths = spans.ends - spans.starts
+    if not even_if_noisy and lengths.sum() > _SMALL_LIBRARY and _is_noisy(spans, keys):
+        return Clusters(_number(np.arange(len(keys)), spans), tails.strand < 0)
+    overlaps, novel = find_overlaps(spans, keys, threads)
     overlaps = overlaps[np.argsort(4 * overlaps["errors"] - overlaps["shared"], kind="stable")]
     pieces, extra = cut_chimeras(overlaps, spans)
-    strands = np.concatenate((tails.strand, np.zeros(extra, np.int64)))
-    sets = singletons(len(strands))
+    sets, tally = _start_sets(tails, extra)
+    tally.novel[: len(novel)] = novel
+    most_novel = max(_MOST_NOVEL, 3 * lengths.max(initial=0))
     sound = overlaps["verdict"] == SOUND
     trusted = sound & ~_inside_repeats(overlaps)
-    _join(sets, strands, pieces[trusted], overlaps["reverse"][trusted], False)
-    _join(sets, strands, pieces[sound & ~trusted], overlaps["reverse"][sound & ~trusted], True)
-    roots, reverse = _orient(sets, strands, len(transcripts))
-    return Clusters(_number(roots, spans), reverse)
+    for chosen, only_loners in ((trusted, False), (sound & ~trusted, True)):
+        _join(sets, tally, pieces[chosen], overlaps["reverse"][chosen], only_loners, most_novel)
+    roots, reverse = _orient(sets, tally.strands, len(transcripts))
+    return Clusters(_number(_split_deep(roots, lengths, keys), spans), reverse)
 
 
 def orient_clusters(
@@ -57,13 +87,20 @@ def orient_clusters(
     Args:
         groups: A number for each transcript, equal for those of one cluster.
     """
-    spans = trimmed_spans(transcripts, tails)._replace(groups=np.array(groups, np.int64))
-    overlaps = find_overlaps(spans, threads)
+    keys = read_keys(transcripts)
+    # A group's number chooses its seeds, so it must not depend on the order of the input.
+    by_key = np.argsort(keys)
+    _, firsts, inverse = np.unique(
+        np.asarray(groups)[by_key], return_index=True, return_inverse=True
+    )
+    spans = trimmed_spans(transcripts, tails)
+    spans.groups[by_key] = firsts[inverse]
+    overlaps, _ = find_overlaps(spans, keys, threads)
     overlaps = overlaps[np.argsort(-overlaps["shared"], kind="stable")]
-    sets, strands = singletons(len(transcripts)), tails.strand.astype(np.int64)
+    sets, tally = _start_sets(tails, 0)
     pairs = np.stack((overlaps["query"], overlaps["target"]), axis=1).astype(np.int64)
-    _join(sets, strands, pairs, overlaps["reverse"].copy(), False)
-    return Clusters(_number(spans.groups, spans), _orient(sets, strands, len(transcripts))[1])
+    _join(sets, tally, pairs, overlaps["reverse"].copy(), False, _MOST_NOVEL)
+    return Clusters(_number(spans.groups, spans), _orient(sets, tally.strands, len(keys))[1])
 
 
 def trimmed_spans(transcripts: Sequences, tails: Tails) -> Spans:
@@ -73,7 +110,7 @@ def trimmed_spans(transcripts: Sequences, tails: Tails) -> Spans:
     return Spans(np.asarray(transcripts.codes), starts + tails.start, starts + tails.end, groups)
 
 
-def _inside_repeats(overlaps: NDArray[Any]) -> Flags:
+def _inside_repeats(overlaps: Records) -> Flags:
     """Find the overlaps that lie inside a stretch which another gene is seen to share."""
     repeats = overlaps[overlaps["verdict"] == REPEAT]
     starts = np.concatenate(([-1], repeats["query_start"], repeats["target_start"]))
@@ -87,18 +124,39 @@ def _inside_repeats(overlaps: NDArray[Any]) -> Flags:
     return inside & (overlaps["shared"] < LONGER_THAN_REPEATS)
 
 
+def _is_noisy(spans: Spans, keys: Int64s) -> bool:
+    """Tell whether even the better overlaps are full of indels, which those of paralogs are not."""
+    order = np.argsort(keys)
+    chosen = order[np.cumsum((spans.ends - spans.starts)[order]) <= _SAMPLED_BASES]
+    sample = Spans(spans.codes, spans.starts[chosen], spans.ends[chosen], spans.groups[chosen])
+    overlaps, _ = find_overlaps(sample, keys[chosen], 1)
+    long = overlaps[overlaps["shared"] >= _TELLING_LENGTH]
+    rates = long["indels"] / long["aligned"]
+    return len(long) >= _FEWEST_TELLING and bool(np.quantile(rates, 0.25) > _NOISY_INDELS)
+
+
+def _start_sets(tails: Tails, extra: int) -> tuple[DisjointSets, _Tally]:
+    strands = np.concatenate((tails.strand, np.zeros(extra, np.int64)))
+    return singletons(len(strands)), _Tally(strands, np.zeros_like(strands))
+
+
 @kernel
 def _join(
-    sets: DisjointSets, strands: Int64s, pairs: Int64s, reverse: Flags, only_loners: bool
+    sets: DisjointSets,
+    tally: _Tally,
+    pairs: Int64s,
+    reverse: Flags,
+    only_loners: bool,
+    most_novel: int,
 ) -> None:
-    """Unite the sets of each pair in turn. With `only_loners`, one of the two must be alone.
-
-    `strands` holds, at each root, the sum of its members' strands as the root sees them.
-    """
+    """Unite the sets of each pair in turn. With `only_loners`, one of the two must be alone."""
+    strands, novel = tally
     for row in range(len(pairs)):
         first, first_flipped = find_root(sets, pairs[row, 0])
         second, second_flipped = find_root(sets, pairs[row, 1])
         if first == second or (only_loners and min(sets.size[first], sets.size[second]) > 1):
+            continue
+        if novel[first] + novel[second] > most_novel:
             continue
         flipped = first_flipped ^ second_flipped ^ reverse[row]
         sign = -1 if flipped else 1
@@ -107,6 +165,13 @@ def _join(
             continue  # Neighbours on opposite strands, whose ends overlap.
         root = unite(sets, first, second, flipped)
         strands[root] = strand + other if root == first else sign * (strand + other)
+        novel[root] = novel[first] + novel[second]
+
+
+def _split_deep(groups: Int64s, lengths: Int64s, keys: Int64s) -> Int64s:
+    """Deal the members of a very deep cluster into several, for threads and shards to share."""
+    parts = np.bincount(groups, lengths).astype(np.int64)[groups] // _MOST_BASES + 1
+    return groups * parts.max(initial=1) + keys % parts
 
 
 def _orient(sets: DisjointSets, strands: Int64s, count: int) -> tuple[Int64s, Flags]:

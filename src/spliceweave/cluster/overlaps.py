@@ -21,6 +21,7 @@ from spliceweave.cluster.agreement import (
     is_contained,
     judge,
 )
+from spliceweave.core.arrays import Int64s, Records
 from spliceweave.core.bases import MASKED, Codes, N
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
@@ -56,49 +57,52 @@ class Spans(NamedTuple):
     """Transcript `i` is `codes[starts[i]:ends[i]]`. It may overlap only those of its group."""
 
     codes: Codes
-    starts: NDArray[np.int64]
-    ends: NDArray[np.int64]
-    groups: NDArray[np.int64]
+    starts: Int64s
+    ends: Int64s
+    groups: Int64s
 
 
 class _Scratch(NamedTuple):
     """Room for one transcript's seeds, and for the count of complex bases before each base."""
 
-    seeds: NDArray[Any]
+    seeds: Records
     complex_before: NDArray[np.int32]
-    word_seen_at: NDArray[np.int64]
+    word_seen_at: Int64s
     covered_by: NDArray[np.int32]
 
 
-def find_overlaps(spans: Spans, threads: int) -> NDArray[Any]:
-    """Return `OVERLAP` records that tie each transcript to longer ones."""
+def find_overlaps(spans: Spans, keys: Int64s, threads: int) -> tuple[Records, Int64s]:
+    """Tie each transcript to longer ones, or to those of its length that have lower `keys`.
+
+    Returns:
+        `OVERLAP` records, and about how many bases of each transcript no earlier one has.
+    """
     lengths = spans.ends - spans.starts
-    order = np.argsort(-lengths, kind="stable")
+    order = np.lexsort((keys, -lengths))
     table = empty_table(_SEED)
-    found = [np.empty(0, OVERLAP)]
     rounds = np.flatnonzero(np.diff(np.cumsum(lengths[order]) // _ROUND_BASES)) + 1
-    settled = 0.0
+    found, novel, settled = [np.empty(0, OVERLAP)], np.ones(len(order), np.int64), 0.0
     for members in np.split(order, rounds):
-        is_new = np.ones(len(members), np.bool_)
         # A transcript that adds nothing can be settled on any thread. Try that once many are.
         if settled > 0.5:
             parts = np.array_split(members, _PARTS_PER_ROUND)
             results = list(map_in_order(partial(_search, spans, table, False), parts, threads))
             found += [overlaps for overlaps, _ in results]
-            is_new = np.concatenate([flags for _, flags in results])
-        table = with_room(table, int(lengths[members[is_new]].sum()))
-        overlaps, added = _search(spans, table, True, members[is_new])
+            novel[members] = np.concatenate([counts for _, counts in results])
+        waiting = members[novel[members] > 0]
+        table = with_room(table, int(lengths[waiting].sum()))
+        overlaps, novel[waiting] = _search(spans, table, True, waiting)
         found.append(overlaps)
-        settled = 1 - added.sum() / max(len(members), 1)
-    return np.concatenate(found)
+        settled = 1 - np.count_nonzero(novel[members]) / max(len(members), 1)
+    return np.concatenate(found), novel
 
 
 def _search(
-    spans: Spans, table: KmerTable, may_add: bool, members: NDArray[np.int64]
-) -> tuple[NDArray[Any], NDArray[np.bool_]]:
-    """Return the overlaps of these transcripts, and which have something to add to the table.
+    spans: Spans, table: KmerTable, may_add: bool, members: Int64s
+) -> tuple[Records, Int64s]:
+    """Return the overlaps of these transcripts, and how many bases each has to add to the table.
 
-    Unless `may_add`, those that have are left for a later call, and get no overlaps.
+    Unless `may_add`, those that have any are left for a later call, and get no overlaps.
     """
     lengths = spans.ends[members] - spans.starts[members]
     room = int(lengths.max(initial=0)) + 1
@@ -109,9 +113,9 @@ def _search(
         np.empty(room, np.int32),
     )
     limits = 24 + lengths // 32
-    overlaps, is_new = np.empty(limits.sum(), OVERLAP), np.zeros(len(members), np.bool_)
-    count = _search_all(spans, table, may_add, members, limits, scratch, overlaps, is_new)
-    return overlaps[:count].copy(), is_new
+    overlaps, novel = np.empty(limits.sum(), OVERLAP), np.zeros(len(members), np.int64)
+    count = _search_all(spans, table, may_add, members, limits, scratch, overlaps, novel)
+    return overlaps[:count].copy(), novel
 
 
 @kernel
@@ -119,11 +123,11 @@ def _search_all(
     spans: Spans,
     table: KmerTable,
     may_add: bool,
-    members: NDArray[np.int64],
-    limits: NDArray[np.int64],
+    members: Int64s,
+    limits: Int64s,
     scratch: _Scratch,
-    overlaps: NDArray[Any],
-    is_new: NDArray[np.bool_],
+    overlaps: Records,
+    novel: Int64s,
 ) -> int:
     total = 0
     for place in range(len(members)):
@@ -137,10 +141,11 @@ def _search_all(
             if row < 0 or found[row].verdict != SOUND:
                 seeds[fresh] = seeds[number]
                 fresh += 1
-        is_new[place] = fresh >= _FEWEST_NEW_SEEDS
-        if is_new[place] and may_add:
+        is_new = fresh >= _FEWEST_NEW_SEEDS
+        novel[place] = _SAMPLING * fresh * is_new
+        if is_new and may_add:
             _add_seeds(table, seeds[:fresh])
-        if may_add or not is_new[place]:
+        if may_add or not is_new:
             total += count
     return total
 
@@ -175,7 +180,7 @@ def _sample_seeds(spans: Spans, query: int, table: KmerTable, scratch: _Scratch)
 
 
 @inner
-def _add_seeds(table: KmerTable, seeds: NDArray[Any]) -> None:
+def _add_seeds(table: KmerTable, seeds: Records) -> None:
     for number in range(len(seeds)):
         seed = seeds[number]
         if count_copies(table, wide(seed.key)) < MOST_COPIES:
@@ -188,9 +193,9 @@ def _follow_seeds(
     spans: Spans,
     query: int,
     table: KmerTable,
-    seeds: NDArray[Any],
+    seeds: Records,
     scratch: _Scratch,
-    found: NDArray[Any],
+    found: Records,
 ) -> int:
     """Extend each hit to a block, and string the colinear blocks of a target into an overlap."""
     start, end, count = spans.starts[query], spans.ends[query], 0
@@ -238,9 +243,7 @@ def _follow_seeds(
 
 
 @inner
-def _cover(
-    covered_by: NDArray[np.int32], found: NDArray[Any], row: int, block: Any, start: int
-) -> None:
+def _cover(covered_by: NDArray[np.int32], found: Records, row: int, block: Any, start: int) -> None:
     """Note the bases that a block makes needless to index.
 
     A ragged end is among them. Where the block stops well short of an end, a seam is left, so
@@ -269,6 +272,7 @@ def _append_block(overlap: Any, block: Any) -> None:
     overlap.aligned += block.aligned
     overlap.shared += block.shared
     overlap.errors += block.errors
+    overlap.indels += block.indels
     overlap.query_end = block.query_end
     overlap.target_start = min(overlap.target_start, block.target_start)
     overlap.target_end = max(overlap.target_end, block.target_end)

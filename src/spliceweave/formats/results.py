@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.annotation.genes import exons_of, gene_name, group_genes
+from spliceweave.annotation.library import LibraryFeature
 from spliceweave.core.alignment import CLIP, OP_BITS, OP_MASK
 from spliceweave.core.bases import decode, reverse_complement
 from spliceweave.core.sequences import Sequences, offsets_of
@@ -17,6 +18,7 @@ from spliceweave.splicing.placements import REASONS, Placements, Status
 SUMMARY_COLUMNS = (
     *("transcript", "length", "status", "reason", "cluster", "gene", "contig", "start", "end"),
     *("strand", "exons", "identity", "coverage", "score", "mapq", "q_value", "parts"),
+    "internal_priming",
 )
 
 STRAND_WORDS = {1: "plus", -1: "minus", 0: "unknown"}  # A bare sign would open a formula.
@@ -116,6 +118,13 @@ def write_junctions(file: TextIO, models: GeneModels, genome: Sequences) -> None
         )
 
 
+def write_library(file: TextIO, features: Sequence[LibraryFeature]) -> None:
+    """Write a row for each adapter, and for each other trait of the library."""
+    file.write("\t".join(LibraryFeature._fields) + "\n")
+    for feature, value, end, reads, share in features:
+        file.write(f"{feature}\t{value}\t{end}\t{reads}\t{share:.4f}\n")
+
+
 def write_summary(
     file: TextIO,
     placements: Placements,
@@ -133,7 +142,8 @@ def write_summary(
     alignments = _rows(
         order[~placed["supplementary"][order]],
         models.genes,
-        *(placed[key] for key in ("contig", "start", "end", "strand", "score", "mapq", "q_value")),
+        models.strands,
+        *(placed[key] for key in ("contig", "start", "end", "score", "mapq", "q_value", "primed")),
         np.diff(models.exon_offsets),
         models.identities,
         100 * (1 - models.clips.sum(axis=0) / lengths[placed["transcript"]]),
@@ -149,11 +159,11 @@ def write_summary(
             blanks = "\t" * (len(SUMMARY_COLUMNS) - 5)
             file.write(f"{head}\tunplaced\t{REASONS[status]}\t{graph}{blanks}\n")
             continue
-        gene, contig, start, end, strand, score, mapq, q_value, *rest = next(alignments)
+        gene, strand, contig, start, end, score, mapq, q_value, primed, *rest = next(alignments)
         exons, identity, coverage, count = rest
         file.write(
             f"{head}\tplaced\t\t{graph}\t{gene_name(gene)}\t"
             f"{contigs[contig]}\t{start + 1}\t{end}\t"
             f"{STRAND_WORDS[strand]}\t{exons}\t{identity:.1f}\t{coverage:.1f}\t{score}\t{mapq}\t"
-            f"{q_value:.3g}\t{count}\n"
+            f"{q_value:.3g}\t{count}\t{'yes' if primed else 'no'}\n"
         )

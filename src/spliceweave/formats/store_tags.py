@@ -9,6 +9,7 @@ from typing import Any
 # Where each class is now. Only these can be stored, so a file can call nothing else.
 _CLASSES = {
     "accuracy": "evaluation.accuracy.Accuracy",
+    "adapter": "reads.library.Adapter",
     "clusters": "cluster.clusters.Clusters",
     "context index": "mapping.contexts.ContextIndex",
     "contexts": "mapping.contexts.Contexts",
@@ -18,6 +19,7 @@ _CLASSES = {
     "inference": "inference.history.Inference",
     "intron scoring": "core.scoring.IntronScoring",
     "length piece": "core.scoring.LengthPiece",
+    "library": "reads.library.Library",
     "motif costs": "core.scoring.MotifCosts",
     "packed alignments": "pipeline.pair_shards.PackedAlignments",
     "packed graphs": "pipeline.shards.PackedGraphs",

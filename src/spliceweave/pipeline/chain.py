@@ -23,10 +23,13 @@ from spliceweave.graph.graph import Graph
 from spliceweave.graph.poa.build import build_graphs
 from spliceweave.inference.history import Inference
 from spliceweave.inference.splicing import adopt_scores, learn_scores
-from spliceweave.reads.tails import find_tails
+from spliceweave.reads.learning import learn_library
+from spliceweave.reads.library import LibrarySettings
 from spliceweave.reads.trimmed import Reads
+from spliceweave.reads.trimming import find_tails
 from spliceweave.splicing.aligner import Workload, align_graphs
 from spliceweave.splicing.checks import check_spliced_options
+from spliceweave.splicing.ends import settle_ends
 from spliceweave.splicing.locus.doubts import Tally
 from spliceweave.splicing.placements import Placements
 from spliceweave.splicing.settings import IndexedGenome, SplicingSettings, index_genome
@@ -38,6 +41,7 @@ def align_transcripts(
     scoring: Scoring | None = None,
     settings: SplicingSettings | None = None,
     *,
+    library: LibrarySettings | None = None,
     fdr: float = 0.01,
     threads: int = 1,
 ) -> tuple[Placements, Inference]:
@@ -45,6 +49,7 @@ def align_transcripts(
 
     Args:
         scoring: The scores to use. By default they are learned.
+        library: The adapters and the orientation of the reads. By default they are learned.
         fdr: Alignments with a higher q-value are left unplaced.
 
     Returns:
@@ -56,35 +61,37 @@ def align_transcripts(
     check_spliced_options(transcripts, scoring, settings)
     check_number(fdr, "fdr", 0, 1)
     check_threads(threads)
-    reads, graphs = _reads_and_graphs(transcripts, threads)
+    reads = prepare_reads(transcripts, library, threads=threads)
+    graphs = build_graphs(*reads, cluster_reads(reads, threads=threads), threads=threads)
     reference = IndexedGenome(genome, index_genome(genome, settings.sensitivity))
     work = Workload(graphs, reads, reference, settings)
     inference = choose_scores(work, ScoreFile(scoring) if scoring else None, threads=threads)
     found, _ = align_shard(work, inference, threads=threads)
-    return gather_shards([found], reads, fdr), inference
+    return gather_shards([found], reads, genome, fdr), inference
 
 
 def weave_graphs(transcripts: Sequences, *, threads: int = 1) -> list[Graph]:
     """Cluster transcripts without a genome, and weave each cluster into a splice graph."""
     check_threads(threads)
-    return _reads_and_graphs(checked_sequences(transcripts, "transcripts"), threads)[1]
+    reads = prepare_reads(checked_sequences(transcripts, "transcripts"), threads=threads)
+    clusters = cluster_reads(reads, even_if_noisy=True, threads=threads)
+    return build_graphs(*reads, clusters, threads=threads)
 
 
-def _reads_and_graphs(transcripts: Sequences, threads: int) -> tuple[Reads, list[Graph]]:
-    reads = prepare_reads(transcripts)
-    clusters = cluster_reads(reads, threads=threads)
-    return reads, build_graphs(*reads, clusters, threads=threads)
+def prepare_reads(
+    transcripts: Sequences, settings: LibrarySettings | None = None, *, threads: int = 1
+) -> Reads:
+    """Learn what the library adds to a transcript, and find that in each."""
+    library = learn_library(transcripts, settings or LibrarySettings())
+    return Reads(transcripts, find_tails(transcripts, library, threads))
 
 
-def prepare_reads(transcripts: Sequences) -> Reads:
-    """Find what the library has added to each transcript."""
-    return Reads(transcripts, find_tails(transcripts))
-
-
-def cluster_reads(reads: Reads, groups: Int64s | None = None, *, threads: int = 1) -> Clusters:
+def cluster_reads(
+    reads: Reads, groups: Int64s | None = None, *, even_if_noisy: bool = False, threads: int = 1
+) -> Clusters:
     """Cluster the reads, unless the user's `groups` do, and orient them inside each cluster."""
     if groups is None:
-        return cluster_transcripts(*reads, threads)
+        return cluster_transcripts(*reads, threads, even_if_noisy=even_if_noisy)
     return orient_clusters(*reads, groups, threads)
 
 
@@ -121,6 +128,9 @@ def align_shard(
     return found, tally
 
 
-def gather_shards(shards: Iterable[Placements], reads: Reads, fdr: float) -> Placements:
-    """Give every transcript a row, in the order of the input, and apply the discovery rate."""
-    return control_fdr(Placements.concatenate(shards).completed(len(reads.sequences)), fdr)
+def gather_shards(
+    shards: Iterable[Placements], reads: Reads, genome: Sequences, fdr: float
+) -> Placements:
+    """Give every transcript a row, in order, apply the discovery rate, and settle the ends."""
+    placements = Placements.concatenate(shards).completed(len(reads.sequences))
+    return settle_ends(control_fdr(placements, fdr), reads, genome)

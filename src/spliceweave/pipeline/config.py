@@ -13,6 +13,7 @@ from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.text import read_text
 from spliceweave.pipeline.bundle import BUNDLE
 from spliceweave.pipeline.paths import locate, locate_transcripts
+from spliceweave.reads.library import LibrarySettings
 
 Config = dict[str, Any]
 
@@ -85,6 +86,8 @@ def checked(key: object, value: Any) -> tuple[str, Any]:
     if typed != typed or not Draft202012Validator(rules).is_valid(typed):  # NaN is in every range.
         shown = repr(value) if isinstance(value, str | int | float) else f"a {type(value).__name__}"
         raise SpliceweaveError(f"{name} cannot be {shown}", f"Give {_expected(rules, kinds)}.")
+    if name == "adapters":
+        LibrarySettings(adapters=typed)
     return name, typed
 
 
@@ -116,8 +119,8 @@ def _typed(value: Any, kinds: list[str]) -> Any:
 def _expected(rules: Mapping[str, Any], kinds: list[str]) -> str:
     if "boolean" in kinds:
         return "true or false"
-    if "enum" in rules:
-        return " or ".join(rules["enum"])
+    if choices := rules.get("enum", rules.get("examples")):
+        return " or ".join(choices)
     if "minimum" not in rules:
         return "a path, or a list of samples" if "array" in kinds else "a path"
     kind = "a whole number" if "integer" in kinds else "a number, with a decimal point,"

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from spliceweave.core.arrays import Int64s
 from spliceweave.core.sequences import Sequences
+from spliceweave.reads.keys import read_keys
 from spliceweave.reads.tails import Tails
 
 
@@ -16,3 +17,7 @@ class Reads(NamedTuple):
     def trimmed_lengths(self, numbers: Int64s) -> Int64s:
         """Count the bases that are left of these transcripts."""
         return self.tails.end[numbers] - self.tails.start[numbers]
+
+    def keys(self, numbers: Int64s) -> Int64s:
+        """Return a hash of each one's bases and name, to sample or break ties by in any order."""
+        return read_keys(self.sequences, numbers)

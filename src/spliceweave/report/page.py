@@ -7,6 +7,7 @@ import jinja2
 import numpy as np
 
 from spliceweave import __version__
+from spliceweave.annotation.library import LibraryFeature
 from spliceweave.core.scoring import ACCEPTOR_SPAN, DONOR_SPAN, Scoring
 from spliceweave.evaluation.score_sets import Evaluation
 from spliceweave.report import charts, words
@@ -25,6 +26,7 @@ class RunRequest(NamedTuple):
     genome_file: str
     transcript_names: Sequence[str]
     fdr: float
+    library: Sequence[LibraryFeature] = ()
 
 
 def render_report(

@@ -5,7 +5,7 @@ import pytest
 
 from spliceweave.cluster.clusters import Clusters, cluster_transcripts
 from spliceweave.graph.poa.build import build_graphs
-from spliceweave.reads.tails import find_tails
+from spliceweave.reads.trimming import find_tails
 from tests.graph.support import (
     check_graph,
     dna,

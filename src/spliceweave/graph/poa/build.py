@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from spliceweave.cluster.clusters import Clusters
-from spliceweave.core.arrays import Int64s
+from spliceweave.core.arrays import Int32s, Int64s
 from spliceweave.core.bases import plain, reverse_complement
 from spliceweave.core.sequences import Sequences
 from spliceweave.core.threads import Progress, map_in_order, no_progress
@@ -15,6 +15,7 @@ from spliceweave.graph.poa.builder import MISFIT, GraphBuilder
 from spliceweave.graph.poa.dp import PoaScores
 from spliceweave.graph.poa.grow import Members, Task
 from spliceweave.graph.poa.prune import prune
+from spliceweave.reads.keys import read_keys
 from spliceweave.reads.tails import Tails
 
 _SCORES = PoaScores(match=2, mismatch=4, gap_open=3, gap_extend=2, long_gap=20, longest_end=48)
@@ -62,10 +63,17 @@ def _build(
         codes = reverse_complement(codes) if reverse[0] else codes
         return Graph.of_sequence(name, codes, (names[0], numbers[0], reverse[0]), shifts[0])
     builder = GraphBuilder(members, _SCORES, shortest_k=12)
-    _vote(builder, np.argsort(starts - ends, kind="stable"))
+    longest_first = np.lexsort((read_keys(transcripts, numbers), starts - ends))
+    _vote(builder, longest_first)
     prune(builder.graph)
-    recorded = builder.run(Task.TRACE, np.arange(len(numbers)), 1)
+    recorded = _in_order(builder.run(Task.TRACE, longest_first, 1), longest_first)
     return builder.finish(name, recorded, names, numbers, shifts)
+
+
+def _in_order(recorded: tuple[Int64s, Int32s], members: Int64s) -> tuple[Int64s, Int32s]:
+    """Sort the walks that were recorded for these members by member."""
+    counts, steps = recorded
+    return counts[np.argsort(members)], steps[np.argsort(members.repeat(counts), kind="stable")]
 
 
 def _vote(builder: GraphBuilder, waiting: Int64s) -> None:

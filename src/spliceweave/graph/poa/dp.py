@@ -27,6 +27,7 @@ from spliceweave.graph.poa.partial_order import AHEAD, BEHIND, VISITS, PartialOr
 _SLACK = 8  # How many more vertices than bases a path between anchors may have.
 _MOST_CELLS = 1 << 22  # A larger stretch without anchors is taken as unrelated.
 _MOST_ROWS = 1 << 14
+_ROWS_PER_BASE = 12  # Where many branches part, the DP follows them less far.
 _IMPOSSIBLE = -(1 << 29)
 _NO_ROW, _FREE_START = -1, -2
 
@@ -77,12 +78,12 @@ def _gather_rows(graph: PartialOrder, source: int, sink: int, reach: int, aligne
     for side, origin in ((AHEAD, source), (BEHIND, sink)):
         if not origin:
             continue
-        done = count
+        done, most = count, min(count + _ROWS_PER_BASE * reach, len(rows) - 1)
         rows[count], distances[count], vertices[origin].visit = origin, 0, visit
         count += 1
-        while done < count and distances[done] < reach:
+        while done < count < most and distances[done] < reach:
             link = graph.first_link[2 * rows[done] + side]
-            while link and count < len(rows) - 1:
+            while link and count < most:
                 other = graph.links[link].to
                 link = graph.links[link].next
                 if vertices[other].visit != visit and low < vertices[other].rank < high:

@@ -30,7 +30,7 @@ NONE, LAST = 0, 1
 AHEAD, BEHIND = 0, 1
 VERTICES, LINKS, VISITS = range(3)
 
-_SPACING = 1 << 32
+_SPACING, _LEAST_SPACING = 1 << 32, 1 << 16
 _LONGEST_REORDERING = 1 << 14  # In columns.
 
 _VERTEX = np.dtype(
@@ -151,7 +151,7 @@ def add_columns(graph: PartialOrder, after: int, bases: Codes) -> int:
     """Put new vertices after the last of a column. They are numbered from the one returned."""
     vertices = graph.vertices
     if vertices[vertices[after].next].rank - vertices[after].rank <= len(bases):
-        _spread_ranks(vertices)
+        _spread_ranks(vertices, after, len(bases))
     rank = vertices[after].rank
     step = min((vertices[vertices[after].next].rank - rank) // (len(bases) + 1), _SPACING)
     for place in range(len(bases)):
@@ -160,11 +160,29 @@ def add_columns(graph: PartialOrder, after: int, bases: Codes) -> int:
 
 
 @inner
-def _spread_ranks(vertices: NDArray[Any]) -> None:
-    vertex, old, new = vertices[NONE].next, 0, 0
-    while vertex != LAST:
+def _spread_ranks(vertices: NDArray[Any], after: int, room: int) -> None:
+    """Make room for new columns after a vertex, moving no more of the next ones than is needed."""
+    beyond, count = wide(vertices[after].next), room + 1
+    while beyond != LAST:
+        opens_column = vertices[beyond].rank != vertices[vertices[beyond].previous].rank
+        if opens_column and vertices[beyond].rank - vertices[after].rank >= count * _LEAST_SPACING:
+            break
+        beyond, count = wide(vertices[beyond].next), count + 1
+    _rank_evenly(vertices, after, beyond, room)
+
+
+@inner
+def _rank_evenly(vertices: NDArray[Any], before: int, beyond: int, room: int) -> None:
+    """Rank the columns between two vertices anew, as if `room` more came first."""
+    count, vertex, old = room + 1, vertices[before].next, -1
+    while vertex != beyond:
+        count += vertices[vertex].rank != old
+        vertex, old = vertices[vertex].next, vertices[vertex].rank
+    step = min((vertices[beyond].rank - vertices[before].rank) // count, _SPACING)
+    vertex, old, new = vertices[before].next, -1, vertices[before].rank + room * step
+    while vertex != beyond:
         if vertices[vertex].rank != old:
-            old, new = vertices[vertex].rank, new + _SPACING
+            old, new = vertices[vertex].rank, new + step
         vertices[vertex].rank = new
         vertex = vertices[vertex].next
 
@@ -198,7 +216,8 @@ def reorder(graph: PartialOrder, first: int, second: int) -> None:
         vertex = wide(vertices[end].next)
     else:
         return
-    vertex, after = start, last
+    before, vertex, after = wide(vertices[start].previous), start, last
+    beyond = wide(vertices[last].next)
     while vertex != last:
         moved, vertex = vertex, vertices[vertex].next
         if vertices[moved].visit == visit:
@@ -206,7 +225,7 @@ def reorder(graph: PartialOrder, first: int, second: int) -> None:
             vertices[previous].next = vertex
             _splice(vertices, after, wide(moved))
             after = wide(moved)
-    _spread_ranks(vertices)
+    _rank_evenly(vertices, before, beyond, 0)
 
 
 @inner
