@@ -41,6 +41,10 @@ def test_a_plain_bed_line_is_an_intron(tmp_path):
     assert read_junctions(path) == [Junction("c", 5, 40, 0), Junction("c", 50, 90, 1)]
 
 
+def test_positions_may_be_written_as_by_r_and_pandas(tmp_path):
+    assert read_junctions(saved(tmp_path, "c 200.0 1.2e+07\n")) == [Junction("c", 200, 12_000_000)]
+
+
 def test_an_exon_may_have_two_parents(tmp_path):
     lines = "c\tx\texon\t1\t9\t.\t+\t.\tParent=a,b\nc\tx\texon\t21\t29\t.\t+\t.\tParent=b\n"
     found = read_isoforms(saved(tmp_path, lines))
@@ -53,6 +57,8 @@ def test_an_exon_may_have_two_parents(tmp_path):
         ("", "no transcript"),
         (">a\nACGT\n", "line 1: this is not BED"),
         ("c\t1\t9\nc\t1,000\t2,000\n", "line 2: the position is '1,000'"),
+        ("Title\nc\tNA\t9\n", "line 2: the position is 'NA'"),
+        ("c\t1.23E+08\t1.24E+08\n", "the position is '1.23E"),
         ("c\t9\t1\n", "covers no base"),
         ("c\t1\t9\tx\t0\tplus\n", "the strand is 'plus'"),
         (BED.replace("0,200,", "100,300,"), "line 2: the blocks do not fit"),

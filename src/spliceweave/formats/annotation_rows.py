@@ -15,6 +15,8 @@ GFF_COLUMNS = 8  # The ninth may be missing.
 
 _SKIPPED = re.compile(r'[\s,;"]*(#|$)|\s*"?(track|browser)( |$)')
 _POSITION = re.compile(r"[-+]?\d[\d,. ]*([eE][-+]?\d+)?")
+# A spreadsheet writes its E in upper case, and has rounded by then.
+_EXACT_FLOAT = re.compile(r"[0-9]{1,15}\.0+|[0-9](\.[0-9]+)?e\+0[0-9]")
 _LONGEST_TITLE = 20
 _DELIMITERS = ("\t", ",", ";", "|")
 # exonerate prints its GFF between alignments in other forms.
@@ -42,8 +44,10 @@ class Row(NamedTuple):
         return SpliceweaveError(problem, remedy, self.path, self.line)
 
     def number(self, text: str, what: str = "position") -> int:
-        """Read a whole number."""
+        """Read a whole number, also as R and pandas write it: 1e+05 and 200.0."""
         if not is_number(text):
+            if _EXACT_FLOAT.fullmatch(text) and float(text).is_integer():
+                return int(float(text))
             problem = f"the {what} is {text!r}, not a whole number"
             raise self.error(problem, "Give BED, GFF3 or GTF, with plain digits.")
         return int(text)
@@ -100,9 +104,11 @@ def _first_row(lines: Iterator[tuple[int, str]], path: str | Path) -> tuple[Row 
             row = Row(_split(text, delimiter), path, line)
             if row.is_gff or (len(row.fields) >= 3 and all(map(_is_position, row.fields[1:3]))):
                 return row, delimiter
-        titles.append(Row(_split(text, "\t"), path, line))
-        # What has a position in a column of its own is a damaged row, and no title.
-        if len(titles) > _LONGEST_TITLE or any(map(_is_position, text.split("\t")[1:5])):
+        row = Row(_split(text, "\t"), path, line)
+        if any(map(_is_position, text.split("\t")[1:5])):
+            return row, "\t"  # It is no title, and its reader will name the damaged field.
+        titles.append(row)
+        if len(titles) > _LONGEST_TITLE:
             break
     if titles and [field.lower() for field in titles[-1].fields[1:3]] != ["start", "end"]:
         remedy = "Give at least a contig, a start and an end, separated by tabs."

@@ -39,7 +39,7 @@ def table_of(rows: Sequence[Row]) -> JunctionTable:
     first = rows[0].fields
     if len(first) >= 6 and first[3] in _STAR_STRANDS and all(map(is_number, first[4:6])):
         return _STAR
-    if len(first) >= 14 and first[10] in _REGTOOLS_ANCHORS:
+    if len(first) >= 14 and first[10].upper() in _REGTOOLS_ANCHORS:
         return _REGTOOLS
     fourth = {"".join(row.fields[3:4]) for row in rows}
     sixth = {"".join(row.fields[5:6]) for row in rows}

@@ -150,8 +150,8 @@ def _parse(file: BinaryIO, path: str | Path) -> Iterator[parsers.Piece]:
     opening = file.peek(4)[:4]  # type: ignore[attr-defined]
     if opening in two_bit.BYTE_ORDERS:
         return two_bit.parse(file, path)
-    if opening in bam_reads.OPENINGS:
-        return bam_reads.parse(file, path)
+    if opening == bam_reads.BAM_OPENING:
+        return bam_reads.bam(file, path)
     blocks = text_blocks(file, path)
     seen: list[bytes] = []
     for block in blocks:
@@ -173,6 +173,8 @@ def _parse(file: BinaryIO, path: str | Path) -> Iterator[parsers.Piece]:
 def _parser_for(text: bytes) -> parsers.Parser | None:
     if text.startswith(b">"):
         return parsers.fasta
+    if bam_reads.SAM_OPENING.match(text):
+        return bam_reads.sam
     if text.startswith(b"@"):
         return parsers.fastq
     # GenBank's release files open with a title.
