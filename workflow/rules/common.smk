@@ -93,7 +93,7 @@ def given_inputs(wildcards):
 
 
 def job_threads(wildcards):
-    """The `threads` of a rule that can use several: as many as its sample, pair or shard needs."""
+    """The `threads` of a job that can use several: as many as its sample, pair or shard needs."""
     names = wildcards.keys()
     source = (
         PAIRS[wildcards.pair].query if "pair" in names else SAMPLES[wildcards.sample].transcripts

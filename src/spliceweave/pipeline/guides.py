@@ -45,7 +45,7 @@ def read_guides(
     rows, format_ = _numbered(file.junctions, genome, junctions), file.format
     readings = [motifs.shifted(rows, shift, 0) for shift in (0, *file.other_starts)]
     shares = [motifs.share_with_motif(reading, genome) for reading in readings]
-    if shares[0] < 0.5 < max(shares):
+    if shares[0] < 0.5 <= max(shares):
         rows = readings[int(np.argmax(shares))]
         rows = rows[(rows[:, 1] >= 0) & (rows[:, 1] < rows[:, 2])]
         format_ = "a table of introns, which counts as the genome's splice motifs show"

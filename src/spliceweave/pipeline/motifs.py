@@ -79,13 +79,13 @@ def _share(ends: Codes, motifs: tuple[str, ...]) -> float:
 
 
 def _mending_shift(junctions: Int64s, genome: Sequences) -> tuple[int, int] | None:
-    """Return the shift of starts and ends that gives most of them a GT-AG, if there is one."""
+    """Return the shift of starts and ends that gives half of them a GT-AG, if there is one."""
     # Some far shift fits a junction or two by chance.
-    reach = min(len(junctions), _FARTHEST_SHIFT)
+    reach = min(max(len(junctions) // 2, 1), _FARTHEST_SHIFT)
     steps = range(-reach, reach + 1)
     shifts = sorted(product(steps, steps), key=lambda shift: abs(shift[0]) + abs(shift[1]))
     shares = [_share(_ends(shifted(junctions, *shift), genome), (_GT_AG,)) for shift in shifts]
-    return shifts[int(np.argmax(shares))] if max(shares) > 0.5 else None
+    return shifts[int(np.argmax(shares))] if max(shares) >= 0.5 else None
 
 
 def _share_a_motif(junctions: Int64s, genome: Sequences) -> bool:
