@@ -1,6 +1,7 @@
 """`spliceweave simulate`: test data with its truth."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,10 +9,13 @@ import click
 
 from spliceweave.cli.options import FILE
 from spliceweave.cli.values import Number
+from spliceweave.core.sequences import Sequences
 from spliceweave.formats.annotations import write_bed12
 from spliceweave.formats.genome_alignments import write_alignments
 from spliceweave.formats.output import open_output
 from spliceweave.formats.sequences import read_sequences, write_fasta
+from spliceweave.formats.simulated_reads import write_simulated_reads
+from spliceweave.simulation.long_reads import LongReadRecipe, LongReadSimulator
 from spliceweave.simulation.pairs import PairModel, simulate_pair
 from spliceweave.simulation.sampling import Recipe, simulate_transcripts
 
@@ -27,9 +31,29 @@ seed_option = click.option(
 )
 
 
-def _ingredient(name: str, kind: click.ParamType, text: str) -> Callable[[Any], Any]:
-    default = getattr(Recipe, name.replace("-", "_"))
+background_option = click.option(
+    "--background", type=FILE, help="Plant in a copy of this genome, not a random one."
+)
+
+
+def _field_option(
+    recipe: type, name: str, kind: click.ParamType, text: str
+) -> Callable[[Any], Any]:
+    default = getattr(recipe, name.replace("-", "_"))
     return click.option(f"--{name}", type=kind, default=default, help=text)
+
+
+_ingredient = partial(_field_option, Recipe)
+_trait = partial(_field_option, LongReadRecipe)
+_SHARE = Number(0.0, 1)
+
+
+def _read_background(path: Path | None, genome_size: int, outdir: Path) -> Sequences | None:
+    if path and genome_size:
+        raise click.UsageError("Give --background or --genome-size, not both.")
+    if path and path.resolve() == (outdir / "genome.fa").resolve():
+        raise click.UsageError("genome.fa would replace the background. Give another --outdir.")
+    return read_sequences(path) if path else None
 
 
 @click.group(context_settings={"show_default": True})
@@ -51,18 +75,14 @@ def command() -> None:
 @_ingredient("gc", Number(0.0, 1), "The G+C share of exons and of a random genome.")
 @_ingredient("intron-length", click.IntRange(min=40), "The median of the longer introns.")
 @_ingredient("genome-size", click.IntRange(min=0), "Bases; 0 is twice what the genes span.")
-@click.option("--background", type=FILE, help="Plant in a copy of this genome, not a random one.")
+@background_option
 def _transcripts(outdir: Path, seed: int, background: Path | None, **recipe: Any) -> None:
     """Plant genes in a genome, and read ESTs or contigs from them.
 
     Writes genome.fa, transcripts.fa, truth.bed (the exons of each transcript that has a home) and
     isoforms.bed (the whole isoforms).
     """
-    if background and recipe["genome_size"]:
-        raise click.UsageError("Give --background or --genome-size, not both.")
-    if background and background.resolve() == (outdir / "genome.fa").resolve():
-        raise click.UsageError("genome.fa would replace the background. Give another --outdir.")
-    genome = read_sequences(background) if background else None
+    genome = _read_background(background, recipe["genome_size"], outdir)
     made = simulate_transcripts(Recipe(**recipe), seed, genome)
     outdir.mkdir(parents=True, exist_ok=True)
     for name, sequences in (("genome.fa", made.genome), ("transcripts.fa", made.transcripts)):
@@ -71,6 +91,43 @@ def _transcripts(outdir: Path, seed: int, background: Path | None, **recipe: Any
     for name, isoforms in (("truth.bed", made.truth), ("isoforms.bed", made.isoforms)):
         with open_output(outdir / name) as file:
             write_bed12(file, isoforms)
+
+
+@command.command("reads")
+@outdir_option
+@seed_option
+@_trait("genes", click.IntRange(min=1), "Genes to plant.")
+@_trait("reads", click.IntRange(min=1), "Reads to make.")
+@_trait("errors", Number(0.0, 0.3), "The mean rate of errors outside homopolymers.")
+@_trait("insertions", _SHARE, "The share of errors that add a base.")
+@_trait("deletions", _SHARE, "The share of errors that drop one.")
+@_trait("homopolymers", Number(0.0, 10), "The factor on both from the third base of a run on.")
+@click.option("--adapters/--no-adapters", default=True, help="A random primer at each end.")
+@_trait("barcodes", Number(0, 1000), "Kinds of barcode, each inside a further adapter.")
+@_trait("umi", Number(0, 100), "Random bases behind the tail.")
+@_trait("leader", _SHARE, "The share of genes with a spliced leader.")
+@_trait("tail", Number(0, 1000), "The median length of a poly-A tail.")
+@_trait("truncated", _SHARE, "The share of cDNAs that lack the 5' end.")
+@_trait("reversed", _SHARE, "The share given as the reverse complement; 0 is oriented.")
+@_trait("ligated", _SHARE, "The share of reads with two cDNAs.")
+@_trait("unspliced", _SHARE, "The share of cDNAs from unspliced RNA.")
+@_trait("primed", _SHARE, "The share primed at a run of A in the last exon.")
+@_trait("spread", Number(0.0, 10), "The standard deviation of the genes' log expression.")
+@_trait("coding", _SHARE, "The share of genes with a reading frame.")
+@_trait("gc", _SHARE, "The G+C share of a random genome and of UTRs.")
+@_trait("intron-length", click.IntRange(min=40), "The median of the longer introns.")
+@_trait("genome-size", click.IntRange(min=0), "Bases; 0 is twice what the genes span.")
+@background_option
+def _reads(outdir: Path, seed: int, background: Path | None, **recipe: Any) -> None:
+    """Plant coding genes in a genome, and read untrimmed long cDNA reads from them.
+
+    Writes genome.fa, transcripts.fa, truth.bed (the exons of each cDNA), isoforms.bed (the whole
+    isoforms, with their coding parts), counts.tsv, reads.tsv (the traits of each cDNA) and kit.fa.
+    """
+    genome = _read_background(background, recipe["genome_size"], outdir)
+    simulator = LongReadSimulator(LongReadRecipe(**recipe), seed, genome)
+    outdir.mkdir(parents=True, exist_ok=True)
+    write_simulated_reads(outdir, simulator)
 
 
 @command.command("genomes")

@@ -1,8 +1,9 @@
 """Cutting a transcript where its overlaps show that it joins two genes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spliceweave.cluster.agreement import RAGGED_END
 from spliceweave.cluster.overlaps import Spans
@@ -64,7 +65,7 @@ def _sides_of(overlaps: Records, spans: Spans) -> _Sides:
     forks_before = np.where(reverse, other_after, other_before)
     forks_after = np.where(reverse, other_before, other_after)
     order = np.argsort(starts.ravel(), kind="stable")
-    columns = owners, starts, ends, forks_before, forks_after
+    columns: tuple[NDArray[Any], ...] = owners, starts, ends, forks_before, forks_after
     return _Sides(order, *(column.ravel()[order] for column in columns))
 
 

@@ -136,7 +136,7 @@ def _is_noisy(spans: Spans, keys: Int64s) -> bool:
 
 
 def _start_sets(tails: Tails, extra: int) -> tuple[DisjointSets, _Tally]:
-    strands = np.concatenate((tails.strand, np.zeros(extra, np.int64)))
+    strands = np.pad(tails.strand.astype(np.int64), (0, extra))
     return singletons(len(strands)), _Tally(strands, np.zeros_like(strands))
 
 
@@ -176,7 +176,8 @@ def _split_deep(groups: Int64s, lengths: Int64s, keys: Int64s) -> Int64s:
 
 def _orient(sets: DisjointSets, strands: Int64s, count: int) -> tuple[Int64s, Flags]:
     """Return the root of the first `count` items, and whether each runs against its set."""
-    roots, flipped = (column[:count] for column in all_roots(sets))
+    roots, flipped = all_roots(sets)
+    roots, flipped = roots[:count], flipped[:count]
     majority = np.bincount(roots, np.where(flipped, -1, 1))[roots]
     return roots, flipped ^ (np.where(strands[roots], strands[roots], majority) < 0)
 

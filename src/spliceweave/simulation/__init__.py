@@ -1,5 +1,5 @@
 """Every simulator. Each returns its sequences together with the truth about them.
 
-A `Recipe` gives a `Simulation` of genes and their transcripts, and a `PairModel` gives a
-`SimulatedPair` of genomes.
+A `Recipe` gives a `Simulation` of genes and their transcripts, a `LongReadRecipe` a
+`LongReadSimulator`, and a `PairModel` a `SimulatedPair` of genomes.
 """

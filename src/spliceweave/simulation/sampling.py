@@ -79,7 +79,7 @@ def simulate_transcripts(
     homeless = round(recipe.homeless * recipe.transcripts)
     reads, homes = _read(rng, recipe, genome, isoforms, recipe.transcripts - homeless)
     if homeless:
-        # As many per gene as the others, so that both kinds weave into graphs alike.
+        # As many per gene as the others, so that both kinds make graphs alike.
         count = min(-(-recipe.genes * homeless // (len(reads) or homeless)), homeless)
         hidden = _populate(rng, recipe, count, _HIDDEN_INTRON_LENGTH, hidden=True)
         reads += _read(rng, recipe, *hidden, homeless)[0]
