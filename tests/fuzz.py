@@ -13,6 +13,7 @@ import tempfile
 from pathlib import Path
 
 import atheris
+import click
 
 import spliceweave
 
@@ -22,6 +23,8 @@ for module in pkgutil.walk_packages(spliceweave.__path__, "spliceweave."):
         importlib.import_module(module.name)
 
 with atheris.instrument_imports(include=["spliceweave"]):
+    from spliceweave.cli import genomes
+    from spliceweave.cli.genome_settings import interpret
     from spliceweave.core.errors import SpliceweaveError
     from spliceweave.core.sequences import Sequences
     from spliceweave.formats.ancestor import read_ancestor
@@ -32,6 +35,7 @@ with atheris.instrument_imports(include=["spliceweave"]):
     from spliceweave.formats.newick import read_tree
     from spliceweave.formats.scores import format_scores, read_score_file
     from spliceweave.formats.sequences import read_sequences
+    from spliceweave.formats.specifiers import Specifier, read_selection
     from spliceweave.pipeline.config import complete, read_config
     from spliceweave.pipeline.guides import check_truth, read_guides
     from spliceweave.pipeline.samples import load_samples
@@ -52,14 +56,43 @@ DIALECTS = [
 ]
 GENOME = Sequences.from_pairs([("c", "ACAGGTCTAC" * 10), ("empty", "")])
 BAM = b"BAM\1" + struct.pack("<3i2i2B3H4i", 0, 0, 37, -1, -1, 2, 0, 0, 0, 4, 2, -1, -1, 0)
+TWO_BIT = struct.pack("<4IB1s9IH", 0x1A412743, 0, 1, 0, 1, b"a", 22, 8, 1, 2, 1, 1, 6, 2, 0, 27)
+
+
+def words_of(path):
+    """Take a file for a command line, which can hold no NUL. It names no file elsewhere."""
+    return path.read_bytes().replace(b"\0", b"").replace(b"/", b"").decode("latin-1").split()
+
+
+def read_lastz_options(path):
+    with contextlib.chdir(FOLDER), contextlib.suppress(click.UsageError, click.exceptions.Exit):
+        words = [word for word in words_of(path) if not word.endswith(("-", "help"))]
+        options = genomes.command.make_context("genomes", ["t", "q", *words]).params
+        others = ("target", "query", "output", "format_", "dotplot", "threads", "markend")
+        interpret({k: v for k, v in options.items() if k not in others and "actions" not in k})
+
+
+def read_part(path):
+    (FOLDER / "x.2bit").write_bytes(TWO_BIT)
+    with contextlib.chdir(FOLDER):
+        for word in words_of(path):
+            _ = read_selection(Specifier.parse(f"x.2bit/{word}")).searched
+
+
 EXAMPLES = {
+    read_lastz_options: [
+        b"K=3K L=2.5K H=0 T=2 C=2 G=1 O=4 --maxwordcount=90% --ambiguous=iupac,1,1",
+        b"K=top5% --filter=identity:7..9 --filter=1,9 --twins=-3..5 --format=general-:id%",
+        b"--queryhsplimit=keep,nowarn:9 --querydepth=1.5 --matchcount=3% --exact=9 W=8 --match=1",
+    ],
+    read_part: [b"a[2,5][multiple,unmask] a[2#3][nickname=b] a[..1K] a[subset=input]"],
     read_sequences: [
         b">a x\nACGT\n>b\nnnry\n",
         b"@a\nACGT\n+\nIIII\n",
         b"@HD\tVN:1.6\na\t4\t*\t0\t0\t*\t*\t0\t0\tACGT\tIIII\n",
         BAM + b"a\0\x12\1\2",
         b"LOCUS a\nVERSION A.1\nORIGIN\n 1 acgt\n//\nID   b; SV 1;\nSQ\n acgt 4\n//\n",
-        struct.pack("<4IB1s9IH", 0x1A412743, 0, 1, 0, 1, b"a", 22, 8, 1, 2, 1, 1, 6, 2, 0, 27),
+        TWO_BIT,
         gzip.compress(">a\r\nACGT".encode("utf-16")),
     ],
     read_isoforms: [BED, GFF, GTF, *DIALECTS],
@@ -75,7 +108,10 @@ EXAMPLES = {
         b">a\nAC-GT\n>b\nACCG-\n",
         b"CLUSTAL W\n\na AC-GT\nb ACCG-\n  **\n",
     ],
-    read_score_file: [format_scores(default_scoring()).encode()],
+    read_score_file: [
+        format_scores(default_scoring()).encode(),
+        b"K=3K\nT=2\nO = 4, E = 3\nA C G T\n" + b"9 -9 -9 -9\n" * 4,
+    ],
     read_tree: [b"((a:0.1,'b c':2e-1)x[note]:0.3,d:1);"],
     read_ancestor: [
         b"##quantum-dna version=1\ngaps 400 30\n"

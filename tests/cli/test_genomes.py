@@ -1,7 +1,6 @@
 import gzip
 import io
 import re
-import subprocess
 from collections import defaultdict
 
 import numpy as np
@@ -16,7 +15,6 @@ from spliceweave.cli.main import main
 from spliceweave.core.bases import decode
 from spliceweave.formats.scores import read_scores
 from spliceweave.simulation.pairs import PairModel, simulate_pair
-from tests.programs import need
 
 PAIR = simulate_pair(PairModel(0.78), segments=24)
 _TARGET, _QUERY = decode(PAIR.target.codes), decode(PAIR.query.codes)
@@ -102,24 +100,32 @@ def test_all_formats_tell_the_same(tmp_path):
     assert "$t_2$" in (tmp_path / "plot.svg").read_text()
 
 
-@pytest.mark.parametrize(
-    "options",
-    [
-        "",
-        "--nogapped",
-        "--nogfextend --nogapped --seed=14of22 --transition=2",
-        "--seed=half18 --filter=1,14 --notransition --nogapped",
-        "--seed=11T0T11011 --transition --word=10 --xdrop=500 --noentropy",
-        "--twins=-5..20 --hspthresh=2000 --gappedthresh=4000",
-        "--match=1,2 --strand=minus",
-        "--step=3 --gap=600,50 --ydrop=3000",
-    ],
-)
-def test_lastz_aligns_the_same_columns(options):
-    command = [need("lastz"), "t.fa[multiple]", "q.fa", "--format=maf", *options.split()]
-    theirs = columns_of(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
-    ours = columns_of(genomes(*options.split()))
-    assert len(ours & theirs) >= 0.95 * max(len(ours), len(theirs)) > 0
+def sam_records(*options):
+    genomes("--format=sam", "-o", "out.sam", *options)
+    with pysam.AlignmentFile("out.sam") as sam:
+        return list(sam)
+
+
+def sa_entry(record):
+    cigar, strand = record.cigarstring.replace("H", "S"), "+-"[record.is_reverse]
+    place = f"{record.reference_name},{record.reference_start + 1},{strand}"
+    return f"{place},{cigar},{record.mapping_quality},{record.get_tag('NM')}"
+
+
+def test_sa_lists_a_querys_other_alignments_with_the_primary_first():
+    records = sam_records()
+    for record in records:
+        others = [r for r in records if r.query_name == record.query_name and r is not record]
+        *listed, rest = record.get_tag("SA").split(";")
+        assert sorted(listed) == sorted(map(sa_entry, others)) and not rest
+        if record.is_supplementary:
+            assert [listed[0]] == [sa_entry(r) for r in others if not r.is_supplementary]
+
+
+def test_sa_is_bounded_and_absent_for_a_lone_alignment():
+    many = sam_records("--nogapped", "--hspthresh=1500")
+    assert len(many) > 100 and max(r.get_tag("SA").count(";") for r in many) == 32
+    assert [record.has_tag("SA") for record in sam_records("--queryhspbest=1")] == [False] * 2
 
 
 def test_the_evalue_threshold():

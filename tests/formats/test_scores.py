@@ -67,7 +67,7 @@ def test_spellings_of_hoxd70(read, text):
     ("text", "message"),
     [
         ("", "there is no matrix"),
-        ("gap_open = 4\n" + MATRIX, "line 1: .*Did you mean gap_open_penalty"),
+        ("gap_open_penalti = 4\n" + MATRIX, "line 1: .*Did you mean gap_open_penalty"),
         ("gap_open_penalty = -4\n" + MATRIX, "positive"),
         ("x_drop = 1\nx_drop = 2\n" + MATRIX, "line 2: x_drop is set twice"),
         (MATRIX.replace("-125 -31", "nan -31"), "line 3: a score in row C is 'nan'"),
@@ -91,3 +91,25 @@ def test_lastz_accepts_the_file(tmp_path):
     command = [need("lastz"), "a.fa", "a.fa", "--scores=scores"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert "O = 419" in result.stdout
+
+
+def test_short_names_and_units_mean_the_long_ones(tmp_path):
+    matrix = "A C G T\n9 -3 -2 -3\n-3 9 -3 -2\n-2 -3 9 -3\n-3 -2 -3 9\n"
+    settings = "K=4.5K\nL = 3000\nH=2000\nM=254\nT=4\nX=9\nY=1K\nZ=2\nfill=-7\n"
+    (tmp_path / "scores").write_text(f"{settings}{matrix}O = 600, E = 150\n")
+    file = read_score_file(tmp_path / "scores")
+    assert (file.scoring.gap_open, file.scoring.gap_extend, file.scoring.ambiguous) == (
+        600,
+        150,
+        -7,
+    )
+    assert file.options == {
+        "hsp_threshold": "4500",
+        "gapped_threshold": "3000",
+        "inner": "2000",
+        "masking": "254",
+        "seed": "14of22,notransition",
+        "x_drop": "9",
+        "y_drop": "1000",
+        "step": "2",
+    }

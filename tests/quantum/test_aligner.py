@@ -56,16 +56,16 @@ def test_masked_bases_seed_only_if_unmasked(planted):
     assert len(list(QuantumAligner(target, masked, GenomeSettings(unmask=True)).alignments())) == 2
 
 
-def test_interpolation_finds_what_the_first_seeds_cannot(planted):
+def test_interpolation_finds_what_the_first_round_cannot(planted):
     target, ancestor = planted
     rng, x = np.random.default_rng(1), target[0]
-    island = x[1200:1300].copy()
-    island[::15] += MASKED  # Leaves room for 7 bases, but not for 19.
+    island = x[1200:1300]  # It is too short to reach the first round's threshold.
+    settings = GenomeSettings(hsp_threshold=12_000)
     noise = rng.integers(0, 4, (2, 1500), np.uint8)
     parts = [x[:700], noise[0], island, noise[1], x[1800:]]
     target = Sequences.from_pairs([("", np.concatenate(parts))])
     counts = [
-        len(list(QuantumAligner(target, ancestor, GenomeSettings(inner=inner)).alignments()))
+        len(list(QuantumAligner(target, ancestor, replace(settings, inner=inner)).alignments()))
         for inner in (None, 2000)
     ]
     assert counts == [2, 3]

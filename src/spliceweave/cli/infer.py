@@ -6,20 +6,21 @@ from typing import Any
 
 import click
 
-from spliceweave.cli.options import FILE, output_option, progress_bar, threads_option
-from spliceweave.cli.values import Number, Numbers, SeedPattern
+from spliceweave.cli.lastz import SeedSettings, SequenceFile
+from spliceweave.cli.options import output_option, progress_bar, threads_option
+from spliceweave.cli.values import Number, Numbers
 from spliceweave.formats.output import open_output
 from spliceweave.formats.scores import ScoreFile, format_scores
-from spliceweave.formats.sequences import read_sequences
+from spliceweave.formats.specifiers import Specifier, read_selection
 from spliceweave.inference.genomes import InferenceSettings, infer_genome_scores
 
 _PERCENTS = Numbers("MIN..MAX", Number(0.0, 100.0))
-_SEARCH_OPTIONS = ("seed", "step", "unmask", "hsp_threshold")
+_SEARCH_OPTIONS = ("transitions", "step", "unmask", "hsp_threshold")
 
 
 @click.command()
-@click.argument("target", type=FILE)
-@click.argument("query", type=FILE)
+@click.argument("target", type=SequenceFile())
+@click.argument("query", type=SequenceFile())
 @output_option
 @threads_option
 @click.option(
@@ -37,21 +38,25 @@ _SEARCH_OPTIONS = ("seed", "step", "unmask", "hsp_threshold")
 )
 @click.option("--rounds", "max_rounds", type=Number(1), help="The most per phase. Default: 30.")
 @click.option("--sample", type=Number(0), help="Query bases to use; 0 is all. Default: 1000000.")
-@click.option("--seed", type=SeedPattern(), help="The seed pattern. Default: 12of19.")
+@click.option("--seed", type=SeedSettings(), help="The seed pattern. Default: 12of19.")
+@click.option("--transition", "transitions", type=Number(0, 2), help="Default: 1, or 0 for matchN.")
 @click.option("--step", type=Number(1), help="Index every N-th target word. Default: 1.")
 @click.option("--unmask", is_flag=True, help="Treat lower case like upper case.")
 @click.option("--hspthresh", "hsp_threshold", type=Number(1), help="Default: 3000.")
-def command(target: Path, query: Path, output: Path, threads: int, **options: Any) -> None:
+def command(
+    target: Specifier, query: Specifier, output: Path, threads: int, **options: Any
+) -> None:
     """Learn the scores for aligning two genomes.
 
     Writes a score file for `spliceweave genomes --scores` or for LASTZ, with the best match at 100
     and every iterate in its comments.
     """
     given = {name: value for name, value in options.items() if value is not None}
-    search = {name: given.pop(name) for name in _SEARCH_OPTIONS if name in given}
+    search = given.pop("seed", {})
+    search |= {name: given.pop(name) for name in _SEARCH_OPTIONS if name in given}
     settings = InferenceSettings(**given, search=replace(InferenceSettings.search, **search))
     with open_output(output) as file, progress_bar("Aligning, once a round") as progress:
-        genomes = read_sequences(target), read_sequences(query)
+        genomes = read_selection(target).searched, read_selection(query).searched
         found = infer_genome_scores(*genomes, settings, threads, progress)
         file.write(format_scores(ScoreFile(found.scoring, found.divergence), found.notes()))
     for warning in found.warnings():

@@ -5,13 +5,13 @@ from pathlib import Path
 import click
 
 from spliceweave.cli.options import output_option
-from spliceweave.cli.values import LastzCommand, Number, SeedPattern
+from spliceweave.cli.values import BareOptionCommand, Number, SeedPattern
 from spliceweave.formats.output import open_output
 from spliceweave.seeding.pattern import Seed
 from spliceweave.seeding.sensitivity import Homology, find_seed, sensitivity
 
 
-@click.command(cls=LastzCommand, context_settings={"show_default": True})
+@click.command(cls=BareOptionCommand, context_settings={"show_default": True})
 @click.argument("seeds", type=SeedPattern(), nargs=-1, required=True)
 @output_option
 @click.option("--length", type=Number(1, 100_000), default=64, help="Of the homology.")

@@ -5,20 +5,20 @@ from typing import Any, ClassVar
 import click
 
 from spliceweave.core.errors import SpliceweaveError
+from spliceweave.formats.numbers import without_unit
 from spliceweave.seeding.pattern import Seed
 
 
 class Number(click.ParamType):
-    """A number in a range, which is a whole number if `low` is one."""
+    """A number in a range, which is a whole number if `low` is one. `3K` is 3,000."""
 
     def __init__(self, low: float, high: float = 10**9) -> None:
         self.low, self.high = low, high
         self.name = "n" if isinstance(low, int) else "x"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        number = (click.INT if isinstance(self.low, int) else click.FLOAT).convert(
-            value, param, ctx
-        )
+        kind: click.ParamType = click.INT if isinstance(self.low, int) else click.FLOAT
+        number = kind.convert(without_unit(value) if isinstance(value, str) else value, param, ctx)
         if not self.low <= number <= self.high:
             self.fail(f"{value} is not from {self.low:,.15g} to {self.high:,.15g}.", param, ctx)
         return number
@@ -56,7 +56,7 @@ class SeedPattern(click.ParamType):
             self.fail(str(error), param, ctx)
 
 
-class LastzCommand(click.Command):
+class BareOptionCommand(click.Command):
     """A command in which a bare `--chain` has a value of its own and never takes a file for one."""
 
     BARE: ClassVar = {"--chain": "0,0", "--transition": "1"}

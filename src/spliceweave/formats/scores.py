@@ -28,6 +28,7 @@ from spliceweave.core.scoring import (
     MotifCosts,
     Scoring,
 )
+from spliceweave.formats.numbers import without_unit
 from spliceweave.formats.output import open_output
 from spliceweave.formats.text import read_lines
 
@@ -36,13 +37,41 @@ LARGEST_SCORE = 1_000_000
 
 _BASES = b"ACGT"
 _DEFAULTS = {"fill_score": -100.0, "gap_open_penalty": 400.0, "gap_extend_penalty": 30.0}
-_NUMERIC_OPTIONS = ("step", "x_drop", "y_drop", "hsp_threshold", "gapped_threshold")
+_NUMERIC_OPTIONS = (
+    "step",
+    "x_drop",
+    "y_drop",
+    "hsp_threshold",
+    "gapped_threshold",
+    "inner",
+    "masking",
+)
 _TEXT_OPTIONS = {
     "seed": r"(12of19|14of22)(,(no)?transition)?",
     "ball": r"[0-9.]+%?",
     "bad_score": r"([^:\s]+:){0,2}-?[0-9.]+",
 }
 _SETTINGS = (*_DEFAULTS, *_NUMERIC_OPTIONS, *_TEXT_OPTIONS)
+_SYNONYMS = {
+    "bad": "bad_score",
+    "fill": "fill_score",
+    **dict.fromkeys(("O", "open", "gap_open"), "gap_open_penalty"),
+    **dict.fromkeys(("E", "extend", "gap_extend"), "gap_extend_penalty"),
+    **dict.fromkeys(("K", "hsp_thresh"), "hsp_threshold"),
+    **dict.fromkeys(("L", "gapped_thresh"), "gapped_threshold"),
+    "H": "inner",
+    "M": "masking",
+    "T": "seed",
+    "X": "x_drop",
+    "Y": "y_drop",
+    "Z": "step",
+}
+_SEED_SYNONYMS = {
+    **dict.fromkeys(("1", "12_of_19,transition"), "12of19,transition"),
+    **dict.fromkeys(("2", "12_of_19,no_transition"), "12of19,notransition"),
+    **dict.fromkeys(("3", "14_of_22,transition"), "14of22,transition"),
+    **dict.fromkeys(("4", "14_of_22,no_transition"), "14of22,notransition"),
+}
 # The numbers on each `#:` line. A name that stands on several lines makes a table.
 _EXTRAS = {
     "spliceweave_format": 1,
@@ -67,7 +96,7 @@ class ScoreFile:
     Attributes:
         scoring: The scores.
         divergence: The measured share of columns that differ, if known.
-        options: LASTZ's other settings, such as `x_drop`, as written.
+        options: LASTZ's other settings, under their long names, such as `x_drop`.
         symbols: For quantum DNA, the byte that labels each column. The default is 1, 2, 3 and on.
         complements: The label of each symbol's complement, if known.
     """
@@ -162,7 +191,10 @@ class _Reader:
         if extra := re.fullmatch(r"#:\s*(\w+)\s*=([^#]*).*", text):
             self.read_extra(extra[1], extra[2].split())
         elif "=" in (text := text.partition("#")[0]):
-            self.read_setting(*(part.strip() for part in text.split("=", 1)))
+            # BLASTZ writes several on a line: O = 400, E = 30.
+            for setting in re.split(r"(?<=[0-9KM])[,\s]+(?=[A-Z]\s*=)", text):
+                name, _, value = setting.partition("=")
+                self.read_setting(name.strip(), value.strip())
         elif text and self.columns:
             self.read_row(text.split())
         elif text:
@@ -194,6 +226,10 @@ class _Reader:
         self.extras.setdefault(name, []).append(values)
 
     def read_setting(self, name: str, value: str) -> None:
+        name = _SYNONYMS.get(name, name)
+        value = _SEED_SYNONYMS.get(value, value) if name == "seed" else without_unit(value)
+        if name == "Q":
+            raise self.fault("Q names a score file, and this is one", "Put Q= on the command line.")
         if name not in _SETTINGS:
             raise self.fault(f"{name[:40]!r} is not a setting", _suggest(name, _SETTINGS))
         if name in self.settings:

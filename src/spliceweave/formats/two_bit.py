@@ -5,14 +5,16 @@ Biopython's reader takes neither 64-bit offsets nor a stream.
 
 import io
 import struct
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
-from spliceweave.core.bases import MASKED, N, encode
+from spliceweave.core.bases import MASKED, Codes, N, encode
 from spliceweave.core.errors import SpliceweaveError
+from spliceweave.core.sequences import Sequences
 from spliceweave.formats.sequence_parsers import Header, Piece
 
 BYTE_ORDERS = {b"\x43\x27\x41\x1a": "<", b"\x1a\x41\x27\x43": ">"}
@@ -22,8 +24,24 @@ _BASES_OF_BYTE = encode("TCAG")[np.arange(256)[:, None] >> np.array([6, 4, 2, 0]
 
 def parse(file: BinaryIO, path: str | Path) -> Iterator[Piece]:
     """Yield each sequence's header and then its codes."""
+    with _reading(file, path) as reader:
+        for name, offset in reader.index():
+            yield Header(name, None)
+            yield reader.codes_at(offset).tobytes()
+
+
+def read_named(file: BinaryIO, path: str | Path, names: Collection[str]) -> Sequences:
+    """Read those of these sequences that the file has, without unpacking any other."""
+    wanted = set(names)
+    with _reading(file, path) as reader:
+        places = [(name, offset) for name, offset in reader.index() if name in wanted]
+        return Sequences.from_pairs((name, reader.codes_at(offset)) for name, offset in places)
+
+
+@contextmanager
+def _reading(file: BinaryIO, path: str | Path) -> Iterator["_Reader"]:
     try:
-        yield from _Reader(file if file.seekable() else io.BytesIO(file.read())).sequences()
+        yield _Reader(file if file.seekable() else io.BytesIO(file.read()))
     except ValueError as error:
         remedy = "Copy it again, or convert it to FASTA."
         raise SpliceweaveError(f"the 2bit file cannot be read: {error}", remedy, path) from None
@@ -35,7 +53,7 @@ class _Reader:
         file.seek(0)
         self._order = BYTE_ORDERS[self._bytes(4)]
 
-    def sequences(self) -> Iterator[Piece]:
+    def index(self) -> list[tuple[str, int]]:
         version, count, _ = self._numbers("3I")
         if version > 1:
             raise ValueError(f"its version is {version}")
@@ -43,19 +61,20 @@ class _Reader:
             (self._bytes(self._bytes(1)[0]).decode().split(), self._numbers("IQ"[version])[0])
             for _ in range(count)
         ]
-        for words, offset in index:
-            if not words:
-                raise ValueError("a sequence has no name")
-            self._file.seek(min(offset, self._size))
-            (length,), unknown, masked = self._numbers("I"), self._blocks(), self._blocks()
-            packed = np.frombuffer(self._bytes(4 + (length + 3) // 4), np.uint8, offset=4)
-            codes = _BASES_OF_BYTE[packed].reshape(-1)[:length]
-            for start, size in unknown:
-                codes[start : start + size] = N
-            for start, size in masked:
-                codes[start : start + size] |= MASKED
-            yield Header(words[0], None)
-            yield codes.tobytes()
+        if not all(words for words, _ in index):
+            raise ValueError("a sequence has no name")
+        return [(words[0], offset) for words, offset in index]
+
+    def codes_at(self, offset: int) -> Codes:
+        self._file.seek(min(offset, self._size))
+        (length,), unknown, masked = self._numbers("I"), self._blocks(), self._blocks()
+        packed = np.frombuffer(self._bytes(4 + (length + 3) // 4), np.uint8, offset=4)
+        codes = _BASES_OF_BYTE[packed].reshape(-1)[:length]
+        for start, size in unknown:
+            codes[start : start + size] = N
+        for start, size in masked:
+            codes[start : start + size] |= MASKED
+        return codes
 
     def _blocks(self) -> Iterator[tuple[int, int]]:
         (count,) = self._numbers("I")

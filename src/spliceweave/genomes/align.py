@@ -4,7 +4,7 @@ Work is cut by the sequences alone, so the result is the same on any number of t
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.alignment import Alignment
-from spliceweave.core.bases import CODE_COUNT, MASKED, Codes, N, reverse_complement
+from spliceweave.core.bases import Codes, plain, reverse_complement
 from spliceweave.core.checks import (
     check_rounded_scoring,
     check_threads,
@@ -25,17 +25,30 @@ from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.core.threads import Progress, map_in_order, no_progress
 from spliceweave.genomes.bounds import LONGEST_SEQUENCE
-from spliceweave.genomes.gapped import Extender, as_alignments
+from spliceweave.genomes.exact import exact_finder
+from spliceweave.genomes.gapped import Extender, as_alignments, rescored
 from spliceweave.genomes.interpolation import HspFinder, interpolate
+from spliceweave.genomes.limits import (
+    Census,
+    QueryLimit,
+    best_hsps,
+    within_depth,
+    word_count_keeping,
+)
 from spliceweave.genomes.selection import best_chain, limit_depth
-from spliceweave.genomes.settings import STRANDS, GenomeSettings
-from spliceweave.genomes.significance import Statistics, estimate_statistics, ungapped_lambda
+from spliceweave.genomes.settings import QUERY_STRANDS, GenomeSettings
+from spliceweave.genomes.significance import (
+    Statistics,
+    base_shares,
+    estimate_statistics,
+    ungapped_lambda,
+)
+from spliceweave.genomes.ydrop import ScoredPair
 from spliceweave.seeding.hsps import Hsps, search_spans, sorted_hsps
 from spliceweave.seeding.index import SeedIndex
 
 _SPAN = 1 << 18  # The query bases that one job seeds.
 _BATCH = 1 << 23  # Short queries are taken together, up to so many bases.
-_SAMPLE = 1 << 20
 
 
 class QueryStrand(NamedTuple):
@@ -43,23 +56,6 @@ class QueryStrand(NamedTuple):
 
     query: int
     reverse: bool
-
-
-@dataclass
-class Skipped:
-    """What was left out as repetitive: look-ups of frequent words, and HSPs beyond the depth."""
-
-    words: int = 0
-    hsps: int = 0
-
-    def __bool__(self) -> bool:
-        return bool(self.words or self.hsps)
-
-    def __str__(self) -> str:
-        return (
-            f"Skipped as repeats: {self.words:,} look-ups of frequent seed words (--maxwordcount) "
-            f"and {self.hsps:,} HSPs under many better ones (--maxdepth)."
-        )
 
 
 class GenomeAligner:
@@ -86,7 +82,12 @@ class GenomeAligner:
         self.index = index or settings.index(target)
         load = len(self.index.positions) / len(self.index.starts)
         self._hsp_settings = settings.for_hsps(self.scoring, load)
+        if settings.word_percent is not None:
+            limit = word_count_keeping(self.index, settings.word_percent)
+            self._hsp_settings = self._hsp_settings._replace(max_occurrences=limit)
         self._hsp_table = settings.hsp_table(self.scoring)
+        self._census = Census(target, settings.masking) if settings.masking else None
+        self._searched = self._census.target if self._census else target
 
     @cached_property
     def statistics(self) -> Statistics:
@@ -96,12 +97,12 @@ class GenomeAligner:
 
     def log10_evalue(self, alignment: Alignment) -> float:
         """Give log₁₀ of how many as good its query would have with the whole target by chance."""
-        searched = len(self.queries[alignment.query]) * len(STRANDS[self.settings.strand])
+        searched = len(self.queries[alignment.query]) * len(QUERY_STRANDS[self.settings.strand])
         return self.statistics.log10_evalue(alignment.score, len(self.target.codes), searched)
 
     def strands(self) -> list[QueryStrand]:
         """List the strands to search, in the order of the output."""
-        sides = STRANDS[self.settings.strand]
+        sides = QUERY_STRANDS[self.settings.strand]
         return [QueryStrand(query, side) for query in range(len(self.queries)) for side in sides]
 
     def alignments(
@@ -114,26 +115,57 @@ class GenomeAligner:
         check_threads(threads)
         strands = self.strands() if strands is None else list(strands)
         lengths = self.queries.lengths[[strand.query for strand in strands]]
-        done, total, limit = 0, int(lengths.sum()), self.settings.max_evalue
+        done, total, settings = 0, int(lengths.sum()), self.settings
 
         def advance(bases: int) -> None:
             nonlocal done
             done += bases
             progress(done, total)
 
-        for numbers in _runs(lengths, _BATCH):
-            batch = [strands[number] for number in numbers]
-            codes = self._codes_of(batch)
-            pairs = (
-                (batch[number], codes[number], part)
-                for number, hsps in self._find_hsps(batch, codes, threads, advance)
-                for part in self._by_target(hsps)
-            )
-            for found, skipped in map_in_order(lambda job: self._align_pair(*job), pairs, threads):
-                self.skipped.hsps += skipped
-                for alignment in found:
-                    if limit is None or self.log10_evalue(alignment) <= np.log10(limit):
-                        yield alignment
+        for batch in self._batches(strands):
+            found = self._align_batch(batch, threads, advance)
+            if settings.depth_limit and settings.gapped:
+                found = self._limit_depths(found, settings.depth_limit)
+            if settings.max_evalue is not None:
+                highest = np.log10(settings.max_evalue)
+                found = (each for each in found if self.log10_evalue(each) <= highest)
+            if self._census:
+                found = list(found)
+                self._census.add(found)
+            yield from found
+
+    def _batches(self, strands: list[QueryStrand]) -> Iterator[list[QueryStrand]]:
+        """Group the strands that are searched at once. With masking, each waits for the last."""
+        if self.settings.limits_queries:
+            units = [list(both) for _, both in groupby(strands, lambda strand: strand.query)]
+        else:
+            units = [[strand] for strand in strands]
+        sizes = np.array([len(unit) * len(self.queries[unit[0].query]) for unit in units])
+        for numbers in _runs(sizes, 0 if self._census else _BATCH):
+            yield [strand for number in numbers for strand in units[number]]
+
+    def _align_batch(
+        self, batch: list[QueryStrand], threads: int, advance: Callable[[int], None]
+    ) -> Iterable[Alignment]:
+        codes = self._codes_of(batch)
+        by_strand = self._find_hsps(batch, codes, threads, advance)
+        if self.settings.limits_queries:
+            by_strand = self._limit_by_query(batch, by_strand)
+        pairs = (
+            (batch[number], codes[number], part)
+            for number, hsps in by_strand
+            for part in self._by_target(hsps)
+        )
+        for found, skipped in map_in_order(lambda job: self._align_pair(*job), pairs, threads):
+            self.skipped.hsps += skipped
+            yield from found
+
+    def _limit_depths(self, found: Iterable[Alignment], limit: QueryLimit) -> Iterator[Alignment]:
+        for (query, _), group in groupby(found, lambda each: (each.query, each.reverse)):
+            alignments = list(group)
+            kept = within_depth(alignments, len(self.queries[query]), limit)
+            self.skipped.queries += len(kept) < len(alignments)
+            yield from kept
 
     @cached_property
     def _shares(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -163,7 +195,10 @@ class GenomeAligner:
         advance: Callable[[int], None],
     ) -> Iterator[tuple[int, Hsps]]:
         """Yield the number and the HSPs of each strand that has some."""
-        bounds, searcher = strands.offsets.tolist(), self._searcher(batch, strands.codes)
+        bounds, settings = strands.offsets.tolist(), self.settings
+        searcher = self._searcher(batch, strands.codes)
+        if settings.exact:
+            searcher = exact_finder(strands.codes, settings.exact)
         spans = np.array(
             [
                 (low, high, start, min(start + _SPAN, high), number)
@@ -174,11 +209,13 @@ class GenomeAligner:
 
         def search(job: NDArray[np.int64]) -> tuple[NDArray[np.int64], list[Hsps], Skipped]:
             hsps, frequent = searcher(
-                self.index, self.target, job[:, :4].copy(), self._hsp_settings
+                self.index, self._searched, job[:, :4].copy(), self._hsp_settings
             )
             parts = np.split(hsps, np.searchsorted(hsps["query"], np.arange(1, len(job))))
-            kept = [limit_depth(part, self.settings.max_depth) for part in parts]
-            return job, kept, Skipped(int(frequent.sum()), len(hsps) - sum(map(len, kept)))
+            parts = [best_hsps(part, settings.best_hsps, settings.best_hsp_bases) for part in parts]
+            kept = [limit_depth(part, settings.max_depth) for part in parts]
+            too_deep = sum(map(len, parts)) - sum(map(len, kept))
+            return job, kept, Skipped(int(frequent.sum()), too_deep)
 
         def by_span() -> Iterator[tuple[int, Hsps]]:
             jobs = (spans[numbers] for numbers in _runs(spans[:, 3] - spans[:, 2], _SPAN))
@@ -194,6 +231,23 @@ class GenomeAligner:
                 hsps["query"] = 0
                 yield number, sorted_hsps(hsps)
 
+    def _limit_by_query(
+        self, batch: list[QueryStrand], found: Iterable[tuple[int, Hsps]]
+    ) -> Iterator[tuple[int, Hsps]]:
+        """Apply the limits that count the HSPs of a query's two strands together."""
+        settings = self.settings
+        most, keep = settings.hsp_limit or (np.inf, False)
+        for _, group in groupby(found, lambda item: batch[item[0]].query):
+            numbers, parts = zip(*group, strict=True)
+            hsps = np.concatenate(parts)
+            hsps["query"] = np.repeat(numbers, [len(part) for part in parts])
+            if len(hsps) > most:
+                self.skipped.queries += 1
+                hsps = hsps[: int(most) if keep else 0]
+            hsps = best_hsps(hsps, settings.best_hsps, settings.best_hsp_bases)
+            for number in np.unique(hsps["query"]).tolist():
+                yield number, hsps[hsps["query"] == number]
+
     def _by_target(self, hsps: Hsps) -> list[Hsps]:
         hsps = hsps[np.argsort(hsps["target_start"], kind="stable")]
         targets = np.searchsorted(self.target.offsets, hsps["target_start"], "right")
@@ -206,24 +260,38 @@ class GenomeAligner:
         settings, skipped = self.settings, 0
         number = int(np.searchsorted(self.target.offsets, hsps["target_start"][0], "right")) - 1
         hsps["target_start"] -= self.target.offsets[number]
+        pair = ScoredPair(self.target[number], query, self._scores)
+        if settings.exact:
+            hsps["score"] = [each.score for each in as_alignments(hsps, pair)]
         if settings.chain is not None:
             hsps = best_chain(hsps, settings.chain)
         if settings.gapped:
-            extender = Extender(self.target[number], query, self._scores, depth=settings.max_depth)
-            threshold = settings.gapped_threshold
-            found = extender.extend(
-                hsps, settings.hsp_threshold if threshold is None else threshold
-            )
-            if settings.inner is not None:
-                inner = self._hsp_settings._replace(threshold=settings.inner)
-                search = self._searcher([strand], query)
-                found += interpolate(extender, found, search, inner, settings.unmask)
+            target = self._searched[number]
+            extender = Extender(target, query, self._scores, depth=settings.max_depth)
+            found = self._extend(extender, strand, hsps)
             skipped = extender.skipped
+            if self._census:  # The output shows the bases that masking hid.
+                found = [rescored(each, pair) for each in found]
         else:
-            found = as_alignments(hsps, self.target[number], query, self._scores)
+            found = as_alignments(hsps, pair)
         found.sort(key=lambda each: (each.target_start, each.query_start))
         place = partial(replace, reverse=strand.reverse, target=number, query=strand.query)
         return [place(alignment) for alignment in found], skipped
+
+    def _extend(self, extender: Extender, strand: QueryStrand, hsps: Hsps) -> list[Alignment]:
+        """Extend HSPs with gaps, and interpolate between the results."""
+        settings, found = self.settings, []
+        if not strand.reverse and _are_identical(extender.target, self.queries[strand.query]):
+            diagonal = extender.take_diagonal()
+            found += (
+                [diagonal] if settings.trivial and diagonal.score >= settings.lowest_score else []
+            )
+        found += extender.extend(hsps, settings.lowest_score)
+        if settings.inner:
+            inner = self._hsp_settings._replace(threshold=settings.inner)
+            search, costs = self._searcher([strand], extender.query), settings.chain or (0, 0)
+            found += interpolate(extender, found, search, inner, settings.unmask, costs)
+        return found
 
 
 def align_genomes(
@@ -238,6 +306,10 @@ def align_genomes(
     if scoring is not None:
         check_rounded_scoring(scoring)
     return list(GenomeAligner(target, queries, scoring, settings).alignments(threads))
+
+
+def _are_identical(first: Codes, second: Codes) -> bool:
+    return len(first) == len(second) and np.array_equal(plain(first), plain(second))
 
 
 def _runs(sizes: NDArray[np.int64], limit: int) -> Iterator[list[int]]:
@@ -261,10 +333,3 @@ def _other_strand(codes: Codes) -> Codes:
         piece = reverse_complement(codes[start : start + _BATCH])
         other[len(codes) - start - len(piece) : len(codes) - start] = piece
     return other
-
-
-def base_shares(codes: Codes) -> NDArray[np.float64]:
-    """Estimate the shares of the four bases on both strands. Short input counts as near even."""
-    counts = np.bincount(codes[:: len(codes) // _SAMPLE + 1], minlength=CODE_COUNT)
-    bases = counts[:N] + counts[MASKED : MASKED + N] + 250
-    return (bases + bases[::-1]) / (2 * bases.sum())

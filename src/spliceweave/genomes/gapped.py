@@ -1,5 +1,6 @@
 """From HSPs to gapped alignments: an anchor in each, extended both ways, the best HSP first."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,7 @@ Box = tuple[int, int, int, int]
 ANCHOR_WINDOW = 31
 _LONGEST_STEP = (1 << 32 - OP_BITS) - 1
 _COVER_BITS = 4
+_FEWEST_CELLS = 1 << 23  # In a tandem array, rival paths run side by side for thousands of rows.
 _FOUND, _DONE, _NO_ROOM = range(3)
 
 
@@ -74,12 +76,21 @@ class Extender:
         self._bounds = no_bounds(min(len(target), len(query)))
         # A typical row is one longest gap wide, and an eighth of the rows span several such gaps.
         typical = min(48 * (scores.y_drop // scores.extend + 32) ** 2, 1 << 26)
-        self._band = new_band(scores, cells or typical)
+        self._band = new_band(scores, cells or max(typical, _FEWEST_CELLS))
 
     @property
     def skipped(self) -> int:
         """The number of anchors left out for depth."""
         return int(self._cover.skipped[0])
+
+    def take_diagonal(self) -> Alignment:
+        """Accept the trivial alignment of two identical sequences, whole, before any other."""
+        whole, rest = divmod(len(self.query), _LONGEST_STEP)
+        lengths = np.array([_LONGEST_STEP] * whole + [rest] * (rest > 0), np.uint32)
+        alignment = Alignment(0, 0, 0, lengths << np.uint32(OP_BITS) | np.uint32(MATCH))
+        self._bounds = with_bound(self._bounds, alignment)
+        self._cover.counts[:] += 1
+        return rescored(alignment, ScoredPair(self.target, self.query, self.scores))
 
     def extend(self, hsps: Hsps, threshold: int, box: Box | None = None) -> list[Alignment]:
         """Return the alignments that reach the threshold. HSP positions count along `target`."""
@@ -100,13 +111,18 @@ class Extender:
         return found
 
 
-def as_alignments(hsps: Hsps, target: Codes, query: Codes, scores: GappedScores) -> list[Alignment]:
-    """Turn HSPs into alignments as they are, but with lower case scored like upper case."""
-    pair, found = ScoredPair(target, query, scores), []
-    for t, q, length in hsps[["target_start", "query_start", "length"]].tolist():
-        cigar = pack_cigar([(MATCH, length)])
-        found.append(Alignment(_rescore(pair, t, q, cigar), t, q, cigar))
-    return found
+def as_alignments(hsps: Hsps, pair: ScoredPair) -> list[Alignment]:
+    """Turn HSPs into alignments as they are, with the scores of gapped extension."""
+    return [
+        rescored(Alignment(0, t, q, pack_cigar([(MATCH, length)])), pair)
+        for t, q, length in hsps[["target_start", "query_start", "length"]].tolist()
+    ]
+
+
+def rescored(alignment: Alignment, pair: ScoredPair) -> Alignment:
+    """Give an alignment the score of its columns."""
+    score = _rescore(pair, alignment.target_start, alignment.query_start, alignment.cigar)
+    return replace(alignment, score=score)
 
 
 @kernel

@@ -22,7 +22,6 @@ WINDOW = 20_000
 _SEED = Seed.parse("match7")
 _MOST_OCCURRENCES = 100
 _DEPTH = 16
-_OVERLAP = 50
 
 
 def interpolate(
@@ -31,44 +30,51 @@ def interpolate(
     search: HspFinder,
     settings: HspSettings,
     unmask: bool,
+    costs: tuple[float, float],
 ) -> list[Alignment]:
     """Seed with exact 7-mers, chain and extend in each space, and return what that adds."""
-    settings = HspSettings(
-        settings.x_drop, settings.threshold, 0, _MOST_OCCURRENCES, entropy=settings.entropy
-    )
+    settings = HspSettings(settings.x_drop, settings.threshold, 0, _MOST_OCCURRENCES, entropy=False)
     found = []
     for box in _spaces(alignments, len(extender.target), len(extender.query)):
+        if box[0] == box[1] or box[2] == box[3]:
+            continue
         target = Sequences.from_pairs([("", extender.target[box[0] : box[1]])])
         index = build_index(target, _SEED, unmask=unmask)
         hsps, _ = search(index, target, np.array([box[2:] * 2]), settings)
         hsps["target_start"] += box[0]
         hsps["query_start"] += box[2]
-        chain = best_chain(limit_depth(sorted_hsps(hsps), _DEPTH), (0, 0))
+        chain = best_chain(limit_depth(sorted_hsps(hsps), _DEPTH), costs)
         found += extender.extend(chain, settings.threshold, box)
     return found
 
 
 def _spaces(alignments: list[Alignment], target_length: int, query_length: int) -> Iterator[Box]:
-    """Yield the box from each alignment to the next within `WINDOW`, or half a window if none."""
+    """Yield the boxes that LASTZ searches: between neighbours, and around each run of them.
+
+    Alignments are taken along the target. One that nothing has continued yet is *loose*.
+    """
     ordered = sorted(alignments, key=lambda each: (each.target_start, each.query_start))
-    starts = np.array([(each.target_start, each.query_start) for each in ordered]).reshape(-1, 2)
-    target_starts = np.ascontiguousarray(starts[:, 0])
-    follows = np.zeros(len(ordered), bool)
-    for each in ordered:
-        t, q = each.target_end, each.query_end
-        low, high = np.searchsorted(target_starts, (each.target_start + 1, t + WINDOW))
-        distances = starts[low:high] - (t, q)
-        ahead = (starts[low:high, 1] > each.query_start) & (distances[:, 1] < WINDOW)
-        # One that overlaps this alignment's end continues it only if it starts near that end.
-        ahead = low + np.flatnonzero(ahead & (distances.min(axis=1, initial=0) > -_OVERLAP))
-        if len(ahead):
-            following = ahead[starts[ahead].sum(axis=1).argmin()]
-            follows[following] = True
-            t_end, q_end = starts[following].tolist()
+    ends = np.array([(each.target_end, each.query_end) for each in ordered]).reshape(-1, 2)
+    loose, near = np.ones(len(ordered), bool), np.empty(0, np.int64)
+    for number, each in enumerate(ordered):
+        t, q = each.target_start, each.query_start
+        near = near[ends[near, 0] > t - WINDOW]
+        target_gaps, query_gaps = t - ends[near, 0], q - ends[near, 1]
+        is_before = (target_gaps >= 0) & (query_gaps >= 0)
+        overlapping = near[~is_before & (np.abs(target_gaps - query_gaps) <= WINDOW)]
+        neighbours = near[is_before & (query_gaps < WINDOW)]
+        if len(overlapping):
+            # It continues the latest of them, back to the first that reaches as far as itself.
+            is_outrun = (ends[overlapping] < ends[number]).all(axis=1)
+            is_outrun = np.logical_and.accumulate(is_outrun[::-1])[::-1]
+            loose[overlapping[is_outrun]], loose[number] = False, is_outrun.all()
+        elif len(neighbours):
+            if len(free := neighbours[loose[neighbours]]):
+                t_end, q_end = ends[free[ends[free].sum(axis=1).argmax()]].tolist()
+                yield t_end, t, q_end, q
+            loose[neighbours] = False
         else:
-            t_end, q_end = min(t + WINDOW // 2, target_length), min(q + WINDOW // 2, query_length)
-        if t_end > t and q_end > q:
-            yield t, t_end, q, q_end
-    for t, q in starts[~follows].tolist():
-        if t and q:
             yield max(0, t - WINDOW // 2), t, max(0, q - WINDOW // 2), q
+        near = np.append(near, number)
+    for t, q in ends[loose].tolist():
+        yield t, min(t + WINDOW // 2, target_length), q, min(q + WINDOW // 2, query_length)

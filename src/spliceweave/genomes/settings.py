@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from spliceweave.core.bases import MASKED, N
+from spliceweave.core.bases import CODE_COUNT, MASKED, N
 from spliceweave.core.checks import (
     check_choice,
     check_count,
@@ -19,16 +19,18 @@ from spliceweave.core.checks import (
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
+from spliceweave.genomes.limits import QueryLimit
 from spliceweave.genomes.ydrop import GappedScores
 from spliceweave.seeding.extension import HspSettings
 from spliceweave.seeding.index import DEFAULT_WORD_BITS, SeedIndex, build_index
 from spliceweave.seeding.pattern import Seed
 
-STRANDS = {"both": (False, True), "plus": (False,), "minus": (True,)}
+QUERY_STRANDS = {"both": (False, True), "plus": (False,), "minus": (True,)}
 
 _DEFAULT_SEED = Seed.parse("12of19")
 _WORST_ROUNDING = 0.05
 _LARGEST_DROP = 10**8
+_LARGEST_AMBIGUOUS = 10**6
 _LIMITS = (
     "min_matches",
     "max_transversions",
@@ -39,6 +41,8 @@ _LIMITS = (
     "max_evalue",
 )
 _THRESHOLDS = ("hsp_threshold", "gapped_threshold", "inner")
+_CODES = np.arange(CODE_COUNT)
+_AMBIGUOUS = _CODES % MASKED >= N
 
 
 @dataclass(frozen=True)
@@ -67,8 +71,17 @@ class GenomeSettings:
         gapped: Whether to extend HSPs with gaps.
         y_drop: The default is the cost of a gap of 300 bases.
         gapped_threshold: The lowest score of an alignment. The default is `hsp_threshold`.
-        inner: If given, interpolate between alignments with this threshold.
+        inner: Unless None or 0, interpolate between alignments with this threshold.
         max_evalue: Drop alignments whose E-value is higher.
+        ambiguous: A reward for two ambiguous bases and a penalty for one, which then end no HSP.
+        exact: Unless 0, an HSP is an exact match of at least this length, whatever it scores.
+        word_percent: Set `max_word_count` so that it keeps this share of the target's words.
+        best_hsps: Unless 0, keep only so many of each query's HSPs, and their ties.
+        best_hsp_bases: Unless 0, keep only its best HSPs, up to this total length.
+        hsp_limit: The most HSPs of a query, and whether one with more keeps its first, or none.
+        depth_limit: The most aligned pairs for each base of a query strand, and the same choice.
+        masking: Unless 0, hide a target base from later strands once so many alignments span it.
+        trivial: Whether to report the alignment of a sequence with an identical one.
     """
 
     seed: Seed = _DEFAULT_SEED
@@ -92,10 +105,19 @@ class GenomeSettings:
     gapped_threshold: int | None = None
     inner: int | None = None
     max_evalue: float | None = None
+    ambiguous: tuple[int, int] | None = None
+    exact: int = 0
+    word_percent: float | None = None
+    best_hsps: int = 0
+    best_hsp_bases: int = 0
+    hsp_limit: QueryLimit | None = None
+    depth_limit: QueryLimit | None = None
+    masking: int = 0
+    trivial: bool = True
 
     def __post_init__(self) -> None:
         check_type(self.seed, Seed, "seed", "Use `Seed.parse`.")
-        check_choice(self.strand, STRANDS, "strand")
+        check_choice(self.strand, QUERY_STRANDS, "strand")
         check_count(self.transitions, "transitions", 0, 2)
         check_count(self.step, "step", 1)
         check_count(self.word_bits, "word_bits", 1, 32)
@@ -109,14 +131,49 @@ class GenomeSettings:
             check_pair(self.twins, "twins", -math.inf, math.inf, is_range=True)
         if self.chain is not None:
             check_pair(self.chain, "chain", 0, math.inf)
+        if self.ambiguous is not None:
+            check_pair(self.ambiguous, "ambiguous", 0, _LARGEST_AMBIGUOUS)
+        if self.word_percent is not None:
+            check_number(self.word_percent, "word_percent", 0, 100)
+        for name in ("exact", "best_hsps", "best_hsp_bases", "masking"):
+            check_count(getattr(self, name), name, 0)
+        for name in ("hsp_limit", "depth_limit"):
+            if (value := getattr(self, name)) is not None:
+                check_pair(value, name, 0, math.inf)
 
-    def index(self, target: Sequences) -> SeedIndex:
-        """Index a target for these settings."""
-        return build_index(target, self.seed, self.step, self.unmask, self.word_bits)
+    @property
+    def lowest_score(self) -> int:
+        """The lowest score of a gapped alignment."""
+        return self.hsp_threshold if self.gapped_threshold is None else self.gapped_threshold
+
+    @property
+    def limits_queries(self) -> bool:
+        """Whether the HSPs of a query's two strands compete."""
+        return bool(self.best_hsps or self.best_hsp_bases or self.hsp_limit)
+
+    def index(self, target: Sequences, multiple: bool = False) -> SeedIndex:
+        """Index the words that LASTZ would, which are those that end at a multiple of `step`.
+
+        It counts a separator before each sequence, if there are several or `multiple` says so.
+        """
+        separators = np.arange(1, len(target) + 1) * (multiple or len(target) > 1)
+        phases = -(target.offsets[:-1] + separators + len(self.seed)) % self.step
+        compact = not (self.max_word_count or self.word_percent)
+        return build_index(
+            target,
+            self.seed,
+            self.step,
+            self.unmask,
+            self.word_bits,
+            phases=phases,
+            compact=compact,
+        )
 
     def for_hsps(self, scoring: Scoring, words_per_bucket: float = 0) -> HspSettings:
         """Return the settings of the seed engine."""
         usual_limit = 100 + round(20 * words_per_bucket)
+        # As in LASTZ, an HSP whose entropy is tested also ranks by the score that this leaves.
+        doubtful = 1 << 60 if self.best_hsp_bases else 3 * self.hsp_threshold
         return HspSettings(
             x_drop=10 * round(scoring.matrix[0].max()) if self.x_drop is None else self.x_drop,
             threshold=self.hsp_threshold,
@@ -129,15 +186,18 @@ class GenomeSettings:
             min_matches=self.min_matches,
             max_transversions=-1 if self.max_transversions is None else self.max_transversions,
             extend=self.extend_hits,
+            scale_up_to=doubtful if self.entropy else 0,
         )
 
     def hsp_table(self, scoring: Scoring) -> NDArray[np.int32]:
-        """Return the scores of gap-free extension, in which lower case counts as N, as in LASTZ."""
-        table = scoring.table()
-        if not self.unmask:
-            table[MASKED:] = table[N]
-            if scoring.matrix.shape[1] == N:
-                table[:, MASKED:] = table[:, [N]]
+        """Return the scores of gap-free extension. As in LASTZ, lower case and N end an HSP."""
+        barred = np.zeros(CODE_COUNT, bool) if self.unmask else (_CODES >= MASKED) & ~_AMBIGUOUS
+        if self.ambiguous is None:
+            barred |= _AMBIGUOUS
+        table = self._table(scoring)
+        table[barred] = bad_score = -10 * round(max(scoring.matrix.max(), -scoring.ambiguous))
+        if scoring.matrix.shape[1] == N:
+            table[:, barred] = bad_score
         return table
 
     def for_gaps(self, scoring: Scoring) -> GappedScores:
@@ -160,12 +220,22 @@ class GenomeSettings:
         y_drop = gap_open + 300 * extend if self.y_drop is None else self.y_drop
         if y_drop > _LARGEST_DROP:
             raise SpliceweaveError(f"the y-drop is {y_drop}", f"Give at most {_LARGEST_DROP}.")
-        return GappedScores(scoring.table(), gap_open, extend, int(y_drop))
+        return GappedScores(self._table(scoring), gap_open, extend, int(y_drop))
+
+    def _table(self, scoring: Scoring) -> NDArray[np.int32]:
+        table = scoring.table()
+        if self.ambiguous is not None:
+            if scoring.matrix.shape[1] != N:
+                raise SpliceweaveError("quantum DNA has no ambiguous bases", "Drop --ambiguous.")
+            reward, penalty = self.ambiguous
+            table[_AMBIGUOUS] = table[:, _AMBIGUOUS] = -penalty
+            table[np.ix_(_AMBIGUOUS, _AMBIGUOUS)] = reward
+        return table
 
 
 def file_settings(options: Mapping[str, str]) -> dict[str, Any]:
     """Turn the options of a LASTZ score file into fields of `GenomeSettings`."""
-    numbers = ("step", "x_drop", "y_drop", "hsp_threshold", "gapped_threshold")
+    numbers = ("step", "x_drop", "y_drop", "hsp_threshold", "gapped_threshold", "inner", "masking")
     fields: dict[str, Any] = {n: round(float(options[n])) for n in numbers if n in options}
     if "seed" in options:
         name, _, rule = options["seed"].partition(",")

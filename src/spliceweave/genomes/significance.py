@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.arrays import Floats
+from spliceweave.core.bases import CODE_COUNT, MASKED, Codes, N
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.jit import inner, kernel
 
@@ -21,6 +22,7 @@ _CELLS = 20_000_000
 _SAMPLES = (100, 2000)
 _LONGEST = 1000
 _MOST_GAPS = 0.2
+_SAMPLED_BASES = 1 << 20
 
 
 class Statistics(NamedTuple):
@@ -44,6 +46,13 @@ class _Model(NamedTuple):
     odds: Floats
     p_open: float
     p_extend: float
+
+
+def base_shares(codes: Codes) -> NDArray[np.float64]:
+    """Estimate the shares of the four bases on both strands. Short input counts as near even."""
+    counts = np.bincount(codes[:: len(codes) // _SAMPLED_BASES + 1], minlength=CODE_COUNT)
+    bases = counts[:N] + counts[MASKED : MASKED + N] + 250
+    return (bases + bases[::-1]) / (2 * bases.sum())
 
 
 def ungapped_lambda(matrix: Floats, pairs: Floats) -> float:

@@ -273,14 +273,14 @@ def _best(band: Band, row: int, column: int) -> int:
 
 @inner
 def _gap_length(band: Band, scores: GappedScores, row: int, column: int, up: int, left: int) -> int:
-    """Give the length of a gap from this side that explains a cell, or 0."""
-    wanted, length = _best(band, row, column) + scores.open, 0
+    """Give the longest gap from this side that explains a cell, as LASTZ breaks ties, or 0."""
+    wanted, length, longest = _best(band, row, column) + scores.open, 0, 0
     while True:
         length += 1
         wanted += scores.extend
         source = _best(band, row - up * length, column - left * length)
         if source == wanted:
-            return length
+            longest = length
         # A cell inside the gap would score at least what the gap does there.
         if source < wanted - scores.open:
-            return 0
+            return longest

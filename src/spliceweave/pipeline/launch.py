@@ -127,9 +127,11 @@ class _View(logging.Filter):
 def _script_status() -> int | None:
     """Return the exit status of the script whose failure this thread is handling, if any."""
     error = sys.exception()
-    while error and not isinstance(error, subprocess.CalledProcessError):
+    while error:
+        if isinstance(error, subprocess.CalledProcessError):
+            return error.returncode
         error = error.__context__
-    return error.returncode if error else None
+    return None
 
 
 def _stop(*_: object) -> None:

@@ -15,9 +15,10 @@ from spliceweave.core.checks import (
 )
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import Sequences, offsets_of
-from spliceweave.genomes.align import GenomeAligner, QueryStrand, base_shares
+from spliceweave.genomes.align import GenomeAligner, QueryStrand
 from spliceweave.genomes.interpolation import HspFinder
 from spliceweave.genomes.settings import GenomeSettings
+from spliceweave.genomes.significance import base_shares
 from spliceweave.quantum.ancestor import Ancestor
 from spliceweave.quantum.ball import ball_threshold, ball_words
 from spliceweave.seeding.extension import HspSettings

@@ -39,6 +39,7 @@ class HspSettings(NamedTuple):
         min_matches: The fewest matches over the length of a hit, at any place of the pattern.
         max_transversions: The most transversions there. Negative means any number.
         extend: If false, report the hits themselves, whatever they score.
+        scale_up_to: Report the score of an HSP up to this high as multiplied by its entropy.
     """
 
     x_drop: int = 910
@@ -53,6 +54,7 @@ class HspSettings(NamedTuple):
     min_matches: int = 0
     max_transversions: int = -1
     extend: bool = True
+    scale_up_to: int = 0
 
 
 class StrandPair(NamedTuple):
@@ -114,6 +116,8 @@ def extend_hit(
         doubtful = settings.entropy and score <= 3 * settings.threshold
         if doubtful and score * _entropy(pair, diagonal, start, end) < settings.threshold:
             return False
+        if score <= settings.scale_up_to:
+            score = int(score * _entropy(pair, diagonal, start, end))
     else:
         for at in range(start, end):
             score += pair.table[pair.target[at + diagonal], pair.query[at]]

@@ -67,14 +67,18 @@ def build_index(
     word_bits: int = DEFAULT_WORD_BITS,
     *,
     phases: Int64s | int = 0,
+    compact: bool = True,
 ) -> SeedIndex:
     """Index a target, in 4 bytes per word and per bucket, with at most `2 ** word_bits` buckets.
 
-    `phases` tells where in each sequence the first indexed word starts.
+    `phases` tells where in each sequence the first indexed word starts. If `compact`, a small
+    target gets a small table, in which a word may share its bucket, and so its count.
     """
     if step < 1:
         raise ValueError(f"step must be at least 1, not {step}")
-    bits = min(seed.bits, word_bits, (len(target.codes) // step).bit_length() + _SPARE_BITS)
+    bits = min(seed.bits, word_bits)
+    if compact:
+        bits = min(bits, (len(target.codes) // step).bit_length() + _SPARE_BITS)
     dtype: type[np.integer] = np.uint32 if len(target.codes) < 2**32 else np.int64
     # Counted two places up and filled one place up, the table ends as the starts of the buckets.
     table = np.zeros((1 << bits) + 2, dtype)
