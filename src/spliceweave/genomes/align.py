@@ -31,6 +31,7 @@ from spliceweave.genomes.interpolation import HspFinder, interpolate
 from spliceweave.genomes.limits import (
     Census,
     QueryLimit,
+    Skipped,
     best_hsps,
     within_depth,
     word_count_keeping,

@@ -1,7 +1,7 @@
 """LASTZ's limits on repeats: for each query, and for the target over all queries."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,27 @@ from spliceweave.seeding.index import SeedIndex
 
 # The most that a query may have, and whether one with more keeps that much, or nothing.
 QueryLimit = tuple[float, bool]
+
+
+@dataclass
+class Skipped:
+    """What was left out as repetitive: look-ups of words, HSPs beyond the depth, whole queries."""
+
+    words: int = 0
+    hsps: int = 0
+    queries: int = 0
+
+    def __bool__(self) -> bool:
+        return bool(self.words or self.hsps or self.queries)
+
+    def __str__(self) -> str:
+        counts = {
+            "look-ups of frequent seed words (--maxwordcount)": self.words,
+            "HSPs under many better ones (--maxdepth)": self.hsps,
+            "queries or strands over their limit (--queryhsplimit, --querydepth)": self.queries,
+        }
+        parts = [f"{count:,} {what}" for what, count in counts.items() if count]
+        return f"Skipped as repeats: {' and '.join(parts) or 'nothing'}."
 
 
 def word_count_keeping(index: SeedIndex, percent: float) -> int:
