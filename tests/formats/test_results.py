@@ -103,6 +103,14 @@ def test_summary():
     assert set(results.REASONS) == set(Status) - {Status.PLACED}
 
 
+def test_an_unspliced_read_has_its_genes_strand_and_priming_is_flagged():
+    spliced = row(transcript=0, cigar="4M6N4M", strand=-1)
+    placements = placements_of(spliced, row(transcript=1, cigar="4M4S", primed=True))
+    rows = summary(placements.completed(len(TRANSCRIPTS)))
+    assert [line["strand"] for line in rows[:2]] == ["minus", "minus"]
+    assert [line["internal_priming"] for line in rows[:3]] == ["no", "yes", ""]
+
+
 def test_nothing_placed():
     models = results.GeneModels.of(NOTHING)
     assert written(results.write_genes, models, TRANSCRIPTS, GENOME) == "##gff-version 3\n"

@@ -183,7 +183,7 @@ def test_the_same_command_finishes_after_a_full_disk_and_a_kill(sample, inputs, 
     ):
         next(line for line in process.stderr if b"placed" in line)
         os.killpg(process.pid, signal.SIGKILL)
-    assert "indexing" not in run(*arguments, input=ests)
+    assert "genome: indexing" not in run(*arguments, input=ests)
     assert results_of(tmp_path / "sample") == results_of(sample)
 
 

@@ -69,6 +69,29 @@ def test_the_adapters_are_spelled_and_given_their_ends_though_one_gene_of_seven_
     assert FIVE[2:-2] in found[FIVE_PRIME] and THREE[2:-2] in turned(found[THREE_PRIME])
 
 
+def test_two_primers_with_one_handle_each_mark_their_own_end():
+    rng = random.Random(8)
+    five, three = OUTER + dna(rng, 34), dna(rng, 34) + turned(OUTER)
+    molecules = [(five, gene, "A" * 20 + three) for gene in dna(rng, *[500] * 100)]
+    adapters = trimmed(sequenced(rng, molecules, 0.03)[0]).library.adapters
+    ends = {adapter.sequence[-30:]: adapter.end for adapter in adapters}
+    assert ends[five[-30:]] == FIVE_PRIME and THREE_PRIME in ends.values()
+
+
+def test_any_jumble_of_adapters_and_tails_gives_cdnas_that_lie_in_order_inside_the_read():
+    rng = random.Random(9)
+    parts = [FIVE, THREE, OUTER * 2, "A" * 30, "N" * 20, "", *dna(rng, 10, 60, 300)]
+    parts += map(turned, list(parts))
+    texts = ["".join(rng.choices(parts, k=rng.randrange(30))) for _ in range(300)]
+    cdnas = trimmed(texts, adapters=f"{FIVE},{THREE},{OUTER * 2}").cdnas().tolist()
+    assert len(cdnas) > 350
+    last = {}
+    for number, start, end, _ in sorted(cdnas):
+        assert last.get(number, 0) <= start <= end <= len(texts[number])
+        last[number] = end
+    assert len(trimmed([]).start) == 0 and trimmed(["", "N"]).end.tolist() == [0, 1]
+
+
 @pytest.mark.parametrize("rate", [0, 0.12])
 def test_the_shared_first_exon_of_an_abundant_gene_is_no_adapter(rate):
     rng = random.Random(3)

@@ -24,11 +24,12 @@ with running(snakemake):
         for locus in loci_of(placements, transcripts.names, genome.names):
             write_events(file, locus)
             gallery.add(locus)
-    library = library_features(placements, load_reads(files))
+    reads = load_reads(files)
+    library = library_features(placements, reads)
     with open_output(snakemake.output.library) as file:
         write_library(file, library)
     sources = (Path(each.source).name for each in prepared)
     sample = RunRequest(params.name, *sources, transcripts.names, params.fdr, library)
-    run = RunStatistics.of(placements, transcripts, genome)
+    run = RunStatistics.of(placements, transcripts, genome, reads.tails)
     with open_output(snakemake.output.page) as file:
         file.writelines(render_report(sample, run, store.load(files.evaluation), gallery))

@@ -114,10 +114,12 @@ def _trim_end(view: EndView, rules: _Rules, found: Record) -> int:
     found.adapters, found.innermost, found.spacer, found.tail = 0, -1, 0, 0
     for probe in range(len(probes.lengths)):
         end = match_probe(probes, probe, view, END_ZONE, probes.edits_at_end)
-        if end:
+        # The outer part of an adapter may be common to both ends, so it is cut but tells nothing.
+        is_inner = probe == 0 or probes.adapter[probe] != probes.adapter[probe - 1]
+        if end and is_inner:
             found.adapters |= 1 << probes.adapter[probe]
         if end > cut:
-            cut, found.innermost = end, probes.adapter[probe]
+            cut, found.innermost = end, probes.adapter[probe] if is_inner else -1
     marks, spacer = rules.ends[found.innermost], rules.spacers[found.innermost]
     if found.innermost < 0 and view.step > 0:
         spacer = rules.spacers[-2]

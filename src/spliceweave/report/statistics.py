@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 from spliceweave.core.alignment import CLIP, DELETION, OP_BITS, OP_MASK
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.evaluation.decoys import stated_fdr
+from spliceweave.reads.tails import Tails
 from spliceweave.splicing.placements import Placements, Status
 from spliceweave.splicing.sites import MOTIFS, base_counts, splice_sites
 
 # Below this MAPQ, another locus is at least a tenth as likely.
 SURE_MAPQ = 10
-# A transcript is partly aligned if it has less than this share aligned, its tail included.
+# A transcript is partly aligned if it has less than this share aligned.
 WHOLE_SHARE = 0.7
 # No intron is known that is shorter than this.
 LONG_DELETION = 15
@@ -67,8 +68,14 @@ class RunStatistics(NamedTuple):
     gapped: int
 
     @classmethod
-    def of(cls, placements: Placements, transcripts: Sequences, genome: Sequences) -> Self:
-        """Sum a run up."""
+    def of(
+        cls,
+        placements: Placements,
+        transcripts: Sequences,
+        genome: Sequences,
+        tails: Tails | None = None,
+    ) -> Self:
+        """Sum a run up. With `tails`, what they cut off does not count as unaligned."""
         rows, further = placements.records, placements.records["supplementary"]
         lost = rows[~further & ~placements.placed]
         unplaced = {
@@ -83,7 +90,9 @@ class RunStatistics(NamedTuple):
         clips = lengths * (operations == CLIP)
         clipped = np.diff(offsets_of(clips)[primary.cigar_offsets()])
         chimeric = np.unique(rows["transcript"][further & placements.placed])
-        partial = numbers[clipped > (1 - WHOLE_SHARE) * transcripts.lengths[numbers]]
+        whole = transcripts.lengths[numbers]
+        kept = whole if tails is None else (tails.end - tails.start)[numbers]
+        partial = numbers[whole - clipped < WHOLE_SHARE * kept]
         return cls(
             len(transcripts),
             unplaced,
