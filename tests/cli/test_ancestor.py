@@ -5,6 +5,7 @@ from click.testing import CliRunner
 
 from spliceweave.cli.main import main
 from spliceweave.core.bases import decode, reverse_complement
+from spliceweave.formats.ancestor import read_ancestor
 from spliceweave.formats.newick import tree_text
 from tests.quantum.evolution import MODEL, TREE, evolve, maf_text, mutate
 
@@ -34,6 +35,15 @@ def test_an_ancestor_is_piped_in_and_printed_as_its_likeliest_bases(folder, enco
     assert row.annotations["size"] > 1450
     fasta = run("ancestor", folder / "in.maf", folder / "tree", "--format=fasta").stdout
     assert str(row.seq.reverse_complement()).replace("-", "") in fasta.replace("\n", "")
+
+
+def test_a_ball_may_be_a_share_of_the_best_word(folder):
+    def hits(ball):
+        options = (f"--ball={ball}", "--nogfextend", "--nogapped", "--format=general-")
+        return run("genomes", folder / "relative.fa", folder / "q", *options).stdout
+
+    best_word = 12 * read_ancestor(folder / "q").scoring.matrix.max()
+    assert "" != hits("75%") == hits(round(0.75 * best_word)) != hits("85%")
 
 
 def test_a_species_missing_from_the_tree_is_an_error_until_it_is_excluded(folder):
