@@ -1,3 +1,4 @@
+import numpy as np
 from Bio.Seq import Seq
 
 from spliceweave.core.alignment import Alignment, cigar_text, parse_cigar
@@ -37,3 +38,7 @@ def test_an_error_names_the_file_the_line_and_the_remedy():
     assert (
         str(SpliceweaveError("no name", "Add one.", "a.fa", 3)) == "a.fa, line 3: no name. Add one."
     )
+
+
+def test_codes_of_any_integer_type_are_decoded():
+    assert decode(np.array([0, 1, 18], np.int64)) == "ACg"

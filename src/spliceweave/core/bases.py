@@ -64,7 +64,7 @@ def as_codes(sequence: str | bytes | NDArray[np.integer], what: str = "the seque
 
 def decode(codes: Codes) -> str:
     """Turn codes into letters."""
-    return codes.tobytes().translate(_DECODING).decode()
+    return np.asarray(codes, np.uint8).tobytes().translate(_DECODING).decode()
 
 
 def plain(codes: Codes) -> Codes:
