@@ -9,6 +9,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/inputs.smk"
 include: "workflow/rules/graphs.smk"
 include: "workflow/rules/align.smk"
+include: "workflow/rules/loci.smk"
 include: "workflow/rules/outputs.smk"
 include: "workflow/rules/genomes.smk"
 include: "workflow/rules/evaluate.smk"
@@ -20,6 +21,8 @@ RESULTS = [
     "alignments.bam",
     "transcripts.gff3",
     "junctions.bed",
+    "junctions.tsv",
+    "loci.gfa",
     "graphs.gfa",
     "scores.txt",
     "summary.tsv",

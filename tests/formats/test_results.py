@@ -100,7 +100,7 @@ def test_summary():
     assert [line["parts"] for line in rows] == ["1", "1", "2", "", ""]
     assert [rows[1][key] for key in ("contig", "start", "end")] == ["'=c(1)", "3", "14"]
     assert [bool(line["reason"]) for line in rows] == [False, False, False, True, True]
-    assert set(results.REASONS) == set(Status) - {Status.PLACED}
+    assert set(results.REASONS) == set(Status) - {Status.PLACED, Status.SECONDARY}
 
 
 def test_an_unspliced_read_has_its_genes_strand_and_priming_is_flagged():

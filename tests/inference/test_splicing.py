@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from spliceweave.core.scoring import DONOR_SPAN, Scoring
+from spliceweave.core.scoring import DONOR_SPAN, MotifCosts, Scoring
 from spliceweave.inference.splice_scores import fit_lengths
-from spliceweave.inference.splicing import adopt_scores, learn_scores
+from spliceweave.inference.splicing import _Trials, adopt_scores, learn_scores
 from spliceweave.pipeline.chain import align_transcripts
 from spliceweave.splicing.defaults import default_scoring
 from spliceweave.splicing.dp.model import one_bit
@@ -34,10 +36,30 @@ def test_the_planted_scores_are_learned(organism):
     assert scoring.introns.lengths[0].shortest == 80
 
 
-def test_hill_climbing_tries_neighbours_and_never_loses(organism):
-    climbed = learn_scores(organism, hill_climb=True)
-    assert climbed.iterates[-1].name.startswith("climb")
-    assert climbed.iterates[climbed.chosen].roc_n == max(each.roc_n for each in climbed.iterates)
+def test_learned_scores_find_more_junctions_than_the_defaults(organism):
+    learned = learn_scores(organism)
+    assert (
+        learned.iterates[learned.chosen].junction_roc_n > learned.iterates[0].junction_roc_n + 0.1
+    )
+
+
+def test_hill_climbing_mends_introns_that_cost_too_much(organism):
+    trials, scoring = _Trials(organism, threads=1), default_scoring()
+    motifs = MotifCosts(*(cost + 1000 for cost in scoring.introns.motifs))
+    start = trials.run("start", replace(scoring, introns=replace(scoring.introns, motifs=motifs)))
+    trials.make_probes(start)
+    best = trials.climb(trials.done[0])
+    assert best.junction_roc_n > trials.done[0].junction_roc_n + 0.05
+    assert best.scoring.introns.motifs.gt_ag < motifs.gt_ag
+
+
+def test_sampling_goes_on_where_few_reads_belong_to_the_genome():
+    plant = Planter(3)
+    genes = [plant.dna(200) for _ in range(30)]
+    reads = [plant.mutated(gene, 10) for gene in genes] + [plant.dna(200) for _ in range(2970)]
+    _, learned = align_transcripts(named(reads), named([plant.contig(*genes)]))
+    assert learned.iterates[learned.chosen].counts.alignments == pytest.approx(30, abs=1)
+    assert learned.divergence == pytest.approx(0.1, abs=0.01)
 
 
 def test_too_little_homology_is_said_and_the_defaults_stay():

@@ -8,9 +8,10 @@ from Bio.Seq import reverse_complement
 from spliceweave.core.alignment import cigar_text
 from spliceweave.core.sequences import Sequences
 from spliceweave.graph.poa.build import build_graphs
-from spliceweave.pipeline.chain import cluster_reads, prepare_reads
-from spliceweave.splicing.aligner import Workload, align_graphs
+from spliceweave.pipeline.chain import cluster_reads, gather_shards, pool_shards, prepare_reads
+from spliceweave.splicing.aligner import Workload, align_graphs, find_chains
 from spliceweave.splicing.defaults import default_scoring
+from spliceweave.splicing.realign.driver import Realigner
 from spliceweave.splicing.settings import IndexedGenome, SplicingSettings, index_genome
 
 
@@ -59,10 +60,21 @@ def est_scoring():
     return replace(scoring, matrix=np.where(np.eye(4), 100.0, -300.0), gap_extend=100)
 
 
+def first_pass(work, scoring, threads=1):
+    return align_graphs(work, scoring, find_chains(work, scoring, threads), threads)
+
+
+def realigned(work, scoring):
+    """Go from graphs to final alignments and junctions, under given scores."""
+    reads, genome = work.reads, work.reference.genome
+    pool = pool_shards([first_pass(work, scoring)], reads, genome, scoring, work.settings, 1.0)
+    found = Realigner(pool, reads, genome, scoring, work.settings).realign(pool.batches(0, 1))
+    return gather_shards([found], pool, reads, genome)
+
+
 def place(transcripts, contigs, **settings):
     work = prepared(named(transcripts), named(contigs), divergence=0.02, **settings)
-    found, _ = align_graphs(work, est_scoring())
-    return found.take(np.argsort(found.records["transcript"], kind="stable"))
+    return realigned(work, est_scoring()).placements
 
 
 def spelled(found):

@@ -8,21 +8,21 @@ from spliceweave.core.bases import decode, encode, reverse_complement
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.graph.graph import Graph
 from spliceweave.simulation.sampling import Recipe, simulate_transcripts
-from spliceweave.splicing.aligner import align_graphs
 from spliceweave.splicing.defaults import default_scoring
 from spliceweave.splicing.dp.exact import align_exactly
+from spliceweave.splicing.locus.doubts import describe_doubts
 from spliceweave.splicing.locus.walks import cover_graph
 from spliceweave.splicing.placements import Placements
 from spliceweave.splicing.settings import SplicingSettings, index_genome, seeding_for
 from tests.splicing.dp import oracle
-from tests.splicing.planting import Planter, est_scoring, named, place, prepared
+from tests.splicing.planting import Planter, est_scoring, first_pass, named, place, prepared
 
 
 @pytest.fixture(scope="module")
 def simulated():
     made = simulate_transcripts(Recipe(genes=40, transcripts=400, divergence=0.1), seed=3)
     work = prepared(made.transcripts, made.genome)
-    return made, work, align_graphs(work, default_scoring())[0]
+    return made, work, first_pass(work, default_scoring())
 
 
 def test_most_planted_intron_chains_are_found(simulated):
@@ -57,8 +57,7 @@ def test_every_record_agrees_with_a_rescoring_of_its_cigar(simulated):
 def test_neither_threads_nor_shards_change_the_records(simulated):
     _, work, whole = simulated
     shards = [
-        align_graphs(work._replace(graphs=work.graphs[n::3]), default_scoring(), 2)[0]
-        for n in range(3)
+        first_pass(work._replace(graphs=work.graphs[n::3]), default_scoring(), 2) for n in range(3)
     ]
     tables = [
         table.take(np.argsort(table.records["transcript"], kind="stable"))
@@ -114,4 +113,5 @@ def test_the_reasons_for_aligning_alone_are_counted():
     gene, other = plant.dna(600), plant.dna(300)
     reads = [gene, gene, gene, gene[:400] + plant.dna(40), other]
     work = prepared(named(reads), named([plant.contig(gene, other)]), divergence=0.02)
-    assert align_graphs(work, est_scoring())[1] == {"no graph": 1, "left over bases": 1}
+    said = describe_doubts(first_pass(work, est_scoring()))
+    assert said == "2 transcripts were aligned alone (left over bases 1, no graph 1)"

@@ -8,10 +8,8 @@ import pytest
 
 from spliceweave.annotation.library import library_features
 from spliceweave.core.alignment import cigar_text
-from spliceweave.pipeline.chain import gather_shards
-from spliceweave.splicing.aligner import align_graphs
 from tests.graph.support import dna, turned
-from tests.splicing.planting import Planter, est_scoring, named, prepared
+from tests.splicing.planting import Planter, est_scoring, named, prepared, realigned
 
 FIVE, THREE = dna(random.Random(0), 26, 24)
 
@@ -19,7 +17,7 @@ FIVE, THREE = dna(random.Random(0), 26, 24)
 def run(texts, contig):
     genome = named([contig])
     work = prepared(named(texts), genome, divergence=0.02)
-    found = gather_shards([align_graphs(work, est_scoring())[0]], work.reads, genome, 1.0)
+    found = realigned(work, est_scoring()).placements
     assert found.placed.all()
     return found, library_features(found, work.reads)
 

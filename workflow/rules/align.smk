@@ -1,11 +1,10 @@
-# Learn the scores on a sample of the graphs, align every shard, and join the shards.
+# Learn the scores on a sample, and then find and align the graphs of every shard.
 
 
 rule infer_scores:
     input:
         transcripts=result("work/transcripts.store"),
         clusters=result("work/clusters.store"),
-        graphs=of_each_shard("work/graphs.{shard}.store"),
         genome=of_genome("genome.store"),
         index=of_genome("index.store"),
         guides=result("work/guides.store"),
@@ -33,6 +32,36 @@ rule infer_scores:
         "../scripts/infer_scores.py"
 
 
+rule seed_and_chain:
+    input:
+        transcripts=result("work/transcripts.store"),
+        clusters=result("work/clusters.store"),
+        genome=of_genome("genome.store"),
+        graphs=result("work/graphs.{shard}.store"),
+        index=of_genome("index.store"),
+        guides=result("work/guides.store"),
+        inference=result("work/inference.store"),
+    output:
+        chains=result("work/chains.{shard}.store"),
+    log:
+        result("logs/seed_and_chain.{shard}.log"),
+    benchmark:
+        result("benchmarks/seed_and_chain.{shard}.tsv")
+    conda:
+        ENVIRONMENT
+    threads: job_threads
+    resources:
+        mem_mb=memory(1500, per_mb=1, per_thread=200),
+        runtime=runtime(60, per_gb=15),
+    params:
+        search=SEARCH,
+        code=script_digest("seed_and_chain"),
+    message:
+        "{wildcards.sample}, shard {wildcards.shard}: seeding and chaining"
+    script:
+        "../scripts/seed_and_chain.py"
+
+
 rule align:
     input:
         transcripts=result("work/transcripts.store"),
@@ -42,6 +71,7 @@ rule align:
         index=of_genome("index.store"),
         guides=result("work/guides.store"),
         inference=result("work/inference.store"),
+        chains=result("work/chains.{shard}.store"),
     output:
         placements=result("work/placements.{shard}.store"),
     log:
@@ -61,30 +91,3 @@ rule align:
         "{wildcards.sample}, shard {wildcards.shard}: aligning"
     script:
         "../scripts/align.py"
-
-
-rule gather:
-    input:
-        transcripts=result("work/transcripts.store"),
-        clusters=result("work/clusters.store"),
-        genome=of_genome("genome.store"),
-        shards=of_each_shard("work/placements.{shard}.store"),
-    output:
-        placements=result("work/placements.store"),
-    log:
-        result("logs/gather.log"),
-    benchmark:
-        result("benchmarks/gather.tsv")
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory(500, per_mb=2),
-        runtime=runtime(10, per_gb=10),
-    params:
-        fdr=SETTINGS["fdr"],
-        code=script_digest("gather"),
-    message:
-        "{wildcards.sample}: estimating error rates"
-    script:
-        "../scripts/gather.py"

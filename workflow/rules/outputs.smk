@@ -58,10 +58,13 @@ rule write_tables:
         transcripts=result("work/transcripts.store"),
         genome=of_genome("genome.store"),
         placements=result("work/placements.store"),
+        junctions=result("work/junctions.store"),
         cluster_names=result("work/cluster_names.store"),
     output:
         genes=result("transcripts.gff3"),
         junctions=result("junctions.bed"),
+        junction_table=result("junctions.tsv"),
+        loci=result("loci.gfa"),
         summary=result("summary.tsv"),
     log:
         result("logs/write_tables.log"),
@@ -76,7 +79,7 @@ rule write_tables:
     params:
         code=script_digest("write_tables"),
     message:
-        "{wildcards.sample}: writing genes, junctions and the summary"
+        "{wildcards.sample}: writing junctions, loci and the summary"
     script:
         "../scripts/write_tables.py"
 

@@ -60,6 +60,16 @@ properties:
     description: Whether to align splice graphs. If false, each transcript is aligned alone.
     type: boolean
     default: true
+  use_locus_graph:
+    description: Whether the reads of a locus correct each other's junctions.
+    type: boolean
+    default: true
+  secondary:
+    description: The most further places to put in the BAM, for a read that fits several.
+    type: integer
+    minimum: 0
+    maximum: 100
+    default: 0
   learn_scores:
     description: Whether to learn scores from the data. If false, the defaults are used.
     type: boolean

@@ -4,12 +4,12 @@ from spliceweave.formats import store
 from spliceweave.formats.scores import ScoreFile, write_scores
 from spliceweave.pipeline.chain import choose_scores
 from spliceweave.pipeline.job import running
-from spliceweave.pipeline.shards import StoredGraphs
 from spliceweave.pipeline.workloads import load_workload
 
 with running(snakemake) as job:
     inference = choose_scores(
-        load_workload(snakemake, StoredGraphs(snakemake.input.graphs)),
+        load_workload(snakemake),
+        store.load(snakemake.input.clusters)[1],
         store.load(snakemake.input.guides).scores,
         learn=snakemake.params.learn,
         hill_climb=snakemake.params.hill_climb,

@@ -1,10 +1,13 @@
 """Write the genes, the junctions and a row for each transcript."""
 
 from spliceweave.formats import store
+from spliceweave.formats.loci import write_junction_table, write_locus_graphs
 from spliceweave.formats.output import open_output
 from spliceweave.formats.results import GeneModels, write_genes, write_junctions, write_summary
 from spliceweave.pipeline.inputs import load_sequences
 from spliceweave.pipeline.job import running
+from spliceweave.splicing.junction_table import Realigned
+from spliceweave.splicing.locus_graphs import locus_graphs
 
 with running(snakemake):
     transcripts = load_sequences(snakemake.input.transcripts)
@@ -18,3 +21,8 @@ with running(snakemake):
     with open_output(snakemake.output.summary) as file:
         clusters = store.load(snakemake.input.cluster_names)
         write_summary(file, placements, models, transcripts, genome, clusters)
+    junctions = store.load(snakemake.input.junctions)
+    with open_output(snakemake.output.junction_table) as file:
+        write_junction_table(file, junctions, genome)
+    with open_output(snakemake.output.loci) as file:
+        write_locus_graphs(file, locus_graphs(Realigned(placements, junctions), genome), genome)

@@ -4,22 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.arrays import Int64s
-from spliceweave.splicing.placements import INTRON_RECORD, Placements
+from spliceweave.splicing.placements import Placements
 
 # Contigs are laid on one line, this far apart.
 _CONTIG_STRIDE = 1 << 32
-
-
-def exons_of(placements: Placements) -> NDArray[np.void]:
-    """Return the row, start and end of each exon, in order. Every row must be placed."""
-    records, introns = placements.records, placements.introns()
-    counts = np.bincount(introns["row"], minlength=len(records)) + 1
-    exons = np.empty(counts.sum(), INTRON_RECORD)
-    exons["row"] = rows = np.repeat(np.arange(len(records)), counts)
-    exons["start"], exons["end"] = records["start"][rows], records["end"][rows]
-    before = np.arange(len(introns)) + introns["row"]
-    exons["end"][before], exons["start"][before + 1] = introns["start"], introns["end"]
-    return exons[exons["start"] < exons["end"]]
 
 
 def group_genes(placements: Placements) -> tuple[Int64s, NDArray[np.int8]]:
@@ -29,7 +17,7 @@ def group_genes(placements: Placements) -> tuple[Int64s, NDArray[np.int8]]:
     stays apart. A transcript without a strand joins the gene that it overlaps most, and so never
     links two. Every row must be placed.
     """
-    records, exons = placements.records, exons_of(placements)
+    records, exons = placements.records, placements.exons()
     rows, strands = exons["row"], records["strand"].copy()
     shift = records["contig"].astype(np.int64) * _CONTIG_STRIDE
     starts, ends = exons["start"] + shift[rows], exons["end"] + shift[rows]

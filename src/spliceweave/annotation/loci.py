@@ -8,7 +8,7 @@ import numpy as np
 
 from spliceweave.annotation.assembly import Assembly, assemble
 from spliceweave.annotation.events import Event, find_events
-from spliceweave.annotation.genes import exons_of, gene_name, group_genes
+from spliceweave.annotation.genes import gene_name, group_genes
 from spliceweave.core.annotation import Isoform
 from spliceweave.core.sequences import offsets_of
 from spliceweave.splicing.placements import Placements
@@ -42,7 +42,7 @@ def aligned_isoforms(
     placements: Placements, names: Sequence[str], contigs: Sequence[str]
 ) -> Iterator[Isoform]:
     """Yield the exons of each row, which must all have an alignment."""
-    exons = exons_of(placements)
+    exons = placements.exons()
     offsets = offsets_of(np.bincount(exons["row"], minlength=len(placements)))
     contig_names = {n: contigs[n] for n in np.unique(placements.records["contig"]).tolist()}
     for first in range(0, len(placements), _BATCH):

@@ -23,9 +23,9 @@ def competition(placements: Placements, weights: ArrayLike = 1.0) -> RocCurve:
     A tie goes to the decoy. `weights` gives each row's worth, whichever side wins.
     """
     records = placements.records
-    best = np.maximum(records["score"], records["decoy"])
+    best = np.maximum(placements.evidence, records["decoy"])
     entered = ~records["supplementary"] & (best > 0)
-    won = (records["score"] > records["decoy"])[entered]
+    won = (placements.evidence > records["decoy"])[entered]
     worth = np.broadcast_to(weights, len(records))[entered]
     return roc_curve(best[entered], worth * won, worth * ~won)
 
@@ -51,9 +51,9 @@ def q_values(placements: Placements) -> NDArray[np.float64]:
     rates = np.where(wins.true > 0, false / np.maximum(wins.true, 1), 1.0)
     lowest = np.minimum.accumulate(np.minimum(rates, 1.0)[::-1])[::-1]
     # The further part of a chimera did not compete, and may score between or below the steps.
-    steps = np.searchsorted(-wins.thresholds, -records["score"].astype(np.float64))
+    steps = np.searchsorted(-wins.thresholds, -placements.evidence.astype(np.float64))
     found = lowest[np.minimum(steps, len(lowest) - 1)]
-    return np.where(records["score"] > np.maximum(records["decoy"], 0), found, 1.0)
+    return np.where(placements.evidence > np.maximum(records["decoy"], 0), found, 1.0)
 
 
 def _missed_decoy(placements: Placements, scores: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -76,11 +76,13 @@ def control_fdr(placements: Placements, fdr: float) -> Placements:
     records["q_value"] = q = q_values(placements)
     status = records["status"]
     status[status == Status.ABOVE_FDR] = Status.PLACED  # An earlier setting has no say.
-    status[(status == Status.PLACED) & (records["decoy"] >= records["score"])] = Status.DECOY_WINS
+    status[(status == Status.PLACED) & (records["decoy"] >= placements.evidence)] = (
+        Status.DECOY_WINS
+    )
     status[(status == Status.PLACED) & (q > fdr)] = Status.ABOVE_FDR
     judged, primary = Placements(records, placements.cigars), ~records["supplementary"]
     has_primary = np.isin(records["transcript"], records["transcript"][primary & judged.placed])
-    return judged.take(primary | (judged.placed & has_primary))
+    return judged.take(primary | (np.isin(status, (Status.PLACED, Status.SECONDARY)) & has_primary))
 
 
 def stated_fdr(placements: Placements) -> float:

@@ -18,7 +18,7 @@ class Comparison(NamedTuple):
     """A ROC curve for each score set, and its ROC_n in a box that all of them share.
 
     Attributes:
-        against: `decoys` or `truth`.
+        against: `decoys`, `simulation` or `truth`.
         unit: What the curves count.
     """
 
@@ -42,7 +42,7 @@ class Evaluation(NamedTuple):
         scorings: Their scores.
         chosen: The number of the one that the run used.
         message: What inference has to say.
-        comparisons: Against decoys, and then against the truth if there is one.
+        comparisons: Against decoys, and then on simulated reads and against a truth, if any.
         accuracy: Of the whole run at each level, if there is a truth.
         by_name: Whether that truth gives each transcript's home, or is an annotation.
     """

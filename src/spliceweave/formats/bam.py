@@ -22,11 +22,11 @@ from spliceweave.formats.bam_index import index_bam, remove_index
 from spliceweave.formats.md_tags import md_tags
 from spliceweave.formats.output import whole_or_nothing
 from spliceweave.formats.sequences import NO_QUALITY
-from spliceweave.splicing.placements import Placements
+from spliceweave.splicing.placements import Placements, Status
 
 _BATCH = 5_000
 _QUALITY_LETTERS = bytes(min(score + 33, 126) for score in range(256))
-_FIELDS = ["transcript", "supplementary", "contig", "start", "reverse", "strand"]
+_FIELDS = ["transcript", "status", "supplementary", "contig", "start", "reverse", "strand"]
 _FIELDS += ["mapq", "edits", "score", "q_value"]
 
 
@@ -79,7 +79,7 @@ def sam_records(placements: Placements, transcripts: Sequences, genome: Sequence
     """Yield SAM records without line ends, sorted by position and then by place in the input."""
     records = placements.records
     contigs = [sam.reference_name(name) for name in genome.names]
-    placed = np.flatnonzero(placements.placed)
+    placed = np.flatnonzero(placements.placed | (records["status"] == Status.SECONDARY))
     keys = [records[key][placed] for key in ("supplementary", "transcript", "start", "contig")]
     rows = placed[np.lexsort(keys)]
     parts = _chimeric_parts(placements, contigs)
@@ -90,18 +90,21 @@ def sam_records(placements: Placements, transcripts: Sequences, genome: Sequence
         tags = md_tags(aligned, transcripts, genome)
         values = zip(batch.tolist(), aligned.records[_FIELDS].tolist(), cigars, tags, strict=True)
         for row, fields, cigar, md in values:
-            number, further, contig, start, reverse, strand, mapq, edits, score, q_value = fields
+            number, status, further, contig, start, reverse, strand = fields[:-4]
+            mapq, edits, score, q_value = fields[-4:]
+            is_secondary = status == Status.SECONDARY
+            kind = sam.SECONDARY if is_secondary else sam.SUPPLEMENTARY * further
             bases = reverse_complement(transcripts[number]) if reverse else transcripts[number]
             line = (
                 f"{sam.query_name(transcripts.names[number])}\t"
-                f"{sam.REVERSE * reverse | sam.SUPPLEMENTARY * further}\t{contigs[contig]}\t"
+                f"{sam.REVERSE * reverse | kind}\t{contigs[contig]}\t"
                 f"{start + 1}\t{mapq}\t{cigar_text(cigar)}\t*\t0\t0\t{decode(bases)}\t"
                 f"{_qualities(transcripts, number)[:: -1 if reverse else 1]}\t"
                 f"NM:i:{edits}\tMD:Z:{md}\tAS:i:{score}\tqv:f:{q_value:.3g}"
             )
             for key, sign in sam.strand_tags(strand, reverse).items():
                 line += f"\t{key}:A:{sign}"
-            if number in parts:
+            if number in parts and not is_secondary:
                 line += "\tSA:Z:" + "".join(text for other, text in parts[number] if other != row)
             yield line
     unplaced = records["transcript"][~placements.placed & ~records["supplementary"]]

@@ -6,10 +6,9 @@ from typing import Any, NamedTuple, Self, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from spliceweave.annotation.genes import exons_of, gene_name, group_genes
+from spliceweave.annotation.genes import gene_name, group_genes
 from spliceweave.annotation.library import LibraryFeature
-from spliceweave.core.alignment import CLIP, OP_BITS, OP_MASK
-from spliceweave.core.bases import decode, reverse_complement
+from spliceweave.core.bases import Codes, decode, reverse_complement
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.formats import gff3
 from spliceweave.formats.names import cell, contig_column
@@ -32,7 +31,7 @@ class GeneModels(NamedTuple):
         placed: The rows.
         genes: Each row's gene, from 0.
         strands: That gene's strand.
-        exons: As `exons_of` gives them.
+        exons: As `Placements.exons` gives them.
         exon_offsets: Where each row's exons start in `exons`.
         clips: The transcript's unaligned bases on the genome's left and right.
     """
@@ -48,11 +47,9 @@ class GeneModels(NamedTuple):
     def of(cls, placements: Placements) -> Self:
         """Group a run's placed transcripts."""
         placed = placements.take(placements.placed)
-        exons, offsets = exons_of(placed), placed.cigar_offsets()
-        outer = placed.cigars[np.stack([offsets[:-1], offsets[1:] - 1])].astype(np.int64)
-        clips = (outer >> OP_BITS) * (outer & OP_MASK == CLIP)
+        exons = placed.exons()
         counts = np.bincount(exons["row"], minlength=len(placed))
-        return cls(placed, *group_genes(placed), exons, offsets_of(counts), clips)
+        return cls(placed, *group_genes(placed), exons, offsets_of(counts), placed.clips())
 
     @property
     def identities(self) -> NDArray[np.float64]:
@@ -110,12 +107,18 @@ def write_junctions(file: TextIO, models: GeneModels, genome: Sequences) -> None
     firsts = np.flatnonzero(np.diff(keys, prepend=-1).any(axis=0))
     supports = np.diff(firsts, append=len(introns)).tolist()
     for (contig, start, end, strand), support in zip(_rows(firsts, *keys), supports, strict=True):
-        ends = genome[contig][[start, start + 1, end - 2, end - 1]]
-        motif = decode(reverse_complement(ends) if strand < 0 else ends).upper()
+        motif = motif_of(genome[contig], start, end, strand)
         file.write(
             f"{contig_column(genome.names[contig])}\t{start}\t{end}\t"
-            f"{motif[:2]}-{motif[2:]}\t{support}\t{gff3.STRAND_SIGNS[strand]}\n"
+            f"{motif}\t{support}\t{gff3.STRAND_SIGNS[strand]}\n"
         )
+
+
+def motif_of(contig: Codes, start: int, end: int, strand: int) -> str:
+    """Spell an intron's first and last two bases along its gene, as in GT-AG."""
+    ends = contig[[start, start + 1, end - 2, end - 1]]
+    motif = decode(reverse_complement(ends) if strand < 0 else ends).upper()
+    return f"{motif[:2]}-{motif[2:]}"
 
 
 def write_library(file: TextIO, features: Sequence[LibraryFeature]) -> None:

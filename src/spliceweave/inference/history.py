@@ -48,6 +48,8 @@ class ScoreSet:
     Attributes:
         curve: Transcripts placed against decoys placed.
         roc_n: The area under that curve, as a share of a box as high as the sample is large.
+        junction_curve: Right against wrong junctions in simulated reads, if the sample has introns.
+        junction_roc_n: The area under that, in a box as high as there are true ones.
     """
 
     name: str
@@ -56,6 +58,8 @@ class ScoreSet:
     placements: Placements
     curve: RocCurve
     roc_n: float
+    junction_curve: RocCurve | None = None
+    junction_roc_n: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +71,7 @@ class Inference:
         false_positives: The n of their ROC_n.
         divergence: As measured under the chosen scores, or as assumed if too little aligned.
         message: What happened, for the user.
+        false_junctions: The n of their ROC_n of junctions.
     """
 
     iterates: list[ScoreSet]
@@ -74,6 +79,7 @@ class Inference:
     false_positives: float
     divergence: float
     message: str
+    false_junctions: int = 0
 
     @property
     def scoring(self) -> Scoring:
@@ -92,6 +98,7 @@ class Inference:
                 "alignments": tried.counts.alignments,
                 "divergence": tried.counts.divergence,
                 **score_columns(tried.scoring),
+                "junction_roc_n": tried.junction_roc_n,
             }
             for number, tried in enumerate(self.iterates)
         )

@@ -34,7 +34,7 @@ from spliceweave.splicing.dp.model import one_bit
 
 # However clean the sample, some transcripts are not.
 _LEAST_MISMATCHES, _LEAST_GAPS = 0.005, 0.001
-_EXTENSION_RANGE = (0.2, 0.9)
+_EXTENSION_RANGE = (0.2, 0.7)  # With a cheaper extension, short introns would pass for deletions.
 _SIGNAL_PRIOR, _MOTIF_PRIOR, _LENGTH_PRIOR = 20, 1000, 10  # In introns.
 _PEAK_STARTS = (0.0, 0.02, 0.05, 0.1, 0.2)  # Quantiles at which the short introns may begin.
 _EM_ROUNDS = 30

@@ -1,10 +1,11 @@
 """Learning spliced scores: iterate on a sample, and choose among the iterates by ROC.
 
 As in Harris (2007), the substitution scores settle first and the gap scores second. The splice
-signals and intron lengths go with the gaps.
+signals and intron lengths go with the gaps. The ROC that chooses is one of junctions, in reads that
+are simulated from the last iterate, as Harris simulated his pairs.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import count, product
@@ -16,28 +17,27 @@ from spliceweave.core.scoring import Matrix, MotifCosts, Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.decoys import decoy_curve
 from spliceweave.evaluation.roc import roc_n
-from spliceweave.graph.graph import Graph
 from spliceweave.inference.history import Inference, ScoreSet, SpliceCounts
 from spliceweave.inference.iteration import Outcome, iterate_scores
+from spliceweave.inference.probes import FEWEST_JUNCTIONS, Probes
+from spliceweave.inference.sample import trial_settings
 from spliceweave.inference.splice_counts import count_splicing
 from spliceweave.inference.splice_scores import with_gaps_and_introns, with_substitutions
-from spliceweave.reads.trimmed import Reads
-from spliceweave.splicing.aligner import Workload, align_graphs
+from spliceweave.splicing.aligner import Workload, align_graphs, find_chains
 from spliceweave.splicing.defaults import default_scoring, for_splicing
+from spliceweave.splicing.placements import Placements
 
-_SAMPLE_BASES = 200_000
-_SAMPLE_TRANSCRIPTS = 400
 _LEAST_COLUMNS = 2000
 _ROUNDS = 4  # For each phase.
 _TOLERANCE = 0.15
 _FALSE_SHARE = 0.02  # The n of ROC_n, as a share of the sample.
-_NOISE = 0.005  # ROC_n values this close are equal.
+_NOISE = 0.02  # ROC_n values this close are equal: a few junctions in a few hundred.
 _CLIMBING_STEP = 1.25
 _CLIMBING_TRIALS = 24
 
 
 def learn_scores(work: Workload, hill_climb: bool = False, threads: int = 1) -> Inference:
-    """Learn the scores from a bounded sample of the graphs, starting from generic ones."""
+    """Learn the scores from the reads of a sample, starting from generic ones."""
     trials = _Trials(work, threads)
     current = trials.run("default", default_scoring())
     if not _enough(current.counts):
@@ -48,10 +48,11 @@ def learn_scores(work: Workload, hill_climb: bool = False, threads: int = 1) -> 
         )
     with_the_rest = partial(with_gaps_and_introns, background=_composition(work.reference.genome))
     current, first = trials.iterate("substitutions", current, with_substitutions)
-    _, second = trials.iterate("gaps", current, with_the_rest)
+    current, second = trials.iterate("gaps", current, with_the_rest)
+    trials.make_probes(current)
     # Of the iterates that ROC cannot tell apart, the last has learned the most.
-    top = max(trial.roc_n for trial in trials.done)
-    best = [trial for trial in trials.done if trial.roc_n >= top - _NOISE][-1]
+    top = max(map(_area, trials.done))
+    best = [trial for trial in trials.done if _area(trial) >= top - _NOISE][-1]
     if hill_climb:
         best = trials.climb(best)
     return trials.result(
@@ -79,26 +80,37 @@ class _Trials:
     """Aligns one sample under one score set after another, and keeps every result."""
 
     def __init__(self, work: Workload, threads: int) -> None:
-        sample = list(_sample(work.graphs, work.reads))
-        # Dense seeds, as the divergence is unknown, but less search for rare exons and far copies.
-        sensitivity = max(work.settings.sensitivity - 0.25, 0)
-        settings = replace(work.settings, use_graph=False, sensitivity=sensitivity, divergence=0.2)
-        self._work, self._threads = work._replace(graphs=sample, settings=settings), threads
+        self._work, self._threads = work._replace(settings=trial_settings(work.settings)), threads
+        self._chains = find_chains(self._work, default_scoring(), threads)
+        self._probes: Probes | None = None
         self._assumed = work.settings.divergence
-        self.size = sum(len(graph.paths) for graph in sample)
+        self.size = sum(len(graph.paths) for graph in work.graphs)
         self.done: list[ScoreSet] = []
         self._false_positives = max(1.0, round(_FALSE_SHARE * self.size))
 
     def run(self, name: str, scoring: Scoring) -> ScoreSet:
-        """Align the sample, always with the same seeds, so that score sets can be compared."""
-        transcripts, genome = self._work.reads.sequences, self._work.reference.genome
-        found, _ = align_graphs(self._work, scoring, self._threads)
-        confident = found.placed & (found.records["score"] > 2 * found.records["decoy"])
-        counts = count_splicing(found.take(confident), transcripts, genome)
+        """Align the sample, always from the same chains, so that score sets can be compared."""
+        found = align_graphs(self._work, scoring, self._chains, self._threads)
+        counts = count_splicing(
+            _confident(found), self._work.reads.sequences, self._work.reference.genome
+        )
         curve = decoy_curve(found)
         area = roc_n(curve, self._false_positives, self.size)
-        self.done.append(ScoreSet(name, scoring, counts, found, curve, area))
+        self.done.append(self._probed(ScoreSet(name, scoring, counts, found, curve, area)))
         return self.done[-1]
+
+    def make_probes(self, fitted: ScoreSet) -> None:
+        """Simulate reads from what one score set found, and judge every set by them from now on."""
+        if fitted.counts.motifs.sum() >= FEWEST_JUNCTIONS:
+            found = _confident(fitted.placements)
+            self._probes = Probes(self._work, found, fitted.counts, fitted.scoring, self._threads)
+            self.done = list(map(self._probed, self.done))
+
+    def _probed(self, tried: ScoreSet) -> ScoreSet:
+        if not self._probes:
+            return tried
+        curve, area = self._probes.judge(tried.scoring)
+        return replace(tried, junction_curve=curve, junction_roc_n=area)
 
     def iterate(
         self, phase: str, start: ScoreSet, derive: Callable[[Scoring, SpliceCounts], Scoring]
@@ -123,7 +135,7 @@ class _Trials:
         failures = 0
         for number in range(_CLIMBING_TRIALS):
             tried = self.run(f"climb {number + 1}", _nudged(best.scoring, *moves[failures]))
-            best, failures = (tried, 0) if tried.roc_n > best.roc_n else (best, failures + 1)
+            best, failures = (tried, 0) if _area(tried) > _area(best) else (best, failures + 1)
             if failures == len(moves):
                 break
         return best
@@ -133,27 +145,23 @@ class _Trials:
         measured = _enough(chosen.counts)
         divergence = chosen.counts.divergence if measured else self._assumed
         place = self.done.index(chosen)
-        return Inference(self.done, place, self._false_positives, divergence, message)
+        false_junctions = self._probes.false_positives if self._probes else 0
+        return Inference(
+            self.done, place, self._false_positives, divergence, message, false_junctions
+        )
 
 
 def _enough(counts: SpliceCounts) -> bool:
     return bool(counts.pairs.sum() >= _LEAST_COLUMNS)
 
 
-def _sample(graphs: Sequence[Graph], reads: Reads) -> Iterator[Graph]:
-    """Yield graphs in a fixed random order, cut down to an equal share of the transcripts."""
-    each = -(-_SAMPLE_TRANSCRIPTS // max(len(graphs), 1))
-    bases = transcripts = 0
-    for number in np.random.default_rng(0).permutation(len(graphs)).tolist():
-        if bases >= _SAMPLE_BASES or transcripts >= _SAMPLE_TRANSCRIPTS:
-            return
-        graph = graphs[number]
-        paths, kept = graph.paths, min(each, len(graph.paths))
-        numbers = paths.numbers[:kept]
-        fewer = replace(paths, names=paths.names[:kept], numbers=numbers)
-        yield replace(graph, paths=fewer)  # Only `numbers` matters to reads aligned alone.
-        bases += int(reads.trimmed_lengths(numbers).sum())
-        transcripts += kept
+def _confident(found: Placements) -> Placements:
+    return found.take(found.placed & (found.evidence > 2 * found.records["decoy"]))
+
+
+def _area(tried: ScoreSet) -> float:
+    """Return the ROC_n of junctions, or that against decoys where there are too few."""
+    return tried.roc_n if tried.junction_roc_n is None else tried.junction_roc_n
 
 
 def _composition(genome: Sequences) -> Matrix:

@@ -22,16 +22,22 @@ from spliceweave.formats.scores import ScoreFile
 from spliceweave.graph.graph import Graph
 from spliceweave.graph.poa.build import build_graphs
 from spliceweave.inference.history import Inference
+from spliceweave.inference.sample import sample_reads
 from spliceweave.inference.splicing import adopt_scores, learn_scores
 from spliceweave.reads.learning import learn_library
 from spliceweave.reads.library import LibrarySettings
 from spliceweave.reads.trimmed import Reads
 from spliceweave.reads.trimming import find_tails
-from spliceweave.splicing.aligner import Workload, align_graphs
+from spliceweave.splicing.aligner import Workload, align_graphs, find_chains
 from spliceweave.splicing.checks import check_spliced_options
+from spliceweave.splicing.dp.model import one_bit
 from spliceweave.splicing.ends import settle_ends
-from spliceweave.splicing.locus.doubts import Tally
+from spliceweave.splicing.junction_table import Realigned
+from spliceweave.splicing.locus.chain_table import ShardChains
 from spliceweave.splicing.placements import Placements
+from spliceweave.splicing.realign.driver import Realigner, join_realigned
+from spliceweave.splicing.realign.pool import Pool, pool_by_locus
+from spliceweave.splicing.realign.ties import settle_ties
 from spliceweave.splicing.settings import IndexedGenome, SplicingSettings, index_genome
 
 
@@ -55,6 +61,20 @@ def align_transcripts(
     Returns:
         A row for each transcript, in order, and further rows for chimeras; and the scores used.
     """
+    found, inference = run_in_memory(transcripts, genome, scoring, settings, library, fdr, threads)
+    return found.placements, inference
+
+
+def run_in_memory(
+    transcripts: Sequences,
+    genome: Sequences,
+    scoring: Scoring | None,
+    settings: SplicingSettings | None,
+    library: LibrarySettings | None,
+    fdr: float,
+    threads: int,
+) -> tuple[Realigned, Inference]:
+    """Check a caller's arguments, and go through every stage as one shard."""
     settings = settings or SplicingSettings()
     transcripts = checked_sequences(transcripts, "transcripts")
     genome = checked_sequences(genome, "genome")
@@ -62,12 +82,19 @@ def align_transcripts(
     check_number(fdr, "fdr", 0, 1)
     check_threads(threads)
     reads = prepare_reads(transcripts, library, threads=threads)
-    graphs = build_graphs(*reads, cluster_reads(reads, threads=threads), threads=threads)
+    clusters = cluster_reads(reads, threads=threads)
+    graphs = build_graphs(*reads, clusters, threads=threads)
     reference = IndexedGenome(genome, index_genome(genome, settings.sensitivity))
     work = Workload(graphs, reads, reference, settings)
-    inference = choose_scores(work, ScoreFile(scoring) if scoring else None, threads=threads)
-    found, _ = align_shard(work, inference, threads=threads)
-    return gather_shards([found], reads, genome, fdr), inference
+    inference = choose_scores(
+        work, clusters, ScoreFile(scoring) if scoring else None, threads=threads
+    )
+    chains = chain_shard(work, inference, threads=threads)
+    first = align_shard(work, inference, chains, threads=threads)
+    pool = pool_shards([first], reads, genome, inference.scoring, settings, fdr)
+    realigner = Realigner(pool, reads, genome, inference.scoring, settings)
+    realigned = realigner.realign(pool.batches(0, 1), threads)
+    return gather_shards([realigned], pool, reads, genome), inference
 
 
 def weave_graphs(transcripts: Sequences, *, threads: int = 1) -> list[Graph]:
@@ -97,13 +124,17 @@ def cluster_reads(
 
 def choose_scores(
     work: Workload,
+    clusters: Clusters,
     given: ScoreFile | None,
     *,
     learn: bool = True,
     hill_climb: bool = False,
     threads: int = 1,
 ) -> Inference:
-    """Adopt the given scores, or else learn some, or else adopt the defaults."""
+    """Adopt the given scores, or else learn some, or else the defaults. This needs no graphs."""
+    if given:
+        check_spliced_options(work.reads.sequences, given.scoring, work.settings)
+    work = work._replace(graphs=sample_reads(work, clusters.labels, threads))
     if given:
         return adopt_scores(work, given.scoring, given.divergence, threads)
     if learn:
@@ -111,26 +142,52 @@ def choose_scores(
     return adopt_scores(work, threads=threads)
 
 
+def chain_shard(
+    work: Workload, inference: Inference, *, threads: int = 1, progress: Progress = no_progress
+) -> ShardChains:
+    """Find the likely loci of some graphs, with seeds that suit the measured divergence."""
+    return find_chains(_as_measured(work, inference), inference.scoring, threads, progress)
+
+
 def align_shard(
     work: Workload,
     inference: Inference,
+    chains: ShardChains,
     first_cluster: int = 0,
     *,
     threads: int = 1,
     progress: Progress = no_progress,
-) -> tuple[Placements, Tally]:
-    """Align the graphs of the clusters from `first_cluster` on, and count the lone reads."""
-    settings = replace(work.settings, divergence=inference.divergence)
-    found, tally = align_graphs(
-        work._replace(settings=settings), inference.scoring, threads, progress
-    )
+) -> Placements:
+    """Align the graphs of the clusters from `first_cluster` on."""
+    work = _as_measured(work, inference)
+    found = align_graphs(work, inference.scoring, chains, threads, progress)
     found.records["cluster"] += first_cluster
-    return found, tally
+    return found
+
+
+def _as_measured(work: Workload, inference: Inference) -> Workload:
+    return work._replace(settings=replace(work.settings, divergence=inference.divergence))
+
+
+def pool_shards(
+    shards: Iterable[Placements],
+    reads: Reads,
+    genome: Sequences,
+    scoring: Scoring,
+    settings: SplicingSettings,
+    fdr: float,
+) -> Pool:
+    """Give every transcript a row, apply the discovery rate, and sort what is placed by locus."""
+    found = control_fdr(Placements.concatenate(shards).completed(len(reads.sequences)), fdr)
+    if settings.use_graph and settings.use_locus_graph:
+        found = settle_ties(found, reads, genome, one_bit(scoring))
+    return pool_by_locus(found.with_secondary(settings.secondary), reads, genome, scoring)
 
 
 def gather_shards(
-    shards: Iterable[Placements], reads: Reads, genome: Sequences, fdr: float
-) -> Placements:
-    """Give every transcript a row, in order, apply the discovery rate, and settle the ends."""
-    placements = Placements.concatenate(shards).completed(len(reads.sequences))
-    return settle_ends(control_fdr(placements, fdr), reads, genome)
+    shards: Iterable[Realigned], pool: Pool, reads: Reads, genome: Sequences
+) -> Realigned:
+    """Put the rows back in the order of the input, and settle their ends."""
+    placed, junctions = join_realigned(shards)
+    placements = Placements.concatenate((placed, pool.others)).completed(len(reads.sequences))
+    return Realigned(settle_ends(placements, reads, genome), junctions)

@@ -10,12 +10,19 @@ from spliceweave.splicing.placements import Placements
 
 
 def evaluate_scores(inference: Inference) -> Evaluation:
-    """Compare the score sets against decoys, just as inference did."""
+    """Compare the score sets against decoys and on simulated reads, just as inference did."""
     sets = inference.iterates
     curves, areas = [each.curve for each in sets], [each.roc_n for each in sets]
     decoys = Comparison("decoys", "transcripts", round(inference.false_positives), curves, areas)
+    comparisons = [decoys]
+    if inference.false_junctions:
+        curves = [each.junction_curve for each in sets if each.junction_curve]
+        areas = [each.junction_roc_n or 0.0 for each in sets]
+        comparisons.append(
+            Comparison("simulation", "junctions", inference.false_junctions, curves, areas)
+        )
     names, scorings = [each.name for each in sets], [each.scoring for each in sets]
-    return Evaluation(names, scorings, inference.chosen, inference.message, [decoys], {}, False)
+    return Evaluation(names, scorings, inference.chosen, inference.message, comparisons, {}, False)
 
 
 def evaluate_with_truth(

@@ -1,29 +1,36 @@
 """The spliced aligner: the stages in order, from graphs to one table of placements."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from spliceweave.core.arrays import Flags, Floats, Int64s, Records
+from spliceweave.core.arrays import Floats, Int64s
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.threads import Progress, map_in_order, no_progress
 from spliceweave.graph.graph import Graph
 from spliceweave.reads.trimmed import Reads
-from spliceweave.splicing.defaults import for_splicing, with_introns_from
+from spliceweave.splicing.defaults import usable_scoring
 from spliceweave.splicing.dp.model import one_bit
 from spliceweave.splicing.indels import left_align
 from spliceweave.splicing.locus.candidates import Candidates, mapq_of
+from spliceweave.splicing.locus.chain_table import ChainTable, ShardChains
 from spliceweave.splicing.locus.chains import chance_bits
-from spliceweave.splicing.locus.doubts import Tally, find_doubts, tally_of
-from spliceweave.splicing.locus.groups import group_of_graph, groups_of_one
+from spliceweave.splicing.locus.doubts import find_doubts
+from spliceweave.splicing.locus.groups import Group, group_of_graph, groups_of_one, trimmed_pieces
+from spliceweave.splicing.locus.parts import with_further_parts
 from spliceweave.splicing.locus.search import LocusSearch
-from spliceweave.splicing.placements import RECORD, Placements, Status
+from spliceweave.splicing.placements import RECORD, Doubt, Placements, Status
 from spliceweave.splicing.settings import IndexedGenome, SplicingSettings
-from spliceweave.splicing.tunables import BEYOND_DECOYS_BITS, FURTHER_PART_BITS, MARGIN_BITS
+from spliceweave.splicing.tunables import (
+    BEYOND_DECOYS_BITS,
+    DECOY_COVERAGE,
+    FURTHER_PART_BITS,
+    MARGIN_BITS,
+)
 
-_GRAPHS_PER_TASK = 32
+GRAPHS_PER_TASK = 32
 _LONE_READS_PER_TASK = 64
 
 
@@ -36,81 +43,134 @@ class Workload(NamedTuple):
     settings: SplicingSettings
 
 
-def align_graphs(
+def find_chains(
     work: Workload, scoring: Scoring, threads: int = 1, progress: Progress = no_progress
-) -> tuple[Placements, Tally]:
-    """Align every transcript that has a path in these graphs, and count those aligned alone.
+) -> ShardChains:
+    """Seed and chain each graph, and each read that has no graph to share."""
+    aligner, firsts = _Aligner(work, scoring), range(0, len(work.graphs), GRAPHS_PER_TASK)
+    chains = ShardChains([], [])
+    for of_graphs, of_reads in map_in_order(aligner.find_chains, firsts, threads):
+        chains.of_graphs.append(of_graphs)
+        chains.of_reads.append(of_reads)
+        progress(len(chains.of_reads), len(firsts))
+    return chains
+
+
+def align_graphs(
+    work: Workload,
+    scoring: Scoring,
+    chains: ShardChains,
+    threads: int = 1,
+    progress: Progress = no_progress,
+) -> Placements:
+    """Align every transcript that has a path in these graphs.
 
     A transcript's rows depend on its own graph alone. Their `cluster` is that graph's place in
     `work.graphs`, and their `q_value` is left for `evaluation.decoys`, which needs the whole run.
     """
-    aligner, tally = _Aligner(work, scoring), Tally()
+    aligner = _Aligner(work, scoring)
 
     # Each of the two stages is half of the progress.
-    firsts = range(0, len(work.graphs), _GRAPHS_PER_TASK)
+    runs = list(zip(count(0, GRAPHS_PER_TASK), chains.of_graphs, chains.of_reads, strict=False))
     tasks: list[_Task] = []
-    for done, (more, counted) in enumerate(
-        map_in_order(aligner.through_graphs, firsts, threads), 1
-    ):
+    for done, more in enumerate(map_in_order(aligner.through_graphs, runs, threads), 1):
         tasks += more
-        tally += counted
-        progress(done, 2 * len(firsts))
+        progress(done, 2 * len(runs))
     parts = []
     for done, part in enumerate(map_in_order(aligner.finish, tasks, threads), 1):
         parts.append(part)
         progress(len(tasks) + done, 2 * len(tasks))
-    return Placements.concatenate(parts), tally
+    return Placements.concatenate(parts)
 
 
 class _Task(NamedTuple):
-    """Transcripts in ascending order, what their graphs gave, and those still to align alone."""
+    """Transcripts in ascending order, what their graphs gave, and why any must go alone."""
 
     numbers: Int64s
     clusters: Int64s
+    doubts: Int64s
     by_graph: Candidates
-    lone: Int64s
+    chains: ChainTable
 
 
 class _Aligner:
     def __init__(self, work: Workload, scoring: Scoring) -> None:
         self._graphs, self._reads, self._reference, self._settings = work
-        scoring = with_introns_from(for_splicing(scoring), work.settings.min_intron)
+        scoring = usable_scoring(scoring, work.settings.min_intron)
         self._search = LocusSearch(work.reference, scoring, work.settings)
         self._bit = one_bit(scoring)
         self._further = self._bit * (float(self._chance(np.array(1000))) + FURTHER_PART_BITS)
 
-    def through_graphs(self, first: int) -> tuple[list[_Task], Tally]:
+    def find_chains(self, first: int) -> tuple[ChainTable, ChainTable]:
+        """Return the chains of some graphs, and those of the reads in the others."""
+        graphs = self._graphs_from(first)
+        shared = {label: graph for label, graph in graphs.items() if self._is_shared(graph)}
+        numbers = [graph.paths.numbers for label, graph in graphs.items() if label not in shared]
+        lone = np.concatenate([np.empty(0, np.int64), *numbers])
+        groups = [group_of_graph(graph, self._reads) for graph in shared.values()]
+        of_graphs = ChainTable.pack(np.array(list(shared), np.int64), self._search.find(groups))
+        return of_graphs, ChainTable.pack(lone, self._search.find(self._singles(lone)))
+
+    def through_graphs(self, run: tuple[int, ChainTable, ChainTable]) -> list[_Task]:
         """Align through some graphs, and share out what remains, which for one can be much."""
-        labels = range(first, len(self._graphs))[:_GRAPHS_PER_TASK]
-        graphs = [self._graphs[label] for label in labels]
-        numbers = np.concatenate([graph.paths.numbers for graph in graphs])
-        clusters = np.repeat(labels, [len(graph.paths) for graph in graphs])
+        first, of_graphs, of_reads = run
+        graphs = self._graphs_from(first)
+        numbers = np.concatenate([graph.paths.numbers for graph in graphs.values()])
+        clusters = np.repeat(list(graphs), [len(graph.paths) for graph in graphs.values()])
         order = np.argsort(numbers)
         numbers, clusters = numbers[order], clusters[order]
 
-        shared = [g for g in graphs if len(g.paths) > 1] if self._settings.use_graph else []
-        found, _ = self._search.align([group_of_graph(graph, self._reads) for graph in shared])
+        groups = [group_of_graph(graphs[label], self._reads) for label in of_graphs.owners.tolist()]
+        found = self._search.align(groups, of_graphs.unpack())
+        # A graph that chance could have placed would give its reads a try that no decoy gets.
+        labels = clusters[numbers.searchsorted(found.placements.records["transcript"])]
+        sure = labels[found.placements.evidence >= BEYOND_DECOYS_BITS * self._bit]
+        found = found.take(np.isin(labels, sure))
         best = found.choose(self._bit, np.inf)
-        doubts = find_doubts(best, self._reads, self._search, self._settings.divergence)
-        lone = ~np.isin(numbers, best.placements.records["transcript"][doubts == 0])
-        tasks = _share_out(numbers, clusters, found, lone)
-        return tasks, tally_of(doubts, len(numbers) - len(doubts))
+        best = best.take(best.placements.placed)
+        doubts = np.full(len(numbers), Doubt.NOT_PLACED_BY_ITS_GRAPH, np.int64)
+        doubts[numbers.searchsorted(of_reads.owners)] = Doubt.NO_GRAPH
+        served = numbers.searchsorted(best.placements.records["transcript"])
+        doubts[served] = find_doubts(best, self._reads, self._search, self._settings.divergence)
+        return _share_out(_Task(numbers, clusters, doubts, found, of_reads))
 
     def finish(self, task: _Task) -> Placements:
         """Align alone what the graphs serve poorly, choose the best, and try the decoys."""
-        alone, skipped = self._search.align(groups_of_one(task.lone, self._reads))
+        lone = task.numbers[task.doubts > 0]
+        singles, chains = self._singles(lone), list(map(task.chains.get, lone.tolist()))
+        fresh = iter(
+            self._search.find([g for g, own in zip(singles, chains, strict=True) if not own])
+        )
+        found = [own or next(fresh) for own in chains]
+        alone = self._search.align(singles, found)
         alone.placements.records["alone"] = True
-        both = Candidates.concatenate((task.by_graph, alone))
-        found = both.choose(self._bit, self._further).placements
-        missing = ~np.isin(task.lone, found.records["transcript"])
-        unplaced = self._unplaced(task.lone[missing], skipped[missing])
-        result = Placements.concatenate((found, unplaced))
+        chosen = Candidates.concatenate((task.by_graph, alone)).choose(self._bit, self._further)
+        pieces = trimmed_pieces(task.numbers, self._reads)
+        result = with_further_parts(
+            chosen.placements, pieces, self._reads, self._search, self._further, self._bit
+        )
+        result = result.take(np.argsort(result.records["transcript"], kind="stable"))
+        result.records["supplementary"] = np.diff(result.records["transcript"], prepend=-1) == 0
         left_align(result, self._reads.sequences, self._reference.genome)
-        self._reject_chance(result.records)
-        self._try_decoys(result.records)
+        self._reject_chance(result)
+        self._try_decoys(result)
+
+        missing = ~np.isin(lone, result.records["transcript"])
+        skipped = np.array([own.skipped for own in found], np.int64)
+        result = Placements.concatenate((result, self._unplaced(lone[missing], skipped[missing])))
         places = np.searchsorted(task.numbers, result.records["transcript"])
         result.records["cluster"] = task.clusters[places]
+        result.records["doubts"] = task.doubts[places]
         return result.take(np.argsort(places, kind="stable"))
+
+    def _graphs_from(self, first: int) -> dict[int, Graph]:
+        return {n: self._graphs[n] for n in range(first, len(self._graphs))[:GRAPHS_PER_TASK]}
+
+    def _is_shared(self, graph: Graph) -> bool:
+        return self._settings.use_graph and len(graph.paths) > 1
+
+    def _singles(self, numbers: Int64s, backwards: bool = False) -> list[Group]:
+        return groups_of_one(trimmed_pieces(numbers, self._reads), self._reads, backwards=backwards)
 
     def _unplaced(self, numbers: Int64s, skipped: Int64s) -> Placements:
         records = np.zeros(len(numbers), RECORD)
@@ -121,35 +181,43 @@ class _Aligner:
         )
         return Placements(records, np.empty(0, np.uint32))
 
-    def _reject_chance(self, records: Records) -> None:
-        """Reject scores that chance reaches, and let it be every alignment's rival for MAPQ."""
+    def _reject_chance(self, found: Placements) -> None:
+        """Reject what chance reaches, and let chance be every alignment's rival for MAPQ."""
+        records = found.records
         chance = self._bit * self._chance(self._reads.trimmed_lengths(records["transcript"]))
         least = chance + MARGIN_BITS * (1 - self._settings.sensitivity) * self._bit
-        records["status"][(records["contig"] >= 0) & (records["score"] < least)] = Status.LOW_SCORE
-        lead = (records["score"] - chance) / self._bit
-        records["mapq"] = np.minimum(records["mapq"], mapq_of(lead))
+        status = np.where(records["score"] < least, Status.LOW_SCORE, Status.REPEAT)
+        rejected = ~records["supplementary"] & (found.evidence < least)
+        records["status"][rejected] = status[rejected]
+        records["mapq"] = np.minimum(
+            records["mapq"], mapq_of((found.evidence - chance) / self._bit)
+        )
 
-    def _try_decoys(self, records: Records) -> None:
-        """Align backwards the reads whose scores a decoy might reach."""
-        doubtful = ~records["supplementary"] & (records["score"] < BEYOND_DECOYS_BITS * self._bit)
-        numbers = np.sort(records["transcript"][doubtful])
-        found, _ = self._search.align(groups_of_one(numbers, self._reads, backwards=True))
-        decoys, best = found.placements.records, np.zeros(len(numbers), np.int32)
-        np.maximum.at(best, np.searchsorted(numbers, decoys["transcript"]), decoys["score"])
-        records["decoy"][doubtful] = best[np.searchsorted(numbers, records["transcript"][doubtful])]
+    def _try_decoys(self, found: Placements) -> None:
+        """Align backwards the reads whose evidence a decoy might reach, or that align in part."""
+        records = found.records
+        lengths = self._reads.trimmed_lengths(records["transcript"])
+        doubtful = found.evidence < BEYOND_DECOYS_BITS * self._bit
+        doubtful |= records["matches"] + records["edits"] < DECOY_COVERAGE * lengths
+        doubtful &= ~records["supplementary"]
+        numbers = records["transcript"][doubtful]
+        decoys = self._search.align(self._singles(numbers, backwards=True)).placements
+        best = np.zeros(len(numbers), np.int32)
+        np.maximum.at(best, np.searchsorted(numbers, decoys.records["transcript"]), decoys.evidence)
+        records["decoy"][doubtful] = best
 
     def _chance(self, lengths: Int64s) -> Floats:
         return chance_bits(len(self._reference.genome.codes), lengths)
 
 
-def _share_out(numbers: Int64s, clusters: Int64s, found: Candidates, lone: Flags) -> list[_Task]:
-    """Cut the transcripts into runs that each hold a bounded number of lone ones."""
-    cuts = np.flatnonzero(lone)[_LONE_READS_PER_TASK::_LONE_READS_PER_TASK].tolist()
-    owners = found.placements.records["transcript"]
+def _share_out(whole: _Task) -> list[_Task]:
+    """Cut a task into runs of transcripts that each hold a bounded number of lone ones."""
+    cuts = np.flatnonzero(whole.doubts)[_LONE_READS_PER_TASK::_LONE_READS_PER_TASK]
+    owners = whole.by_graph.placements.records["transcript"]
     order = np.argsort(owners, kind="stable")
-    rows = np.split(order, np.searchsorted(owners[order], numbers[cuts]))
-    runs = [slice(*bounds) for bounds in pairwise([0, *cuts, len(numbers)])]
+    rows = np.split(order, owners[order].searchsorted(whole.numbers[cuts]))
+    columns = (np.split(column, cuts) for column in (whole.numbers, whole.clusters, whole.doubts))
     return [
-        _Task(numbers[run], clusters[run], found.take(own), numbers[run][lone[run]])
-        for run, own in zip(runs, rows, strict=True)
+        _Task(numbers, clusters, doubts, whole.by_graph.take(own), whole.chains)
+        for numbers, clusters, doubts, own in zip(*columns, rows, strict=True)
     ]

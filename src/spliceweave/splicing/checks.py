@@ -22,6 +22,7 @@ def check_spliced_options(
     """Refuse scores and settings with which these transcripts cannot be aligned."""
     check_type(settings, SplicingSettings, "settings")
     check_count(settings.min_intron, "min_intron")
+    check_count(settings.secondary, "secondary")
     check_number(settings.divergence, "divergence", 0, 1)
     for junction in settings.known_junctions:
         _, start, end, strand = junction

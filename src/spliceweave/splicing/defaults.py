@@ -89,3 +89,8 @@ def for_splicing(scoring: Scoring) -> Scoring:
     bit = one_bit(scoring := scoring.normalised())
     long_gap = GapCost(*(cost * bit for cost in LONG_GAP_BITS))
     return replace(scoring, long_gap=long_gap, introns=default_introns().scaled(bit))
+
+
+def usable_scoring(scoring: Scoring, min_intron: int) -> Scoring:
+    """Return any scores as the spliced aligner uses them."""
+    return with_introns_from(for_splicing(scoring), min_intron)

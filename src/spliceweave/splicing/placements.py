@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import IntEnum, IntFlag, auto
 from itertools import pairwise
 from typing import TYPE_CHECKING, Self
 
@@ -39,6 +39,26 @@ class Status(IntEnum):
     LOW_SCORE = 5  # Its best alignment could be chance.
     DECOY_WINS = 6  # It aligns as well backwards.
     ABOVE_FDR = 7  # Its q-value exceeds the false discovery rate that was asked for.
+    SECONDARY = 8  # Another place for the bases of the primary row. It is supplementary too.
+
+
+class Doubt(IntFlag):
+    """Why a read was aligned alone, and not only through its graph."""
+
+    NO_GRAPH = auto()
+    NOT_PLACED_BY_ITS_GRAPH = auto()
+    LEFT_OVER_BASES = auto()
+    MANY_EDITS = auto()
+    MISMATCH_BURST = auto()
+    LONG_INDEL = auto()
+    UNLIKELY_INTRON = auto()
+    TANDEM_COPIES = auto()
+    LARGE_FAMILY = auto()
+
+    @property
+    def words(self) -> str:
+        """The flags, for a user."""
+        return ", ".join(str(flag.name).lower().replace("_", " ") for flag in self)
 
 
 REASONS = {
@@ -65,8 +85,8 @@ RECORD = np.dtype(
         ("reverse", np.bool_),  # The transcript's reverse complement is what aligns.
         ("strand", np.int8),  # Of the gene on the genome: 1, -1, or 0 where nothing tells.
         ("score", np.int32),
-        ("runner_up", np.int32),  # The best score at another locus, or 0.
-        ("decoy", np.int32),  # The best score of the transcript read backwards, or 0.
+        ("runner_up", np.int32),  # The best score at another locus, or 0; or a secondary's own.
+        ("decoy", np.int32),  # The best evidence for the transcript read backwards, or 0.
         ("q_value", np.float32),
         ("mapq", np.uint8),
         ("matches", np.int32),
@@ -75,6 +95,8 @@ RECORD = np.dtype(
         ("tailed", np.bool_),  # A true tail follows, so the alignment reaches the RNA's 3′ end.
         ("headed", np.bool_),  # An adapter or leader comes just before its 5′ end.
         ("primed", np.bool_),  # It ends at a run of A in the genome: likely internal priming.
+        ("simple", np.int32),  # The part of its score that simple repeats give.
+        ("doubts", np.uint16),  # A set of `Doubt` flags.
     ],
     align=True,
 )
@@ -116,6 +138,11 @@ class Placements:
     def placed(self) -> Flags:
         """Which rows count as alignments."""
         return np.equal(self.records["status"], Status.PLACED)
+
+    @property
+    def evidence(self) -> NDArray[np.int32]:
+        """Each row's score without what simple repeats give it, which says nothing of homology."""
+        return np.subtract(self.records["score"], self.records["simple"])
 
     def cigar_offsets(self) -> Int64s:
         """Return the offsets at which each row's CIGAR starts, and the last one ends."""
@@ -164,12 +191,38 @@ class Placements:
         whole = self.concatenate([self, type(self)(empty, np.empty(0, np.uint32))])
         return whole.take(np.lexsort((whole.records["supplementary"], whole.records["transcript"])))
 
+    def with_secondary(self, most: int) -> Self:
+        """Keep at most so many secondary rows of each transcript. The rows must be in its order."""
+        is_secondary, numbers = (
+            self.records["status"] == Status.SECONDARY,
+            self.records["transcript"],
+        )
+        before = offsets_of(is_secondary)[:-1]
+        return self.take(~is_secondary | (before - before[numbers.searchsorted(numbers)] < most))
+
     def take(self, rows: Int64s | Flags) -> Self:
         """Select or reorder rows."""
         records = self.records[rows]
         offsets = offsets_of(records["steps"])
         shifts = np.repeat(self.cigar_offsets()[:-1][rows] - offsets[:-1], records["steps"])
         return type(self)(records, self.cigars[shifts + np.arange(offsets[-1])])
+
+    def clips(self) -> Int64s:
+        """Count each row's clipped bases on the genome's left, and on its right. All must align."""
+        offsets = self.cigar_offsets()
+        outer = self.cigars[np.stack([offsets[:-1], offsets[1:] - 1])].astype(np.int64)
+        return (outer >> OP_BITS) * (outer & OP_MASK == CLIP)
+
+    def exons(self) -> Records:
+        """Return the row, start and end of each exon, in order. Every row must align."""
+        introns = self.introns()
+        counts = np.bincount(introns["row"], minlength=len(self)) + 1
+        exons = np.empty(counts.sum(), INTRON_RECORD)
+        exons["row"] = rows = np.repeat(np.arange(len(self)), counts)
+        exons["start"], exons["end"] = self.records["start"][rows], self.records["end"][rows]
+        before = np.arange(len(introns)) + introns["row"]
+        exons["end"][before], exons["start"][before + 1] = introns["start"], introns["end"]
+        return exons[exons["start"] < exons["end"]]
 
     def introns(self) -> Records:
         """Return an `INTRON_RECORD` for each intron of each row, in order."""

@@ -35,6 +35,8 @@ class SplicingSettings:
         use_graph: If false, each transcript is aligned alone.
         divergence: The share of aligned bases that differ, measured or assumed.
         known_junctions: Introns to prefer.
+        secondary: The most further places to report for a read that fits several.
+        use_locus_graph: If false, no read is realigned by the others of its locus.
     """
 
     sensitivity: float = 0.5
@@ -43,6 +45,8 @@ class SplicingSettings:
     use_graph: bool = True
     divergence: float = 0.15
     known_junctions: Sequence[Junction] = ()
+    secondary: int = 0
+    use_locus_graph: bool = True
 
     def __post_init__(self) -> None:
         if not 0 <= self.sensitivity <= 1:

@@ -43,21 +43,21 @@ WIDEN_BITS = 14  # A narrow window that scores this far below expectation is wid
 CLIP_BITS = 4  # One transcript end in 16 is taken to be vector, leader or noise.
 TAIL_BITS = 4  # What a poly-A tail says about the gene's direction.
 DECIDED_BITS = 30  # A direction that falls this far behind is given up.
+SLIPPAGE_BITS = 14  # For lost units of a tandem repeat, however many,
+LEAST_REPEAT, MOST_SLIPPED = 16, 499  # if so many bases fit on either side, and no more are lost.
 
 # Exons that are to be believed.
 HOMOPOLYMER = 4  # After so many equal bases, one more is no evidence.
 LONG_GAP = 12
 SHORTEST_EXON = 3
 SURE_EXON = 16
+END_EXON = 9  # Typical bases before a clip, since foreign bases tend to begin at a splice site.
+BREAK_BITS = 45  # Two parts of a chimera are likelier than an intron that costs more.
 
 # A graph at its locus.
 BRANCH_CONTEXT = 150  # The placed bases that are aligned again on each side of a branch.
 PREVIEW_SHARE, PREVIEW_BITS = 0.9, 40  # A read is aligned where it looks this near to its best.
-WITNESS = 8  # The bases that an alignment needs beyond a site to be evidence about it.
-TRUSTED_SUPPORT = 3  # The reads that an intron without a splice motif needs.
 NEW_SITE_BITS = 5  # One transcript in 32 is taken to use a site beside the known one.
-RETAINED_SHARE = 0.1  # How often an intron is taken to be retained before any case is seen.
-NEAR_END = 24  # A junction this near to a read's end may change that end.
 
 # When a read is also aligned alone. `locus/doubts` has the tests.
 LEFT_OVER = 24  # So many unaligned bases may belong to another gene.
@@ -70,5 +70,9 @@ ALONE_BITS = 4  # By how much a read alone must beat its alignment through the g
 SPLICED_BITS = 2  # For each intron, so that a gene beats its intronless copy.
 FURTHER_PART_BITS = 24  # Above chance, for the second part of a chimera.
 MARGIN_BITS = 8  # Above chance, for any alignment, at the lowest sensitivity.
-BEYOND_DECOYS_BITS = 200
+BEYOND_DECOYS_BITS = 200  # No decoy reaches more, apart from simple repeats.
+DECOY_COVERAGE = 0.5  # A read with less of it aligned faces its decoy all the same.
+SIMPLE_REPEAT = 12  # Bases that repeat with a period of up to 6 are no evidence from here on.
+PART_ROUNDS = 4  # Of searching for the bases that a read's alignments leave out.
+SECONDARY_SHARE = 0.8  # Of the primary alignment's score.
 PHRED_PER_BIT, BEST_MAPQ = 3, 60

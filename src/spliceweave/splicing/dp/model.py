@@ -146,3 +146,10 @@ def score_intron(model: Model, strand: Strand, start: int, end: int) -> tuple[in
         if end - start >= jump.shortest and score > best:
             best, family = score, jump.family
     return best, family
+
+
+@inner
+def gap_cost(model: Model, length: int) -> int:
+    """Price an insertion or a deletion."""
+    short, long = model.insertions[0], model.insertions[-1]
+    return min(short[0] + short[1] * length, long[0] + long[1] * length) if length else 0

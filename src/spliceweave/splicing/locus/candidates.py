@@ -11,14 +11,15 @@ from spliceweave.core.arrays import Flags, Floats, Int64s, Record, Records
 from spliceweave.core.jit import inner, kernel
 from spliceweave.splicing.locus.chains import Locus
 from spliceweave.splicing.locus.groups import Group
-from spliceweave.splicing.placements import RECORD, Placements
+from spliceweave.splicing.placements import RECORD, Placements, Status
 from spliceweave.splicing.query.results import UNKNOWN
-from spliceweave.splicing.tunables import ALONE_BITS, BEST_MAPQ, PHRED_PER_BIT
+from spliceweave.splicing.tunables import ALONE_BITS, BEST_MAPQ, PHRED_PER_BIT, SECONDARY_SHARE
 
 # What choosing needs beside a `RECORD`: see `RESULT`. The query range is on the read as given.
 RANKING = np.dtype(
     [(name, "i8") for name in ("local_score", "locus_score", "doubts", "query_start", "query_end")]
 )
+_SECONDARY = int(Status.SECONDARY)
 
 
 def mapq_of(lead: Floats) -> NDArray[np.uint8]:
@@ -51,7 +52,7 @@ class Candidates(NamedTuple):
         return cls(Placements.concatenate(part.placements for part in parts), rankings)
 
     def choose(self, bit: float, least_further_score: float) -> Self:
-        """Keep each transcript's best row, and good rows for its other bases, with their MAPQ.
+        """Keep each transcript's best row, its near rivals, and good rows for its other bases.
 
         Among equals the graph's alignment wins, and then the first in the genome.
         """
@@ -107,7 +108,8 @@ def _rows(
         record.end = record.start + result.end - result.start
         if result.direction != UNKNOWN:
             record.strand = -1 if bool(result.direction) != reverse else 1
-        record.score, record.matches, record.edits = result.score, result.matches, result.edits
+        record.score, record.simple = result.score, result.simple
+        record.matches, record.edits = result.matches, result.edits
         for place in range(-1, result.steps + 1):
             at = result.steps - 1 - place if reverse else place
             clip = before if at < 0 else after
@@ -145,18 +147,20 @@ def _first_at_each_place(records: Records, rankings: Records) -> Flags:
 
 @kernel
 def _choose(records: Records, rankings: Records, bit: float, least_further_score: float) -> Flags:
-    chosen, first = np.zeros(len(records), np.bool_), 0
+    kept, first = np.zeros(len(records), np.bool_), 0
     for row in range(len(records)):
         record = records[row]
         if record.transcript != records[first].transcript:
             first = row
-        free = True
-        for better in range(first, row):
+        record.supplementary, record.runner_up, record.mapq = row != first, 0, BEST_MAPQ
+        kept[row] = row == first or record.score - record.simple >= least_further_score
+        for better in range(row - 1, first - 1, -1):
             winner = records[better]
-            if chosen[better] and _same_bases(rankings[better], rankings[row]):
-                free, lead = False, rankings[better].locus_score - rankings[row].locus_score
+            chosen = kept[better] and winner.status != _SECONDARY
+            if chosen and _same_bases(rankings[better], rankings[row]):
+                lead = rankings[better].locus_score - rankings[row].locus_score
                 winner.runner_up = max(winner.runner_up, winner.score - lead)
                 winner.mapq = min(winner.mapq, PHRED_PER_BIT * lead / bit)
-        chosen[row] = row == first or (free and record.score >= least_further_score)
-        record.supplementary, record.runner_up, record.mapq = row != first, 0, BEST_MAPQ
-    return chosen
+                record.status, record.runner_up, record.mapq = _SECONDARY, winner.score - lead, 0
+                kept[row] = better == first and record.runner_up >= SECONDARY_SHARE * winner.score
+    return kept

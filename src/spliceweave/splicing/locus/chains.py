@@ -1,8 +1,9 @@
 """Where in the genome each graph may belong: seeds and chains along the walks that cover it."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -73,7 +74,11 @@ class ChainFinder:
     """Seeds and chains sequences against one genome."""
 
     def __init__(
-        self, reference: IndexedGenome, scoring: Scoring, settings: SplicingSettings
+        self,
+        reference: IndexedGenome,
+        scoring: Scoring,
+        settings: SplicingSettings,
+        longest_known: int,
     ) -> None:
         (self._genome, self._index), self._table = reference, scoring.table()
         self._bit = bit = one_bit(scoring)
@@ -85,7 +90,7 @@ class ChainFinder:
             intron=CHAIN_INTRON_BITS * bit,
             doubling=bit,
             min_intron=settings.min_intron,
-            max_target_gap=settings.max_intron,
+            max_target_gap=max(settings.max_intron, longest_known + LONGEST_GAP),
             max_query_gap=LONGEST_GAP,
             lookback=round(CHAIN_LOOKBACK * settings.effort),
             nearer_copy=NEARER_COPY_SHARE,
@@ -126,8 +131,11 @@ class ChainFinder:
 
     def is_crowded(self, chains: list[Chain]) -> bool:
         """Tell whether a walk has as many whole copies as are kept, so that it may have more."""
-        rivals = sum(chain.score >= RUNNER_UP_SHARE * chains[0].score for chain in chains)
-        return rivals >= self._copies
+        if len(chains) < self._copies:
+            return False
+        walks = (list(own) for _, own in groupby(chains, attrgetter("walk")))
+        rivals = (sum(c.score >= RUNNER_UP_SHARE * own[0].score for c in own) for own in walks)
+        return max(rivals) >= self._copies
 
     def _along_strands(self, hsps: Hsps, walks: Sequences) -> Int64s:
         """Turn the genome round instead of the walk, in place, and return each HSP's contig."""
@@ -155,23 +163,22 @@ class ChainFinder:
         return True
 
 
-def gather_loci(chains_by_walk: Sequence[list[Chain]]) -> list[Locus]:
+def gather_loci(chains: list[Chain]) -> list[Locus]:
     """Gather the chains of one graph's walks where they overlap in the genome."""
     loci: list[Locus] = []
-    for chains in chains_by_walk:
-        for chain in chains:
-            nearest, most = None, 0.0
-            for locus in loci:
-                if locus.overlaps(chain) and locus.chains[-1].walk != chain.walk:
-                    shared = min(locus.end, chain.end) - max(locus.start, chain.start)
-                    share = shared / (max(locus.end, chain.end) - min(locus.start, chain.start))
-                    if share > most:
-                        nearest, most = locus, share
-            if nearest is None:
-                loci.append(nearest := Locus(chain.contig, chain.reverse, chain.start, chain.end))
-            nearest.start, nearest.end = (
-                min(nearest.start, chain.start),
-                max(nearest.end, chain.end),
-            )
-            nearest.chains.append(chain)
+    for chain in chains:
+        nearest, most = None, 0.0
+        for locus in loci:
+            if locus.overlaps(chain) and locus.chains[-1].walk != chain.walk:
+                shared = min(locus.end, chain.end) - max(locus.start, chain.start)
+                share = shared / (max(locus.end, chain.end) - min(locus.start, chain.start))
+                if share > most:
+                    nearest, most = locus, share
+        if nearest is None:
+            loci.append(nearest := Locus(chain.contig, chain.reverse, chain.start, chain.end))
+        nearest.start, nearest.end = (
+            min(nearest.start, chain.start),
+            max(nearest.end, chain.end),
+        )
+        nearest.chains.append(chain)
     return loci

@@ -7,12 +7,10 @@ import numpy as np
 from spliceweave.core.arrays import Flags, Floats, Int64s
 from spliceweave.reads.trimmed import Reads
 from spliceweave.splicing.locus.candidates import Candidates
-from spliceweave.splicing.locus.groups import groups_of_one
+from spliceweave.splicing.locus.groups import groups_of_one, trimmed_pieces
 from spliceweave.splicing.locus.search import LocusSearch
-from spliceweave.splicing.query.results import Doubt
+from spliceweave.splicing.placements import Doubt, Placements
 from spliceweave.splicing.tunables import LEFT_OVER
-
-Tally = Counter[str]  # How many reads were aligned alone, by reason.
 
 
 def find_doubts(best: Candidates, reads: Reads, search: LocusSearch, divergence: float) -> Int64s:
@@ -25,26 +23,19 @@ def find_doubts(best: Candidates, reads: Reads, search: LocusSearch, divergence:
     # A large family may have more copies than were tried, but that is no doubt in itself.
     rows = np.flatnonzero(doubts == Doubt.LARGE_FAMILY)
     if len(rows):
-        singles = groups_of_one(records["transcript"][rows], reads)
+        singles = groups_of_one(trimmed_pieces(records["transcript"][rows], reads), reads)
         doubts[rows[search.chains_agree(singles, records[rows])]] = 0
     return doubts
 
 
 def _exceeds(count: Int64s, expected: Floats) -> Flags:
     """Tell which counts lie three standard deviations, and one more, above their Poisson mean."""
-    return count > expected + 3 * np.sqrt(expected) + 1
+    return np.greater(count, expected + 3 * np.sqrt(expected) + 1)
 
 
-def tally_of(doubts: Int64s, without_graph: int) -> Tally:
-    """Count each read under its first doubt."""
-    first = doubts & -doubts
-    tally = Counter({"no graph": without_graph})
-    for doubt in Doubt:
-        tally[str(doubt.name).lower().replace("_", " ")] = np.count_nonzero(first == doubt)
-    return +tally
-
-
-def describe_tally(tally: Tally) -> str:
-    """Return a line for the log."""
-    reasons = ", ".join(f"{reason} {count:,}" for reason, count in tally.most_common())
-    return f"{tally.total():,} transcripts were aligned alone" + (reasons and f" ({reasons})")
+def describe_doubts(found: Placements) -> str:
+    """Count the reads that were aligned alone, each under its first doubt, for the log."""
+    doubts = found.records["doubts"][~found.records["supplementary"]].astype(np.int64)
+    counts = Counter((doubts & -doubts)[doubts > 0].tolist())
+    reasons = ", ".join(f"{Doubt(flag).words} {count:,}" for flag, count in counts.most_common())
+    return f"{counts.total():,} transcripts were aligned alone" + (reasons and f" ({reasons})")

@@ -28,24 +28,35 @@ class Group(NamedTuple):
     cover: Cover
     queries: Queries
     members: Records
+    graph: Graph | None = None
 
 
 def group_of_graph(graph: Graph, reads: Reads) -> Group:
     """Join a graph with the transcripts that its paths name."""
     paths = graph.paths
-    members, codes, offsets, directions = _trim(paths.numbers, paths.reverse, reads)
+    members, codes, offsets, directions = _cut_out(
+        trimmed_pieces(paths.numbers, reads), paths.reverse, reads
+    )
     runs = paths.runs.copy()
     runs[:, 0] += np.repeat(offsets[:-1] - members["head"], np.diff(paths.run_offsets))
     queries = Queries(codes, offsets, directions, runs, paths.run_offsets)
-    return Group(graph.codes, cover_graph(graph), queries, members)
+    return Group(graph.codes, cover_graph(graph), queries, members, graph)
 
 
-def groups_of_one(numbers: Int64s, reads: Reads, *, backwards: bool = False) -> list[Group]:
-    """Make each transcript a graph of its own. Read backwards, it is its own decoy."""
-    forward = np.zeros(len(numbers), np.bool_)
-    members, codes, offsets, directions = _trim(numbers, forward, reads)
+def trimmed_pieces(numbers: Int64s, reads: Reads) -> Int64s:
+    """Return a *piece* for each read: a row of `(transcript, start, end, strand of its tail)`."""
+    tails = reads.tails
+    return np.column_stack(
+        (numbers, tails.start[numbers], tails.end[numbers], tails.strand[numbers])
+    )
+
+
+def groups_of_one(pieces: Int64s, reads: Reads, *, backwards: bool = False) -> list[Group]:
+    """Make each piece a graph of its own. Read backwards, it is its own decoy."""
+    forward = np.zeros(len(pieces), np.bool_)
+    members, codes, offsets, directions = _cut_out(pieces, forward, reads)
     groups = []
-    for at in range(len(numbers)):
+    for at in range(len(pieces)):
         own = codes[offsets[at] : offsets[at + 1]]
         query = single_query(own[::-1].copy() if backwards else own, directions[at])
         cover = Cover(np.arange(len(own), dtype=np.int32), query.offsets)
@@ -61,17 +72,17 @@ def single_query(codes: Codes, direction: int = UNKNOWN) -> Queries:
     )
 
 
-def _trim(numbers: Int64s, reverse: Flags, reads: Reads) -> tuple[Records, Codes, Int64s, Int64s]:
+def _cut_out(pieces: Int64s, reverse: Flags, reads: Reads) -> tuple[Records, Codes, Int64s, Int64s]:
     """Return the members, their codes and offsets, and the directions that their tails suggest."""
-    transcripts, tails = reads
-    starts, ends, origins = tails.start[numbers], tails.end[numbers], transcripts.offsets[numbers]
+    transcripts, (numbers, starts, ends, strands) = reads.sequences, pieces.T
+    origins = transcripts.offsets[numbers]
     after = transcripts.offsets[numbers + 1] - origins - ends
     members = np.empty(len(numbers), MEMBER)
     members["transcript"], members["reverse"] = numbers, reverse
     members["head"], members["tail"] = np.where(reverse, (after, starts), (starts, after))
     offsets = offsets_of(ends - starts)
     codes = _copy_out(transcripts.codes, origins + starts, offsets, reverse)
-    return members, codes, offsets, _DIRECTION_OF_TAIL[tails.strand[numbers] * (1 - 2 * reverse)]
+    return members, codes, offsets, _DIRECTION_OF_TAIL[strands * (1 - 2 * reverse)]
 
 
 @kernel

@@ -1,7 +1,6 @@
 """Placing a graph at one locus, and projecting its transcripts through it."""
 
 import threading
-from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,23 +8,18 @@ import numpy as np
 from spliceweave.core.alignment import INSERTION, MATCH, OP_BITS, OP_MASK, Cigar
 from spliceweave.core.arrays import Flags, Int32s, Int64s, Records
 from spliceweave.core.bases import N
-from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.jit import kernel
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
+from spliceweave.graph.expanded import expand_graphs
 from spliceweave.splicing.dp.model import ANTISENSE, SENSE, Strand, build_model, one_bit
+from spliceweave.splicing.known import KnownJunctions
+from spliceweave.splicing.locus.branches import best_path
 from spliceweave.splicing.locus.chains import Locus
 from spliceweave.splicing.locus.groups import Group, single_query
-from spliceweave.splicing.locus.junctions import (
-    JUNCTION,
-    NO_JUNCTIONS,
-    mark_affected,
-    pool_junctions,
-)
+from spliceweave.splicing.locus.junctions import NO_JUNCTIONS, given_junctions, with_introns_of
 from spliceweave.splicing.query.anchors import UNGUIDED, Limits
-from spliceweave.splicing.query.gaps import Junctions
 from spliceweave.splicing.query.guided import Queries, Target, align_guided, guided_scores
-from spliceweave.splicing.query.results import RESULT
 from spliceweave.splicing.query.windows import Workspace, new_workspace
 from spliceweave.splicing.settings import SplicingSettings
 from spliceweave.splicing.tunables import (
@@ -35,27 +29,29 @@ from spliceweave.splicing.tunables import (
     PREVIEW_SHARE,
     SEARCH_CELLS,
     SHORTEST_WALK_BRANCH,
-    TRUSTED_SUPPORT,
 )
 
 Results = tuple[Records, Cigar]
 
+_WANTED = np.ones(1, np.bool_)
+
 
 @dataclass
 class _Site:
-    """A graph at one locus: where its bases lie, the user's junctions, and those found too."""
+    """A graph at one locus: where its bases lie, and which of them have had their turn."""
 
-    strand: Strand
+    target: Target
     placement: Int32s
-    known: Junctions
-    junctions: Junctions
+    tried: Flags
 
 
 class Placer:
     """Aligns groups at loci of one genome. Threads may share it."""
 
-    def __init__(self, genome: Sequences, scoring: Scoring, settings: SplicingSettings) -> None:
-        self._genome = genome
+    def __init__(
+        self, genome: Sequences, scoring: Scoring, settings: SplicingSettings, known: KnownJunctions
+    ) -> None:
+        self._genome, self._known = genome, known
         self._models = (
             build_model(scoring, SENSE, settings.min_intron),
             build_model(scoring, ANTISENSE, settings.min_intron),
@@ -67,7 +63,6 @@ class Placer:
         bit, longest = round(one_bit(scoring)), int(settings.max_intron)
         self._search = Limits(bit, per_base, divergence, longest, cells, thorough=True)
         self._check = self._search._replace(cells=cells // 4, thorough=False)
-        self._known = _by_contig(settings, genome)
         self._local = threading.local()
 
     def place(self, group: Group, loci: list[Locus]) -> list[Results]:
@@ -81,104 +76,71 @@ class Placer:
         for site, locus in zip(sites, loci, strict=True):
             self._place_graph(group, locus, site)
         model = self._models[SENSE]
-        previews = [guided_scores(queries, site.placement, site.strand, model) for site in sites]
+        previews = [guided_scores(queries, s.placement, s.target.strand, model) for s in sites]
         least = PREVIEW_SHARE * np.max(previews, axis=0, initial=0) - PREVIEW_BITS * self._check.bit
+        space = self._workspace()
         return [
-            self._project(queries, site, (preview > 0) & (preview >= least))
-            for site, preview in zip(sites, previews, strict=True)
+            align_guided(
+                queries, (seen > 0) & (seen >= least), s.placement, s.target, self._check, space
+            )
+            for s, seen in zip(sites, previews, strict=True)
         ]
 
     def _site(self, group: Group, locus: Locus) -> _Site:
-        strand = Strand(self._genome[locus.contig], locus.reverse)
-        known = self._known_near(locus, strand)
-        return _Site(strand, np.full(len(group.codes), UNGUIDED, np.int32), known, known)
+        target = Target(
+            Strand(self._genome[locus.contig], locus.reverse), self._models, NO_JUNCTIONS
+        )
+        if len(self._known.rows):
+            known = given_junctions(self._known_near(locus), target, self._search)
+            target = target._replace(junctions=known)
+        size = len(group.codes)
+        return _Site(target, np.full(size, UNGUIDED, np.int32), np.zeros(size, np.bool_))
+
+    def _known_near(self, locus: Locus) -> Int64s:
+        """Return the user's junctions around a locus, along its strand."""
+        first, end = self._genome.offsets[locus.contig : locus.contig + 2].tolist()
+        low, high = max(locus.start - LONGEST_GAP, 0), min(locus.end + LONGEST_GAP, end - first)
+        if not locus.reverse:
+            return self._known.near(first + low, first + high) - [first, first, 0]
+        rows = np.array([end, end, 0]) - self._known.near(end - high, end - low)[:, [1, 0, 2]]
+        return np.ascontiguousarray(rows[np.argsort(rows[:, 0], kind="stable")])
 
     def _place_graph(self, group: Group, locus: Locus, site: _Site) -> None:
-        """Place the best-supported walk, and then each branch between its placed neighbours."""
-        tried = np.zeros(len(group.codes), np.bool_)
-        for chain in locus.chains:
-            walk = group.cover.bases[slice(*group.cover.offsets[chain.walk : chain.walk + 2])]
-            for start, end in _branches(walk, tried).tolist():
-                bases, guide = walk[start:end], _guide(site.placement[walk], chain.matches)
-                results = self._align_one(single_query(group.codes[bases]), site, guide[start:end])
-                _record(*results, bases, site.placement)
-                site.junctions = self._pool(*results, site.junctions, site.strand)
+        """Place the best-supported walk, then the graph between its anchors, then what is left."""
+        walks = [
+            group.cover.bases[slice(*group.cover.offsets[c.walk : c.walk + 2])]
+            for c in locus.chains
+        ]
+        for walk, chain in zip(walks, locus.chains, strict=True):
+            self._place_walk(group, walk, _guide(site.placement[walk], chain.matches), site)
+            if walk is walks[0] and len(walks) > 1:
+                guide = site.placement.copy()
+                for other, its_chain in zip(walks[1:], locus.chains[1:], strict=True):
+                    guide[other] = _guide(guide[other], its_chain.matches)
+                assert group.graph
+                graph, space = expand_graphs([group.graph]), self._workspace()
+                self._place_walk(
+                    group, *best_path(graph, walk, guide, site.target, self._search, space), site
+                )
 
-    def _project(self, queries: Queries, site: _Site, wanted: Flags) -> Results:
-        """Align transcripts by the graph, then again where together they tell a different story."""
-        results, cigars = self._align(queries, site, site.placement, wanted, self._check)
-        pooled, affected = (
-            self._pool(results, cigars, site.known, site.strand),
-            np.zeros_like(wanted),
-        )
-        for before, after in zip(site.junctions, pooled, strict=True):
-            mark_affected(results, before, after, self._check.bit, affected)
-            mark_affected(results, after, before, self._check.bit, affected)
-        if not affected.any():
-            return results, cigars
-        site.junctions = pooled
-        redone, more_cigars = self._align(queries, site, site.placement, affected, self._check)
-        redone["first_step"] += len(cigars)
-        results[affected] = redone[affected]
-        return results, np.concatenate((cigars, more_cigars))
+    def _place_walk(self, group: Group, walk: Int32s, guide: Int32s, site: _Site) -> None:
+        """Align the parts of a walk that are new, each between its placed neighbours."""
+        for start, end in _branches(walk, site.tried).tolist():
+            bases = walk[start:end]
+            results = self._align_one(single_query(group.codes[bases]), site, guide[start:end])
+            _record(*results, bases, site.placement)
+            junctions = with_introns_of(*results, site.target, self._search)
+            site.target = site.target._replace(junctions=junctions)
 
     def _align_one(self, query: Queries, site: _Site, guide: Int32s) -> Results:
         """Align a walk or a lone transcript, which nothing has searched for yet."""
-        return self._align(query, site, guide, np.ones(1, np.bool_), self._search)
-
-    def _align(
-        self,
-        queries: Queries,
-        site: _Site,
-        guide: Int32s,
-        wanted: Flags,
-        limits: Limits,
-    ) -> Results:
-        target = Target(site.strand, self._models, site.junctions)
-        return align_guided(queries, wanted, guide, target, limits, self._workspace())
-
-    def _pool(self, results: Records, cigars: Cigar, known: Junctions, strand: Strand) -> Junctions:
-        sense, antisense = (
-            pool_junctions(results, cigars, known[way], way, model, strand, self._search.bit)
-            for way, model in enumerate(self._models)
-        )
-        return sense, antisense
-
-    def _known_near(self, locus: Locus, strand: Strand) -> Junctions:
-        """Return the user's junctions around a locus, along its strand, and scored."""
-        if locus.contig not in self._known:
-            return NO_JUNCTIONS, NO_JUNCTIONS
-        starts, ends, strands = self._known[locus.contig]
-        if locus.reverse:
-            starts, ends, strands = len(strand.codes) - ends, len(strand.codes) - starts, -strands
-        low, high = locus.start - LONGEST_GAP, locus.end + LONGEST_GAP
-        near = ((low <= starts) & (starts <= high)) | ((low <= ends) & (ends <= high))
-        listed = np.zeros(np.count_nonzero(near), JUNCTION)
-        listed["start"], listed["end"], strands = starts[near], ends[near], strands[near]
-        # Where the strand is not given, only the direction with a splice motif will accept it.
-        listed["support"] = np.where(strands == 0, 1, TRUSTED_SUPPORT)
-        known = listed[strands >= 0], listed[strands <= 0]
-        return self._pool(np.empty(0, RESULT), np.empty(0, np.uint32), known, strand)
+        return align_guided(query, _WANTED, guide, site.target, self._search, self._workspace())
 
     def _workspace(self) -> Workspace:
         if not hasattr(self._local, "space"):
             self._local.space = new_workspace(self._models[SENSE])
         space: Workspace = self._local.space
         return space
-
-
-def _by_contig(settings: SplicingSettings, genome: Sequences) -> dict[int, Int64s]:
-    """Return the starts, ends and strands of the known junctions on each contig."""
-    numbers, found = {name: number for number, name in enumerate(genome.names)}, defaultdict(list)
-    for contig, start, end, strand in set(settings.known_junctions):
-        if contig in numbers and settings.min_intron <= end - start <= settings.max_intron:
-            found[numbers[contig]].append((start, end, strand))
-    if settings.known_junctions and not found:
-        raise SpliceweaveError(
-            "none of the known junctions is an intron of an allowed length on this genome",
-            "Check that they use the genome's sequence names.",
-        )
-    return {number: np.array(sorted(rows)).T for number, rows in found.items()}
 
 
 @kernel

@@ -5,14 +5,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from spliceweave.core.arrays import Flags, Int64s, Records
+from spliceweave.core.arrays import Flags, Records
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences, offsets_of
+from spliceweave.splicing.known import KnownJunctions
 from spliceweave.splicing.locus.candidates import Candidates
+from spliceweave.splicing.locus.chain_table import GroupChains
 from spliceweave.splicing.locus.chains import Chain, ChainFinder, Locus, gather_loci
 from spliceweave.splicing.locus.groups import Group
 from spliceweave.splicing.locus.projection import Placer
-from spliceweave.splicing.query.results import Doubt
+from spliceweave.splicing.placements import Doubt
 from spliceweave.splicing.settings import IndexedGenome, SplicingSettings
 
 
@@ -23,18 +25,27 @@ class LocusSearch:
         self, reference: IndexedGenome, scoring: Scoring, settings: SplicingSettings
     ) -> None:
         self._genome = reference.genome
-        self._finder = ChainFinder(reference, scoring, settings)
-        self._placer = Placer(reference.genome, scoring, settings)
+        known = KnownJunctions(settings.known_junctions, reference.genome)
+        self._finder = ChainFinder(reference, scoring, settings, known.longest)
+        self._placer = Placer(reference.genome, scoring, settings, known)
 
-    def align(self, groups: list[Group]) -> tuple[Candidates, Int64s]:
-        """Return the groups' alignments, and each group's count of seeds that were too frequent."""
+    def find(self, groups: list[Group]) -> list[GroupChains]:
+        """Seed and chain the groups' walks."""
+        if not groups:
+            return []
         chains, skipped = self._finder.chains(_walks_of(groups))
-        firsts = offsets_of([len(group.cover.offsets) - 1 for group in groups]).tolist()
-        found: list[Candidates] = []
-        for group, (first, end) in zip(groups, pairwise(firsts), strict=True):
-            own = [[c._replace(walk=c.walk - first) for c in walk] for walk in chains[first:end]]
-            found += self._at_each_locus(group, own)
-        return Candidates.concatenate(found), skipped[firsts[:-1]]
+        found = []
+        for first, end in pairwise(offsets_of([len(g.cover.offsets) - 1 for g in groups]).tolist()):
+            own = [c._replace(walk=c.walk - first) for walk in chains[first:end] for c in walk]
+            found.append(GroupChains(own, int(skipped[first])))
+        return found
+
+    def align(self, groups: list[Group], found: list[GroupChains] | None = None) -> Candidates:
+        """Align each group at the loci of its chains, which are found first unless given."""
+        pairs = zip(groups, self.find(groups) if found is None else found, strict=True)
+        return Candidates.concatenate(
+            each for group, own in pairs for each in self._at_each_locus(group, own.chains)
+        )
 
     def chains_agree(self, singles: list[Group], records: Records) -> Flags:
         """Tell for each read whether, alone, it has a best chain where its record lies."""
@@ -48,12 +59,13 @@ class LocusSearch:
             agree.append(any(forward.overlaps(chain) or backward.overlaps(chain) for chain in best))
         return np.array(agree, np.bool_)
 
-    def _at_each_locus(self, group: Group, chains: list[list[Chain]]) -> Iterator[Candidates]:
+    def _at_each_locus(self, group: Group, chains: list[Chain]) -> Iterator[Candidates]:
         loci = gather_loci(chains)
-        in_large_family = any(map(self._finder.is_crowded, chains))
+        in_large_family = self._finder.is_crowded(chains)
         for locus, (results, cigars) in zip(loci, self._placer.place(group, loci), strict=True):
-            results["doubts"][_pass_another_locus(results, locus, loci)] |= Doubt.TANDEM_COPIES
-            results["doubts"] |= Doubt.LARGE_FAMILY * in_large_family
+            if group.graph:
+                results["doubts"][_pass_another_locus(results, locus, loci)] |= Doubt.TANDEM_COPIES
+                results["doubts"] |= Doubt.LARGE_FAMILY * in_large_family
             length = len(self._genome[locus.contig])
             yield Candidates.at_locus(group, locus, length, results, cigars)
 

@@ -21,6 +21,7 @@ from spliceweave.splicing.tunables import (
 )
 
 UNGUIDED = -1
+Junctions = tuple[Records, Records]  # For SENSE and ANTISENSE, by start.
 
 ANCHOR = np.dtype(
     [
@@ -67,10 +68,8 @@ def match_score(pair: Pair, model: Model, at: int, diagonal: int) -> int:
 
 
 @inner
-def find_anchors(
-    pair: Pair, model: Model, guide: Int32s, limits: Limits, anchors: Records
-) -> tuple[int, int]:
-    """Write ascending anchors of two bases or more. Return the range of those to use."""
+def find_anchors(pair: Pair, model: Model, guide: Int32s, limits: Limits, anchors: Records) -> int:
+    """Write ascending anchors of two bases or more, and count them."""
     count, at, length = 0, 0, len(pair.query)
     while at < length:
         if guide[at] == UNGUIDED:
@@ -86,7 +85,7 @@ def find_anchors(
             at += 1
         _settle_ends(pair, model, limits, anchors, count)
         count = _append(anchors, count, limits)
-    return _best_run(anchors, count, limits)
+    return count
 
 
 @inner
@@ -157,14 +156,29 @@ def _append(anchors: Records, count: int, limits: Limits) -> int:
 
 
 @inner
-def _best_run(anchors: Records, count: int, limits: Limits) -> tuple[int, int]:
+def best_run(anchors: Records, junctions: Junctions, limits: Limits) -> tuple[int, int]:
     """Split the anchors where they are too far apart to join, and choose the best part."""
     best = best_first = best_end = score = first = 0
-    for number in range(count):
+    for number in range(len(anchors)):
         new, old = anchors[number], anchors[max(number - 1, 0)]
-        if new.start - old.end > LONGEST_GAP or new.diagonal - old.diagonal > limits.max_intron:
+        low, high = old.end + old.diagonal, new.start + new.diagonal
+        too_far = new.diagonal - old.diagonal > limits.max_intron
+        if new.start - old.end > LONGEST_GAP or (
+            too_far and not _is_known(junctions, low, high, limits)
+        ):
             score, first = 0, number
         score += new.score
         if score > best:
             best, best_first, best_end = score, first, number + 1
     return best_first, best_end
+
+
+@inner
+def _is_known(junctions: Junctions, low: int, high: int, limits: Limits) -> bool:
+    """Tell whether an intron longer than the limit is known between two positions."""
+    known = False
+    for direction in range(2):
+        for junction in junctions[direction]:
+            inside = low <= junction.start and junction.end <= high
+            known |= inside and junction.end - junction.start > limits.max_intron
+    return known

@@ -11,8 +11,9 @@ from spliceweave.core.arrays import Records
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
 from spliceweave.splicing.dp.model import ANTISENSE, IMPOSSIBLE, SENSE, Model, base_at
+from spliceweave.splicing.dp.recurrence import Rows
 from spliceweave.splicing.dp.traceback import SKIPPED
-from spliceweave.splicing.query.anchors import Limits, Pair, match_score
+from spliceweave.splicing.query.anchors import Junctions, Limits, Pair, match_score
 from spliceweave.splicing.query.windows import (
     OPEN,
     Direction,
@@ -24,9 +25,15 @@ from spliceweave.splicing.query.windows import (
     narrow,
     scout,
 )
-from spliceweave.splicing.tunables import DECIDED_BITS, FIRST_END, LONGEST_END, WIDEN_BITS
-
-Junctions = tuple[Records, Records]  # For SENSE and ANTISENSE, by start.
+from spliceweave.splicing.tunables import (
+    DECIDED_BITS,
+    FIRST_END,
+    LEAST_REPEAT,
+    LONGEST_END,
+    MOST_SLIPPED,
+    SLIPPAGE_BITS,
+    WIDEN_BITS,
+)
 
 
 class Search(NamedTuple):
@@ -52,7 +59,7 @@ def close_gaps(search: Search, anchors: Records, lead: int) -> int:
     for turn in range(1, len(anchors) + 2):
         number, before = turn % (len(anchors) + 1), lead
         for longest_end in (FIRST_END, LONGEST_END):
-            window = _window(search.pair, anchors, number, longest_end)
+            window = window_before(search.pair, anchors, number, longest_end)
             lead = _close(search, window, before)
             if not _is_cut_short(search.pair, window, search.traces[int(lead < 0)]):
                 break
@@ -63,7 +70,8 @@ def close_gaps(search: Search, anchors: Records, lead: int) -> int:
 def _close(search: Search, window: Window, lead: int) -> int:
     """Trace one window for each direction that is still open, and return the new lead."""
     pair, models, junctions, limits, space, traces = search
-    if _close_plainly(search, window):
+    enough = (window.end - window.first) * limits.per_base - WIDEN_BITS * limits.bit
+    if _close_plainly(search, window) or _close_unspliced(search, window, enough):
         return lead
     decided = DECIDED_BITS * limits.bit
     first = ANTISENSE if lead <= -decided else SENSE
@@ -71,29 +79,61 @@ def _close(search: Search, window: Window, lead: int) -> int:
     for direction in range(first, last + 1):
         if _follow_known(pair, window, junctions[direction], traces[direction]):
             return decided if direction == SENSE else -decided
-    enough = (window.end - window.first) * limits.per_base - WIDEN_BITS * limits.bit
     best = gain = IMPOSSIBLE
     if not limits.thorough:
-        best, gain = _fill(search, window, narrow(window, models[SENSE]), first, last)
+        best, gain = _fill(search, window, narrow(window, models[SENSE], True), first, last)
     if best < enough:
         reach = scout(pair, window, models[SENSE], limits, space)
         best, gain = _fill(search, window, reach, first, last)
-    return lead + gain
+    return lead if _close_by_slippage(search, window, best) else lead + gain
 
 
 @inner
 def _fill(search: Search, window: Window, reach: Reach, first: int, last: int) -> tuple[int, int]:
     """Align a window in one direction or both. Return the best score, and the gain of SENSE."""
     pair, models, junctions, limits, space, traces = search
+    _, offsets, before, sinks, slots = space.rows
+    rows = Rows(pair.query[window.first : window.end], offsets, before, sinks, slots)
     score = earlier = 0
     for direction in range(first, last + 1):
-        gene = Direction(models[direction], junctions[direction], traces[direction])
-        earlier, score = score, align_window(pair, window, reach, gene, limits, space)
+        gene = Direction(pair.strand, models[direction], junctions[direction], traces[direction])
+        earlier, score = score, align_window(rows, window, reach, gene, limits, space)
     return (score, 0) if first == last else (max(earlier, score), earlier - score)
 
 
 @inner
-def _window(pair: Pair, anchors: Records, number: int, longest_end: int) -> Window:
+def _close_unspliced(search: Search, window: Window, enough: int) -> bool:
+    """Trace both directions at once, if an intron could only come with a long insertion."""
+    model, span = search.models[SENSE], window.right - window.left
+    shortest = model.jumps[-1].shortest
+    if not is_closed(window) or 2 * (span - (window.end - window.first)) >= shortest:
+        return False
+    score, _ = _fill(search, window, narrow(window, model, False), wide(SENSE), wide(SENSE))
+    for at in range(window.first, window.end):
+        search.traces[ANTISENSE, at] = search.traces[SENSE, at]
+    return span < shortest or score >= enough - model.insertions[-1, 0]
+
+
+@inner
+def _close_by_slippage(search: Search, window: Window, to_beat: int) -> bool:
+    """Trace a deletion, if both anchors reach far across it, as they do in a tandem repeat."""
+    before, after = window.left - window.first, window.right - window.end
+    repeated = window.gap_start - window.gap_end
+    if not is_closed(window) or repeated < LEAST_REPEAT or not 0 < after - before <= MOST_SLIPPED:
+        return False
+    model, perfect = search.models[SENSE], 0
+    split, loss = _best_split(search.pair, window, model)
+    for base in search.pair.query[window.first : window.end]:
+        perfect += model.table[base, base]
+    if perfect - loss - SLIPPAGE_BITS * search.limits.bit <= to_beat:
+        return False
+    for direction in range(2):
+        _trace_jump(search.traces[direction], window, before, after, split, DELETION)
+    return True
+
+
+@inner
+def window_before(pair: Pair, anchors: Records, number: int, longest_end: int) -> Window:
     """Return the window before an anchor. It takes one base from each anchor beside it."""
     before, after = anchors[max(number - 1, 0)], anchors[min(number, len(anchors) - 1)]
     first, end = before.end - 1, after.start + 1
@@ -122,7 +162,7 @@ def _close_plainly(search: Search, window: Window) -> bool:
     if is_closed(window):
         split = _single_gap(search.pair, window, search.models[SENSE])
     else:
-        plain = not search.limits.thorough and _is_plain_end(window, search.junctions)
+        plain = not search.limits.thorough and window.gap_start >= window.gap_end
         split = window.end if plain else OPEN
         before = after = after if window.left == OPEN else before
     if split == OPEN:
@@ -136,18 +176,25 @@ def _close_plainly(search: Search, window: Window) -> bool:
 def _single_gap(pair: Pair, window: Window, model: Model) -> int:
     """Return the base before which one gap goes, or `OPEN` if two gaps or an intron might win."""
     before, after = window.left - window.first, window.right - window.end
-    inserted = max(before - after, 0)
     if 2 * abs(after - before) >= model.jumps[-1].shortest:
         return OPEN
-    loss = 0  # Against a match of every base, with the gap before `split`.
+    split, loss = _best_split(pair, window, model)
+    return split if loss < model.insertions[0, 0] + model.insertions[0, 1] else OPEN
+
+
+@inner
+def _best_split(pair: Pair, window: Window, model: Model) -> tuple[int, int]:
+    """Return the base before which one gap loses least against a match of all, and that loss."""
+    before, after = window.left - window.first, window.right - window.end
+    inserted, loss = max(before - after, 0), 0
     for at in range(window.first + 1 + inserted, window.end):
         loss += _loss(pair, model, at, after)
-    best, best_loss = OPEN, model.insertions[0, 0] + model.insertions[0, 1]
+    best, best_loss = OPEN, -IMPOSSIBLE
     for split in range(window.first + 1, window.end - inserted):
         if loss < best_loss:
             best, best_loss = split, loss
         loss += _loss(pair, model, split, before) - _loss(pair, model, split + inserted, after)
-    return best
+    return best, best_loss
 
 
 @inner
@@ -156,26 +203,13 @@ def _loss(pair: Pair, model: Model, at: int, diagonal: int) -> int:
 
 
 @inner
-def _is_plain_end(window: Window, junctions: Junctions) -> bool:
-    """Tell whether an end matches to its last base, with no junction to compete for it."""
-    rows, plain = window.end - window.first, window.gap_start >= window.gap_end
-    for direction in range(2):
-        for junction in junctions[direction]:
-            if window.left == OPEN:
-                plain &= not -rows <= window.right - junction.end <= 2 * rows
-            else:
-                plain &= not -rows <= junction.start - window.left <= 2 * rows
-    return plain
-
-
-@inner
 def _follow_known(pair: Pair, window: Window, junctions: Records, trace: Records) -> bool:
-    """Trace an inner window without DP, if a supported junction explains it with no error."""
+    """Trace an inner window without DP, if a trusted junction explains it with no error."""
     before, after = window.left - window.first, window.right - window.end
     for junction in junctions:
         split = junction.start - before
         fits = junction.end - after == split and window.first < split < window.end
-        if fits and junction.support and junction.score >= 0 and is_closed(window):
+        if fits and junction.trusted and is_closed(window):
             for at in range(window.first, window.end):
                 if pair.query[at] != base_at(pair.strand, at + (before if at < split else after)):
                     return False

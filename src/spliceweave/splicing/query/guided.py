@@ -11,8 +11,16 @@ from spliceweave.core.integers import wide
 from spliceweave.core.jit import kernel
 from spliceweave.splicing.dp.model import SENSE, Model, Strand, base_at
 from spliceweave.splicing.dp.traceback import STEP
-from spliceweave.splicing.query.anchors import ANCHOR, UNGUIDED, Limits, Pair, find_anchors
-from spliceweave.splicing.query.gaps import Junctions, Search, close_gaps
+from spliceweave.splicing.query.anchors import (
+    ANCHOR,
+    UNGUIDED,
+    Junctions,
+    Limits,
+    Pair,
+    best_run,
+    find_anchors,
+)
+from spliceweave.splicing.query.gaps import Search, close_gaps
 from spliceweave.splicing.query.results import (
     RESULT,
     UNKNOWN,
@@ -74,7 +82,8 @@ def align_guided(
         for run in range(queries.run_offsets[number], queries.run_offsets[number + 1]):
             for at in range(queries.runs[run, 2]):
                 guide[queries.runs[run, 0] - offset + at] = placement[queries.runs[run, 1] + at]
-        first, end = find_anchors(pair, models[SENSE], guide, limits, anchors)
+        found = find_anchors(pair, models[SENSE], guide, limits, anchors)
+        first, end = best_run(anchors[:found], junctions, limits)
         if first == end:
             continue
         hint = queries.directions[number]
@@ -82,9 +91,9 @@ def align_guided(
         search = Search(pair, models, junctions, limits, space, traces)
         best = close_gaps(search, anchors[first:end], lead)
         model, listed, trace = models[best], junctions[best], traces[best]
+        drop_chance_exons(trace[: len(pair.query)])
         result.query_start, result.query_end = best_part(pair, model, listed, limits, trace)
         if result.query_start < result.query_end:
-            drop_chance_exons(trace, result.query_start, result.query_end)
             result.first_step = used
             result.direction = (
                 best if write_result(pair, model, limits, trace, result, cigars) else hint

@@ -1,24 +1,33 @@
 """From a trace to a result: trim it to its best part, and write its CIGAR and its figures."""
 
-from enum import IntFlag
-
 import numpy as np
 
 from spliceweave.core.alignment import DELETION, INSERTION, INTRON, MATCH, OP_BITS, OP_MASK, Cigar
 from spliceweave.core.arrays import Record, Records
-from spliceweave.core.bases import N
+from spliceweave.core.bases import Codes, N
 from spliceweave.core.jit import inner
-from spliceweave.splicing.dp.model import ANYWHERE, Model, base_at, score_intron
+from spliceweave.splicing.dp.model import (
+    ANYWHERE,
+    IMPOSSIBLE,
+    Model,
+    base_at,
+    gap_cost,
+    score_intron,
+)
 from spliceweave.splicing.dp.traceback import SKIPPED
+from spliceweave.splicing.placements import Doubt
 from spliceweave.splicing.query.anchors import Limits, Pair, match_score
 from spliceweave.splicing.tunables import (
+    BREAK_BITS,
     BURST_BITS,
     BURST_EXCESS,
     CLIP_BITS,
+    END_EXON,
     HOMOPOLYMER,
     LEAST_DIVERGENCE,
     LONG_GAP,
     SHORTEST_EXON,
+    SIMPLE_REPEAT,
     SPLICED_BITS,
     SURE_EXON,
     UNLIKELY_INTRON_BITS,
@@ -36,6 +45,7 @@ RESULT = np.dtype(
         ("local_score", "i8"),  # To compare alignments at one locus. See `_count_intron`.
         ("locus_score", "i8"),  # To compare loci.
         ("doubts", "i8"),  # A set of `Doubt` flags.
+        ("simple", "i8"),  # The part of the score that simple repeats give.
         ("matches", "i8"),
         ("edits", "i8"),
         ("first_step", "i8"),
@@ -45,41 +55,9 @@ RESULT = np.dtype(
 UNKNOWN = -1
 
 
-class Doubt(IntFlag):
-    """Why a read that was aligned through its graph may do better alone."""
-
-    LEFT_OVER_BASES = 1
-    MANY_EDITS = 2
-    MISMATCH_BURST = 4
-    LONG_INDEL = 8
-    UNLIKELY_INTRON = 16
-    TANDEM_COPIES = 32
-    LARGE_FAMILY = 64
-
-
 _BURST, _INDEL, _UNLIKELY = map(
     int, (Doubt.MISMATCH_BURST, Doubt.LONG_INDEL, Doubt.UNLIKELY_INTRON)
 )
-
-
-@inner
-def _intron_score(pair: Pair, model: Model, junctions: Records, start: int, end: int) -> int:
-    score = score_intron(model, pair.strand, start, end)[0]
-    for junction in junctions:
-        if junction.start == start and junction.end == end:
-            score = max(score, junction.score)
-    return score
-
-
-@inner
-def _gap_cost(model: Model, length: int) -> int:
-    short, long = model.insertions[0], model.insertions[-1]
-    return min(short[0] + short[1] * length, long[0] + long[1] * length) if length else 0
-
-
-@inner
-def _deletion_cost(model: Model, length: int) -> int:
-    return model.insertions[0, 0] + model.insertions[0, 1] * length
 
 
 @inner
@@ -92,53 +70,79 @@ def _skipped_after(trace: Records, at: int) -> int:
 def best_part(
     pair: Pair, model: Model, junctions: Records, limits: Limits, trace: Records
 ) -> tuple[int, int]:
-    """Return the query range that ranks highest, which leaves out an anchor that was chance."""
-    query, clip = pair.query, CLIP_BITS * limits.bit
+    """Return the query range that scores best, which leaves out an anchor that was chance.
+
+    Next to clipped bases, an exon beyond a new intron must be worth `END_EXON` bases.
+    """
+    query, clip, earned = pair.query, CLIP_BITS * limits.bit, END_EXON * limits.per_base
     best = best_first = best_end = first = inserted = repeated = 0
-    score, aligning = 0, False
+    score, exon_score, aligning = 0, 0, False  # The exon counts from a new intron or a clip.
     for at in range(len(query)):
         repeated = repeated + 1 if at and query[at] == query[at - 1] else 0
         if trace[at].move == SKIPPED:
             aligning = False
             continue
-        skipped = _skipped_after(trace, at - 1) if aligning else 0
-        if skipped:
-            if trace[at - 1].jump == INTRON:
-                start = trace[at - 1].position
-                score += _intron_score(pair, model, junctions, start, start + skipped)
-            else:
-                score -= _deletion_cost(model, skipped)
+        skipped, gain = _skipped_after(trace, at - 1) if aligning else 0, 0
+        if skipped and trace[at - 1].jump == INTRON:
+            intron, known = _crossing(pair, model, junctions, limits, trace[: len(query)], at)
+            stub = first > 0 and score == exon_score - clip and exon_score < earned
+            score += IMPOSSIBLE if stub and not known else intron
+            exon_score = earned if known else 0
+        else:
+            gain = -gap_cost(model, skipped)
         if trace[at].move == INSERTION:
-            score -= _gap_cost(model, inserted + 1) - _gap_cost(model, inserted)
-            inserted += 1
+            gain -= gap_cost(model, inserted + 1) - gap_cost(model, inserted)
+            score, exon_score, inserted = score + gain, exon_score + gain, inserted + 1
             continue
+        score, exon_score = score + gain, exon_score + gain
         fresh = -clip if at else 0
         if not aligning or score < fresh:
-            score, first, aligning = fresh, at, True
+            score, exon_score, first, aligning = fresh, 0, at, True
         match, inserted = match_score(pair, model, at, trace[at].position - 1 - at), 0
-        score += min(match, 0) if repeated >= HOMOPOLYMER else match
-        if score - clip * (at + 1 < len(query)) >= best:
-            best, best_first, best_end = score - clip * (at + 1 < len(query)), first, at + 1
+        gain = min(match, 0) if repeated >= HOMOPOLYMER else match
+        score, exon_score = score + gain, exon_score + gain
+        ended = score if at + 1 == len(query) else score - clip
+        if ended >= best and (exon_score >= earned or at + 1 == len(query)):
+            best, best_first, best_end = ended, first, at + 1
     return best_first, best_end
 
 
 @inner
-def drop_chance_exons(trace: Records, first: int, end: int) -> None:
+def _crossing(
+    pair: Pair, model: Model, junctions: Records, limits: Limits, trace: Records, at: int
+) -> tuple[int, bool]:
+    """Return the score of the intron before a base, and whether it is known.
+
+    An alignment cannot cross an intron that a chimera would explain better. Nor can it cross one
+    without a motif beside a long insertion: unrelated bases on both sides show no splicing.
+    """
+    start = trace[at - 1].position
+    end = start + _skipped_after(trace, at - 1)
+    for junction in junctions:
+        if junction.start == start and junction.end == end and junction.trusted:
+            return junction.score, True
+    score, family = score_intron(model, pair.strand, start, end)
+    unrelated = family == ANYWHERE and _beside_long_insertion(trace, at)
+    return IMPOSSIBLE if unrelated or score < -BREAK_BITS * limits.bit else score, False
+
+
+@inner
+def drop_chance_exons(trace: Records) -> None:
     """Turn into an insertion each inner exon that is too short to be one, or to be believed.
 
     Beside a long insertion, any few of the inserted bases match somewhere in the intron.
     """
     start = matched = 0  # Of the exon, once an intron has been passed.
-    for at in range(first + 1, end):
+    for at in range(1, len(trace)):
         matched += trace[at - 1].move == MATCH
-        if trace[at - 1].jump != INTRON or not _skipped_after(trace, at - 1):
-            continue
-        doubtful = _beside_long_insertion(trace, start, first, end)
-        doubtful |= _beside_long_insertion(trace, at, first, end)
-        if start and matched < (SURE_EXON if doubtful else SHORTEST_EXON):
-            for base in range(start, at):
-                trace[base].move, trace[base].position = INSERTION, trace[start - 1].position
-        start, matched = at, 0
+        if trace[at - 1].move == SKIPPED or trace[at].move == SKIPPED:
+            start = 0
+        elif trace[at - 1].jump == INTRON and _skipped_after(trace, at - 1):
+            doubtful = _beside_long_insertion(trace, start) or _beside_long_insertion(trace, at)
+            if start and matched < (SURE_EXON if doubtful else SHORTEST_EXON):
+                for base in range(start, at):
+                    trace[base].move, trace[base].position = INSERTION, trace[start - 1].position
+            start, matched = at, 0
 
 
 @inner
@@ -153,19 +157,20 @@ def write_result(
     while at < end:
         move, length = trace[at].move, _run_length(trace, at, end)
         if move == INSERTION:
-            result.score -= _gap_cost(model, length)
+            result.score -= gap_cost(model, length)
         _add_step(result, cigars, move, length)
         at += length
         skipped = _skipped_after(trace, at - 1) if at < end else 0
         if skipped:
             jump = trace[at - 1].jump
             if jump == INTRON:
-                jump = _count_intron(pair, model, limits, trace, at, result)
+                _count_intron(pair, model, limits, trace, at, result)
             else:
-                result.score -= _deletion_cost(model, skipped)
+                result.score -= gap_cost(model, skipped)
             spliced |= jump == INTRON
             result.edits += skipped * (jump == DELETION)
             _add_step(result, cigars, jump, skipped)
+    result.simple = max(result.score, 0) * _count_simple(pair.query[first:end]) // (end - first)
     result.local_score += result.score
     result.locus_score += result.local_score
     result.edits += end - first - result.matches
@@ -204,10 +209,28 @@ def _count_matches(
 
 
 @inner
+def _count_simple(bases: Codes) -> int:
+    """Count the bases in microsatellites. Every period up to 6 divides one of those tried."""
+    most = 0
+    for period in range(4, 7):
+        count = score = start = counted = 0
+        for at in range(period, len(bases)):
+            score = (
+                min(score + 1, SIMPLE_REPEAT + 4) if bases[at] == bases[at - period] else score - 2
+            )
+            if score <= 0:
+                score, start = 0, at + 1 - period
+            elif score >= SIMPLE_REPEAT:
+                count, counted = count + at + 1 - max(start, counted), at + 1
+        most = max(most, count)
+    return most
+
+
+@inner
 def _count_intron(
     pair: Pair, model: Model, limits: Limits, trace: Records, at: int, result: Record
-) -> int:
-    """Score the intron before a base, and return the operation to write for it.
+) -> None:
+    """Score the intron before a base.
 
     An intron with a motif is free in `locus_score`, and gains a little, so that a gene beats its
     intronless copy. With only a few bases beyond it, it is free in `local_score` too.
@@ -215,23 +238,22 @@ def _count_intron(
     first, end, start = result.query_start, result.query_end, trace[at - 1].position
     score, family = score_intron(model, pair.strand, start, start + _skipped_after(trace, at - 1))
     unlikely = -UNLIKELY_INTRON_BITS * limits.bit
+    score = max(score, -BREAK_BITS * limits.bit)  # A known intron may be of any length.
     result.score += score
     if score < unlikely:
         result.doubts |= _UNLIKELY
     if family == ANYWHERE:
-        # Unrelated bases on both sides are no evidence of splicing.
-        return DELETION if _beside_long_insertion(trace, at, first, end) else INTRON
+        return
     if min(at - first, end - at) >= SURE_EXON:
         result.locus_score += SPLICED_BITS * limits.bit - score
     else:
         result.local_score -= max(score, unlikely)
-    return INTRON
 
 
 @inner
-def _beside_long_insertion(trace: Records, at: int, first: int, end: int) -> bool:
+def _beside_long_insertion(trace: Records, at: int) -> bool:
     inserted = 0
-    for base in range(max(first, at - 2 * LONG_GAP), min(end, at + 2 * LONG_GAP)):
+    for base in range(max(0, at - 2 * LONG_GAP), min(len(trace), at + 2 * LONG_GAP)):
         inserted += trace[base].move == INSERTION
     return inserted >= LONG_GAP
 

@@ -9,7 +9,7 @@ from spliceweave.core.arrays import Int32s, Int64s, Records, aligned_zeros
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
 from spliceweave.splicing.dp.columns import NEVER, UNUSED, Columns, End, fill_tracks, track_count
-from spliceweave.splicing.dp.model import IMPOSSIBLE, Model
+from spliceweave.splicing.dp.model import IMPOSSIBLE, Model, Strand
 from spliceweave.splicing.dp.recurrence import Border, Rows, Table, cell_count, fill
 from spliceweave.splicing.dp.traceback import (
     CURSOR_FIELDS,
@@ -36,7 +36,7 @@ from spliceweave.splicing.tunables import (
 
 OPEN = -1  # The side of a window that has no anchor.
 
-_MOST_ROWS = LONGEST_GAP + 2
+MOST_ROWS = LONGEST_GAP + 2
 _WIDEST = 1 << 15
 _LARGEST = 5_000_000  # Cells. The most rows still have room beside both anchors.
 
@@ -63,15 +63,18 @@ class Reach(NamedTuple):
         columns: How far from each anchor.
         places: How many places beyond that are listed in `Workspace.scan`, as the positions that
             the window's first base would have.
+        spliced: Whether an intron may be found there.
     """
 
     columns: int
     places: int
+    spliced: bool
 
 
 class Direction(NamedTuple):
-    """The scores and the known junctions for a gene of one direction, and the query's trace."""
+    """A strand, its scores and known junctions for a gene of one direction, and a trace."""
 
+    strand: Strand
     model: Model
     junctions: Records
     trace: Records
@@ -93,19 +96,19 @@ class Workspace(NamedTuple):
 
 def new_workspace(model: Model) -> Workspace:
     """Make room for the largest window."""
-    lanes, numbers = simd.lane_count(np.int32), np.arange(_MOST_ROWS, dtype=np.int32)
+    lanes, numbers = simd.lane_count(np.int32), np.arange(MOST_ROWS, dtype=np.int32)
     offsets, nothing = np.concatenate((numbers[:1], numbers)), np.empty(0, np.int32)
     no_rows = np.empty((0, 0), np.int64)
-    width = _LARGEST // _MOST_ROWS
+    width = _LARGEST // MOST_ROWS
     return Workspace(
-        Rows(np.empty(0, np.uint8), offsets, numbers, np.zeros(_MOST_ROWS, np.bool_), numbers),
+        Rows(np.empty(0, np.uint8), offsets, numbers, np.zeros(MOST_ROWS, np.bool_), numbers),
         Border(nothing, nothing, no_rows, no_rows.ravel(), no_rows),
-        new_scan(_MOST_ROWS),
+        new_scan(MOST_ROWS),
         np.empty(_WIDEST + 2 * lanes, np.int32),
         np.empty((2 * MOST_LISTED_JUNCTIONS + MOST_DIAGONALS + 2, 2), np.int64),
         np.empty((MOST_LISTED_JUNCTIONS, 3), np.int64),
         aligned_zeros(track_count(model) * (_WIDEST + 2 * lanes), np.int32),
-        aligned_zeros(cell_count(_MOST_ROWS, lanes, width, model, lanes), np.int32),
+        aligned_zeros(cell_count(MOST_ROWS, lanes, width, model, lanes), np.int32),
         np.zeros(CURSOR_FIELDS + len(model.jumps), np.int64),
     )
 
@@ -117,15 +120,15 @@ def is_closed(window: Window) -> bool:
 
 
 @inner
-def narrow(window: Window, model: Model) -> Reach:
+def narrow(window: Window, model: Model, spliced: bool) -> Reach:
     """Return the least reach that leaves room for an intron."""
-    return Reach(_near(window) + model.jumps[1].shortest, wide(0))
+    return Reach(_near(window) + model.jumps[1].shortest, wide(0), spliced)
 
 
 @inner
 def scout(pair: Pair, window: Window, model: Model, limits: Limits, space: Workspace) -> Reach:
     """Spend half of a window's budget beside its anchors, and half where a scan sees an exon."""
-    rows, least = window.end - window.first, narrow(window, model).columns
+    rows, least = window.end - window.first, narrow(window, model, True).columns
     first = max(window.first, window.gap_start - OVERREACH)
     end = max(first + 1, min(window.end, window.gap_end + OVERREACH))
     if is_closed(window):
@@ -141,7 +144,7 @@ def scout(pair: Pair, window: Window, model: Model, limits: Limits, space: Works
     places = best_diagonals(unexplained, (low, high), model, limits.bit, most, space.scan)
     for place in range(places):
         space.scan.found[place, 0] -= first - window.first
-    return Reach(min(columns, _WIDEST // 4), places)
+    return Reach(min(columns, _WIDEST // 4), places, True)
 
 
 @inner
@@ -165,26 +168,23 @@ def _beyond(window: Window, columns: int, furthest: int, length: int) -> tuple[i
 
 @inner
 def align_window(
-    pair: Pair, window: Window, reach: Reach, gene: Direction, limits: Limits, space: Workspace
+    rows: Rows, window: Window, reach: Reach, gene: Direction, limits: Limits, space: Workspace
 ) -> int:
-    """Write the best alignment in the window to the query's trace, and return its score."""
-    model, junctions, trace = gene
-    count, listed = _choose_columns(pair, window, reach, junctions, space)
+    """Write the best alignment of a window's rows to their trace, and return its score."""
+    strand, model, junctions, trace = gene
+    count, listed = _choose_columns(len(strand.codes), window, reach, junctions, space)
     lead = simd.lanes(space.cells)
     width = (count + lead - 1) // lead * lead
     for at in range(lead):
         space.positions[at] = space.positions[lead + count + at] = UNUSED
     origin = wide(space.positions[lead])
-    surplus = window.right - window.left - (window.end - window.first)
-    if is_closed(window) and 2 * surplus < model.jumps[-1].shortest:
+    if not reach.spliced:
         scores, insertions, jumps, motifs, signals, spans = model
-        model = Model(scores, insertions, jumps[:1], motifs, signals, spans)  # No intron fits.
+        model = Model(scores, insertions, jumps[:1], motifs, signals, spans)
     columns = Columns(space.positions, space.tracks, space.junctions[:listed], lead, width, origin)
     first, last = _end(window.left, limits), _end(window.right, limits)
-    fill_tracks(columns, model, pair.strand, first, last)
+    fill_tracks(columns, model, strand, first, last)
 
-    _, offsets, before, sinks, slots = space.rows
-    rows = Rows(pair.query[window.first : window.end], offsets, before, sinks, slots)
     table = Table(rows, columns, model, first, last, space.cells)
     score, row = fill(table, space.border)
     space.cursor[ROW], space.cursor[STATE], space.cursor[SCORE] = row, FINISHING, score
@@ -210,14 +210,14 @@ def _near(window: Window) -> int:
 
 @inner
 def _choose_columns(
-    pair: Pair, window: Window, reach: Reach, junctions: Records, space: Workspace
+    length: int, window: Window, reach: Reach, junctions: Records, space: Workspace
 ) -> tuple[int, int]:
     """List the columns beside anchors, known junctions and scouted places, while there is room.
 
     Returns:
         How many columns there are, and how many junctions.
     """
-    rows, near, length = window.end - window.first, _near(window), len(pair.strand.codes)
+    rows, near = window.end - window.first, _near(window)
     low, high = _bounds(window, junctions, near, reach.columns, length)
     room = min(_WIDEST, len(space.cells) // (3 * (rows + 2)) - 4 * simd.lanes(space.cells))
     spans = listed = 0
@@ -230,14 +230,20 @@ def _choose_columns(
     room -= spans * (beside + 1)
 
     most = min(MOST_LISTED_JUNCTIONS, room // (2 * (near + 1)))
-    for junction in junctions:
-        if listed < most and low <= junction.start and junction.end <= high:
-            spans = _add_span(space.spans, spans, max(junction.start - near, low), junction.start)
-            spans = _add_span(space.spans, spans, junction.end, min(junction.end + near, high))
-            row = space.junctions[listed]
-            row[0], row[1] = junction.start, junction.end
-            row[2] = junction.inner_score if is_closed(window) else junction.score
-            listed += 1
+    for beside_anchor in (True, False):  # Of too many, those that leave an anchor matter most.
+        for junction in junctions:
+            is_beside = (
+                min(abs(junction.start - window.left), abs(junction.end - window.right)) <= near
+            )
+            inside = low <= junction.start and junction.end <= high
+            if listed < most and inside and is_beside == beside_anchor:
+                spans = _add_span(
+                    space.spans, spans, max(junction.start - near, low), junction.start
+                )
+                spans = _add_span(space.spans, spans, junction.end, min(junction.end + near, high))
+                row = space.junctions[listed]
+                row[0], row[1], row[2] = junction.start, junction.end, junction.score
+                listed += 1
     room -= listed * 2 * (near + 1)
 
     low = 0 if window.left == OPEN else low
