@@ -92,7 +92,7 @@ def align_guided(
         best = close_gaps(search, anchors[first:end], lead)
         model, listed, trace = models[best], junctions[best], traces[best]
         drop_chance_exons(trace[: len(pair.query)])
-        result.query_start, result.query_end = best_part(pair, model, listed, limits, trace)
+        result.query_start, result.query_end = best_part(pair, model, listed, limits, trace, hint)
         if result.query_start < result.query_end:
             result.first_step = used
             result.direction = (

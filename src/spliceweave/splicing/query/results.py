@@ -7,8 +7,10 @@ from spliceweave.core.arrays import Record, Records
 from spliceweave.core.bases import Codes, N
 from spliceweave.core.jit import inner
 from spliceweave.splicing.dp.model import (
+    ANTISENSE,
     ANYWHERE,
     IMPOSSIBLE,
+    SENSE,
     Model,
     base_at,
     gap_cost,
@@ -68,11 +70,12 @@ def _skipped_after(trace: Records, at: int) -> int:
 
 @inner
 def best_part(
-    pair: Pair, model: Model, junctions: Records, limits: Limits, trace: Records
+    pair: Pair, model: Model, junctions: Records, limits: Limits, trace: Records, tail: int
 ) -> tuple[int, int]:
     """Return the query range that scores best, which leaves out an anchor that was chance.
 
-    Next to clipped bases, an exon beyond a new intron must be worth `END_EXON` bases.
+    Next to clipped bases, an exon beyond a new intron must be worth `END_EXON` bases. That holds
+    next to a `tail` too, which follows a SENSE query and comes before an ANTISENSE one.
     """
     query, clip, earned = pair.query, CLIP_BITS * limits.bit, END_EXON * limits.per_base
     best = best_first = best_end = first = inserted = repeated = 0
@@ -85,7 +88,8 @@ def best_part(
         skipped, gain = _skipped_after(trace, at - 1) if aligning else 0, 0
         if skipped and trace[at - 1].jump == INTRON:
             intron, known = _crossing(pair, model, junctions, limits, trace[: len(query)], at)
-            stub = first > 0 and score == exon_score - clip and exon_score < earned
+            is_first = score == exon_score - (clip if first else 0)
+            stub = is_first and exon_score < earned and (first > 0 or tail == ANTISENSE)
             score += IMPOSSIBLE if stub and not known else intron
             exon_score = earned if known else 0
         else:
@@ -102,7 +106,7 @@ def best_part(
         gain = min(match, 0) if repeated >= HOMOPOLYMER else match
         score, exon_score = score + gain, exon_score + gain
         ended = score if at + 1 == len(query) else score - clip
-        if ended >= best and (exon_score >= earned or at + 1 == len(query)):
+        if ended >= best and (exon_score >= earned or (at + 1 == len(query) and tail != SENSE)):
             best, best_first, best_end = ended, first, at + 1
     return best_first, best_end
 

@@ -8,12 +8,13 @@ prior is its least flow. Each junction in turn then faces two other explanations
 
 Reads share errors, so k of them that differ in the same way are not k witnesses. An error's share
 of the reads is taken to be beta distributed, about the chance ε that one read has it, and a true
-junction's share to be uniform in its logarithm. For k reads out of n, the chances are then
+junction's share to be about uniform in its logarithm. For k reads out of n, the chances are then
 
-    error:     (cε)(cε + 1)…(cε + k - 1) / ((c + n - k)…(c + n - 1)),  with c = 1 / shared - 1
+    error:     (cε)(cε + 1)…(cε + k - 1) / ((c + n - k)…(c + n - 1))
     junction:  prior odds · α · B(k, n - k + α),  with α = UNSPLICED_READS
 
-For a lone read this is Bayes' rule. Where no errors are shared, the first tends to ε to the k.
+The concentration c is low for a variant that the sample truly has, and high for a hot spot of the
+sequencer. For a lone read all this is Bayes' rule. With a large c the first tends to ε to the k.
 """
 
 import math
@@ -27,8 +28,11 @@ from spliceweave.core.sequences import offsets_of
 from spliceweave.splicing.pool_tunables import (
     DROPPED_BITS,
     EM_ROUNDS,
+    SAME_STRAY_SHARE,
     SELECTION_ROUNDS,
+    STRAY_FACTOR,
     UNSPLICED_READS,
+    USUAL_ERROR,
     WITNESS_BITS,
 )
 from spliceweave.splicing.realign.errors import ErrorModel
@@ -49,7 +53,7 @@ _STATE = np.dtype(
 _KEEP, _DROP = -1, -2  # Verdicts. Any other is the rival to take a junction's place.
 _UNLISTED = math.log(2.0**-20)  # For a rival that is too unlikely to be among a stretch's paths.
 _LEAST_FLOW = 1e-3
-_TINY = 1e-300
+_TINY, _LARGE = 1e-300, 1e7
 _DROPPED = 2.0**-DROPPED_BITS
 
 
@@ -70,7 +74,8 @@ class _Problem(NamedTuple):
     stretches: Int64s
     state: Records
     touched: Int64s
-    concentration: float
+    shared: float  # As in `ErrorModel`.
+    stray: float  # The chance that a read is so far astray that none of its paths is right.
 
 
 def select_junctions(
@@ -87,8 +92,10 @@ def select_junctions(
     state["flow"] = np.maximum(junctions["reads"], junctions["known"])
     offsets = offsets_of(np.bincount(listed, minlength=len(junctions)))
     touched = np.empty(len(junctions) + 1, np.int64)
-    concentration = max(1 / errors.shared - 1, 0.01)
-    problem = _Problem(paths, depths, junctions, offsets, holders, state, touched, concentration)
+    stray = STRAY_FACTOR * (errors.rate * (1 - errors.shared)) ** 2
+    problem = _Problem(
+        paths, depths, junctions, offsets, holders, state, touched, min(errors.shared, 0.99), stray
+    )
     for _ in range(SELECTION_ROUNDS):
         _maximise(problem)
         doubtful = np.flatnonzero((state["flow"] > 0) | (state["used"] > 0.5))
@@ -201,16 +208,19 @@ def _try(problem: _Problem, junction: int) -> tuple[int, float]:
             _credit_rivals(problem, stretch, own, weight)
 
     # Each explanation's log odds against the junction.
-    count, c = max(witnesses, 1.0), problem.concentration
-    as_junction = math.log(state[junction].prior * UNSPLICED_READS)
-    as_junction += _log_beta(count, others + UNSPLICED_READS)
-    error = (c * error / witnesses + clearest) / (c + 1)  # One shared error must explain them all.
-    best = _log_shared_error(error, count, others, c) - as_junction
-    verdict, against = _DROP, math.exp(min(best, 50.0))
+    count, shared, log_prior = max(reads, 1.0), problem.shared, math.log(state[junction].prior)
+    as_junction = log_prior + math.log(UNSPLICED_READS) + _log_beta(count, others + UNSPLICED_READS)
+    error = (1 - shared) * error / witnesses + shared * clearest  # A variant must explain them all.
+    best = _log_error(error, count, others, shared) - as_junction
+    # A read that is astray takes the best sites in reach, and seldom those of another such read.
+    astray = log_prior + count * math.log(problem.stray) + (count - 1) * math.log(SAME_STRAY_SHARE)
+    verdict, against = _DROP, math.exp(min(best, 50.0)) + math.exp(min(astray - as_junction, 50.0))
     for rival in problem.touched[:touched]:
         if state[rival].gain > 0:
             gain = state[rival].gain / witnesses + _UNLISTED
-            odds = _log_shared_error(-abs(gain), count, 0.0, c) * (-1 if gain > 0 else 1)
+            odds = _log_error(-abs(gain), max(witnesses, 1.0), 0.0, shared) * (
+                -1 if gain > 0 else 1
+            )
             odds += math.log(state[rival].prior / state[junction].prior)
             against += math.exp(min(odds, 50.0))
             if odds > best:
@@ -294,12 +304,24 @@ def _log_beta(a: float, b: float) -> float:
 
 
 @inner
-def _log_shared_error(log_chance: float, reads: float, others: float, c: float) -> float:
-    """Return the log chance that `reads` have an error which `others` lack."""
-    mass = c * math.exp(min(max(log_chance, -600.0), 50.0))
-    first = (
-        math.log(mass) + math.lgamma(mass + reads) - math.lgamma(mass + 1)
-        if mass < 1e6
-        else reads * math.log(mass)
+def _log_error(log_chance: float, reads: float, others: float, shared: float) -> float:
+    """Return the log chance that `reads` have an error which `others` lack.
+
+    The rarer an error is, the less its hot spots can add to it.
+    """
+    log_chance = min(max(log_chance, -200.0), 50.0)
+    rarity = math.exp(max(math.log(USUAL_ERROR) - log_chance, 0.0) / 2)
+    variant = _log_beta_binomial(log_chance, reads, others, 1 - shared) + math.log(shared)
+    hot_spot = _log_beta_binomial(log_chance, reads, others, min((1 / shared - 1) * rarity, _LARGE))
+    return np.logaddexp(variant, hot_spot + math.log(1 - shared))
+
+
+@inner
+def _log_beta_binomial(log_chance: float, reads: float, others: float, c: float) -> float:
+    mass = c * math.exp(log_chance)
+    later = (
+        math.lgamma(mass + reads) - math.lgamma(mass + 1)
+        if mass < _LARGE
+        else (reads - 1) * math.log(mass)
     )
-    return first - math.lgamma(c + others + reads) + math.lgamma(c + others)
+    return math.log(mass) + later - math.lgamma(c + others + reads) + math.lgamma(c + others)
