@@ -15,7 +15,15 @@ EXAMPLE = [
     *("--transcripts", BUNDLE / "resources/example/ests.fa.gz"),
     *("--genome", BUNDLE / "resources/example/genome.fa.gz"),
 ]
-TEXT_FILES = ("transcripts.gff3", "junctions.bed", "graphs.gfa", "scores.txt", "summary.tsv")
+TEXT_FILES = (
+    "transcripts.gff3",
+    "junctions.bed",
+    "junctions.tsv",
+    "loci.gfa",
+    "graphs.gfa",
+    "scores.txt",
+    "summary.tsv",
+)
 
 
 def execute(*arguments, status=0, **options):

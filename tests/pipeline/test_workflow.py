@@ -227,3 +227,14 @@ def test_the_api_gives_the_same_records(sample, inputs, tmp_path):
     placements, _ = sw.align_transcripts(transcripts, genome)
     sw.write_bam(tmp_path / "alignments.bam", placements, transcripts, genome)
     assert records_of(tmp_path) == records_of(sample)
+
+
+def test_explain_tells_a_transcript_from_its_chains_to_its_junctions(sample):
+    name = next(name for name, home in TRUTH.items() if home.introns)
+    said = execute(*SPLICEWEAVE[:-1], "explain", sample, name)
+    start, end = TRUTH[name].introns[0]
+    assert all(part in said for part in ("Chains of", "Candidates", "MAPQ 60", "p_error"))
+    assert f"{TRUTH[name].contig}:{start + 1}-{end}: G" in said
+    assert "no usable bases" in execute(*SPLICEWEAVE[:-1], "explain", sample, "empty")
+    assert "Unplaced" in execute(*SPLICEWEAVE[:-1], "explain", sample.with_name("no_hits"), "b")
+    assert "summary.tsv" in execute(*SPLICEWEAVE[:-1], "explain", sample, "nobody", status=1)

@@ -101,6 +101,13 @@ def test_the_shared_first_exon_of_an_abundant_gene_is_no_adapter(rate):
     assert not trimmed(sequenced(rng, [("", m, "") for m in molecules], rate)[0]).library.adapters
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_short_abundant_gene_in_noisy_reads_is_no_adapter(seed):
+    rng = random.Random(seed)
+    molecules = [("", dna(rng, 260 + 20 * seed), "")] * 400
+    assert not trimmed(sequenced(rng, molecules, 0.1)[0]).library.adapters
+
+
 def test_repeats_near_the_ends_are_no_adapters():
     rng = random.Random(4)
     repeat = dna(rng, 60)

@@ -25,6 +25,7 @@ COMMANDS = {
     "merge": "Merge sequences into a sequence graph.",
     "map": "Map reads to a sequence graph.",
     "draw": "Draw a gene of a finished run as SVG.",
+    "explain": "Say why a transcript of a finished run went where it did.",
     "simulate": "Make test data, with its truth.",
 }
 

@@ -40,3 +40,16 @@ def _outwait_lease(lock: BaseFileLock) -> bool:
     seconds = 1.5 * locks.LEASE_SECONDS
     tell(f"Waiting up to {seconds:.0f} seconds to see if an earlier run is alive.", sys.stderr)
     return _acquire(lock, seconds)
+
+
+def sample_folder(results: Path) -> Path:
+    """Return a sample's folder, given that or the folder of a run with just one sample."""
+    found = [*results.glob("summary.tsv")] or sorted(results.glob("*/summary.tsv"))
+    if not found:
+        raise SpliceweaveError(
+            "found no summary.tsv", "Give the folder of a finished run.", results
+        )
+    if len(found) > 1:
+        remedy = f"Give the folder of one, such as {found[0].parent}."
+        raise SpliceweaveError(f"this run has {len(found)} samples", remedy, results)
+    return found[0].parent

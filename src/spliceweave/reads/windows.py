@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spliceweave.core.arrays import Floats, Int64s
+from spliceweave.core.arrays import Flags, Floats, Int64s
 from spliceweave.core.bases import Codes, N, T
 from spliceweave.core.jit import kernel
 from spliceweave.reads.polya import SURE_TAIL_SCORE, EndView, base_of, find_run
@@ -14,6 +14,7 @@ NO_KMER = -1
 
 _WIDTH = 500
 _DEPTH_K = 16
+_SHORT_K, _SAME_PLACE, _SHORT_PER_LONG = 9, 32, 6
 _MOST_NOT_T = 2  # A k-mer with no more other bases may be part of a tail.
 
 
@@ -34,14 +35,25 @@ def end_windows(codes: Codes, firsts: Int64s, steps: Int64s, lengths: Int64s) ->
     rows = np.full((len(firsts), _WIDTH), N, np.uint8)
     zones = np.full((len(firsts), END_ZONE), N, np.uint8)
     _copy_views(codes, firsts, steps, lengths, rows, zones)
-    kmers = kmers_of(rows, _DEPTH_K)
-    _, inverse, counts = np.unique(kmers, return_inverse=True, return_counts=True)
     # The cDNA is what lies clear of the adapters at this end and at the other.
     starts, ends = np.minimum(lengths // 2, END_ZONE), lengths - np.minimum(lengths // 3, END_ZONE)
     columns = np.arange(_WIDTH)
     is_cdna = (starts[:, None] + _DEPTH_K <= columns) & (columns < ends[:, None])
-    depths = (counts[inverse].reshape(kmers.shape) * (is_cdna & (kmers != NO_KMER))).max(axis=1)
+    depths = _most_copies(kmers_of(rows, _DEPTH_K), is_cdna)
+    # Errors may leave a short cDNA no long word, but it has short ones where its gene's reads do.
+    words = kmers_of(rows, _SHORT_K)
+    placed = np.where(words == NO_KMER, NO_KMER, words * _WIDTH + columns // _SAME_PLACE)
+    in_place = _most_copies(placed, is_cdna)
+    depths = np.maximum(depths, in_place // _SHORT_PER_LONG)
     return Windows(zones, ((depths > 0) & (lengths >= END_ZONE)) / np.maximum(depths, 1))
+
+
+def _most_copies(kmers: Int64s, wanted: Flags) -> Int64s:
+    """Count the copies, in all rows, of each row's commonest wanted k-mer."""
+    _, inverse, counts = np.unique(kmers, return_inverse=True, return_counts=True)
+    return np.asarray(
+        (counts[inverse].reshape(kmers.shape) * (wanted & (kmers != NO_KMER))).max(axis=1)
+    )
 
 
 @kernel
