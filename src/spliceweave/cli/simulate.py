@@ -70,6 +70,7 @@ def command() -> None:
 @_ingredient("errors", Number(0.0, 0.5), "Reading errors per base.")
 @_ingredient("divergence", Number(0.0, 0.75), "The share of bases that differ in their species.")
 @_ingredient("homeless", Number(0.0, 1), "The share from genes that the genome lacks.")
+@_ingredient("repeats", _SHARE, "The share of those with a repeat that the genome has too.")
 @_ingredient("tails", Number(0.0, 1), "The share of 3' ends with a poly-A tail.")
 @_ingredient("reversed", Number(0.0, 1), "The share given as the reverse complement.")
 @_ingredient("gc", Number(0.0, 1), "The G+C share of exons and of a random genome.")

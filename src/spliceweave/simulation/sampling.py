@@ -13,6 +13,7 @@ from spliceweave.core.bases import A, Codes, plain, reverse_complement
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.simulation.mutation import Changes, mutate
 from spliceweave.simulation.planting import design_genes, plant_genes, random_genome
+from spliceweave.simulation.repeats import Repeats
 
 _MINOR_ISOFORM = 0.5
 _TAIL_RANGE = (8, 31)
@@ -37,6 +38,8 @@ class Recipe:
         gc: The G+C share of the exons, and of a random genome.
         intron_length: The median of the introns that are not short.
         genome_size: The size of a random genome. With 0, it is twice what the genes span.
+        repeats: The share of homeless transcripts with a microsatellite, a tail or a piece of
+            transposon that the genome has too. Its kind ends their name.
     """
 
     genes: int = 100
@@ -50,6 +53,7 @@ class Recipe:
     gc: float = 0.42
     intron_length: int = 1000
     genome_size: int = 0
+    repeats: float = 0.0
 
 
 class Simulation(NamedTuple):
@@ -74,7 +78,7 @@ def simulate_transcripts(
 ) -> Simulation:
     """Plant genes in a random genome, or in `background` itself, and read transcripts from them."""
     # Separate streams keep the genome the same whatever is read from it.
-    planting, rng = np.random.default_rng(seed).spawn(2)
+    planting, rng, repeating = np.random.default_rng(seed).spawn(3)
     genome, isoforms = _populate(planting, recipe, recipe.genes, recipe.intron_length, background)
     homeless = round(recipe.homeless * recipe.transcripts)
     reads, homes = _read(rng, recipe, genome, isoforms, recipe.transcripts - homeless)
@@ -83,7 +87,15 @@ def simulate_transcripts(
         count = min(-(-recipe.genes * homeless // (len(reads) or homeless)), homeless)
         hidden = _populate(rng, recipe, count, _HIDDEN_INTRON_LENGTH, hidden=True)
         reads += _read(rng, recipe, *hidden, homeless)[0]
-    named = [(f"t{n}", read) for n, read in enumerate(rng.permutation(len(reads)).tolist())]
+    suffixes = [""] * len(reads)
+    if recipe.repeats:
+        repeats = Repeats(repeating)
+        repeats.plant(genome, isoforms)
+        for read in range(len(homes), len(homes) + round(recipe.repeats * homeless)):
+            kind, reads[read] = repeats.add_to(reads[read], recipe.errors)
+            suffixes[read] = f".{kind}"
+    order = rng.permutation(len(reads)).tolist()
+    named = [(f"t{number}{suffixes[read]}", read) for number, read in enumerate(order)]
     transcripts = Sequences.from_pairs((name, reads[read]) for name, read in named)
     truth = [homes[read]._replace(name=name) for name, read in named if read < len(homes)]
     return Simulation(genome, isoforms, transcripts, truth)
