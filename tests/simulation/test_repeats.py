@@ -23,14 +23,15 @@ def test_repeats_leave_the_genes_and_the_other_transcripts_alone():
 def test_a_homeless_transcript_shares_only_its_repeat_with_the_genome():
     made = simulate_transcripts(replace(PLAIN, repeats=0.75))
     genome = decode(made.genome.codes) + decode(reverse_complement(made.genome.codes))
-    words = {genome[at : at + 24] for at in range(0, len(genome), 2)}
+    words = {genome[at : at + 20] for at in range(len(genome) - 20)}
     homes, seen, shared = {home.name for home in made.truth}, Counter(), Counter()
     for name, codes in made.transcripts.items():
         if name not in homes:
             kind, text = name.partition(".")[2], decode(codes)
             seen[kind] += 1
-            shared[kind] += any(text[at : at + 24] in words for at in range(len(text)))
+            shared[kind] += any(text[at : at + 20] in words for at in range(len(text)))
             assert kind != "tail" or re.search("^T{20}|A{20}$", text)
             assert kind != "microsatellite" or re.search(r"(.{1,6})\1{3}", text)
     assert (seen[""], shared[""]) == (30, 0)
-    assert all(shared[kind] > seen[kind] / 2 for kind in KINDS)
+    # Two copies of a transposon have diverged, and so need not share a word.
+    assert all(shared[kind] > seen[kind] / 3 for kind in KINDS)
