@@ -10,6 +10,7 @@ include: "workflow/rules/inputs.smk"
 include: "workflow/rules/graphs.smk"
 include: "workflow/rules/align.smk"
 include: "workflow/rules/loci.smk"
+include: "workflow/rules/annotate.smk"
 include: "workflow/rules/outputs.smk"
 include: "workflow/rules/genomes.smk"
 include: "workflow/rules/evaluate.smk"
@@ -19,7 +20,10 @@ include: "workflow/rules/paper.smk"
 
 RESULTS = [
     "alignments.bam",
+    *ANNOTATION_FILES,
     "transcripts.gff3",
+    "matches.gff3",
+    "hints.gff",
     "junctions.bed",
     "junctions.tsv",
     "loci.gfa",
@@ -41,6 +45,7 @@ rule all:
     input:
         expand(map(result, RESULTS), sample=SAMPLES),
         index_marks,
+        expand(rules.annotate_jointly.output, joint=JOINT),
         expand(rules.merge_pair.output + rules.evaluate_pair.output, pair=PAIRS),
     message:
         "All steps are done"

@@ -1,5 +1,7 @@
 # The public API. Type checkers read this list, and so does __init__.py.
 
+from spliceweave.annotation.models import Annotation as Annotation
+from spliceweave.annotation.models import GeneModel as GeneModel
 from spliceweave.core.alignment import Alignment as Alignment
 from spliceweave.core.alignment import cigar_text as cigar_text
 from spliceweave.core.annotation import Isoform as Isoform
@@ -15,10 +17,12 @@ from spliceweave.core.scoring import Scoring as Scoring
 from spliceweave.core.sequences import Sequences as Sequences
 from spliceweave.evaluation.columns import column_roc as column_roc
 from spliceweave.evaluation.roc import RocCurve as RocCurve
+from spliceweave.formats.annotations import read_isoforms as read_isoforms
 from spliceweave.formats.bam import write_bam as write_bam
 from spliceweave.formats.frames import alignments_to_frame as alignments_to_frame
 from spliceweave.formats.frames import homologs_to_frame as homologs_to_frame
 from spliceweave.formats.frames import mappings_to_frame as mappings_to_frame
+from spliceweave.formats.gene_models import write_annotation as write_annotation
 from spliceweave.formats.gfa import write_gfa as write_gfa
 from spliceweave.formats.graphs import read_graphs as read_graphs
 from spliceweave.formats.multiple import read_multiple_alignment as read_multiple_alignment
@@ -66,6 +70,7 @@ from spliceweave.mapping.reads import map_reads as map_reads
 from spliceweave.pairwise.align import align_pair as align_pair
 from spliceweave.pairwise.align import longest_common_subsequence as longest_common_subsequence
 from spliceweave.pairwise.align import score_pair as score_pair
+from spliceweave.pipeline.annotation import annotate_genome as annotate_genome
 from spliceweave.pipeline.chain import align_transcripts as align_transcripts
 from spliceweave.pipeline.chain import weave_graphs as weave_graphs
 from spliceweave.quantum.aligner import QuantumAligner as QuantumAligner

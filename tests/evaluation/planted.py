@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from spliceweave.annotation.annotate import AnnotationSettings, annotate
 from spliceweave.core.annotation import Isoform
+from spliceweave.splicing.junction_table import JUNCTION_ROW, Realigned
 from tests.splicing import tables
 
 
@@ -10,6 +12,12 @@ def transcript(*bounds, name="t", strand=1, contig="chr1", gene=""):
     return Isoform(
         name, contig, strand, tuple(zip(bounds[::2], bounds[1::2], strict=True)), (), gene
     )
+
+
+def annotation_of(placements, genome, **settings):
+    """Annotate, with every junction taken as sure."""
+    found = Realigned(placements, np.empty(0, JUNCTION_ROW))
+    return annotate([found], genome, AnnotationSettings(**settings))
 
 
 def placements_of(homes, names, contigs):

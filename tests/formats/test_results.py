@@ -12,6 +12,7 @@ from spliceweave.formats import results
 from spliceweave.formats.annotations import read_isoforms, read_junctions
 from spliceweave.formats.bam import write_bam
 from spliceweave.splicing.placements import Status
+from tests.evaluation.planted import annotation_of
 from tests.programs import need
 from tests.splicing.tables import placements_of, row
 
@@ -35,6 +36,10 @@ NOTHING = placements_of(*(row(transcript=n, status=Status.NO_SEEDS, contig=-1) f
 def written(writer, *arguments):
     writer(file := io.StringIO(), *arguments)
     return file.getvalue()
+
+
+def rows_of(placements, genome=GENOME):
+    return results.PlacedRows.of(placements, annotation_of(placements, genome))
 
 
 def test_bam(tmp_path):
@@ -67,7 +72,7 @@ def test_a_long_chromosome_gets_csi_and_no_stale_index_stays(tmp_path):
 
 
 def test_genes_read_back(tmp_path):
-    text = written(results.write_genes, results.GeneModels.of(PLACEMENTS), TRANSCRIPTS, GENOME)
+    text = written(results.write_genes, rows_of(PLACEMENTS), TRANSCRIPTS, GENOME)
     (path := tmp_path / "a.gff3").write_text(text)
     assert [(i.gene, i.contig, i.strand, i.exons) for i in read_isoforms(path)] == [
         ("gene1", "=c(1)", 1, ((0, 4), (10, 14))),
@@ -80,14 +85,14 @@ def test_genes_read_back(tmp_path):
 
 
 def test_junctions_count_their_support(tmp_path):
-    text = written(results.write_junctions, results.GeneModels.of(PLACEMENTS), GENOME)
+    text = written(results.write_junctions, rows_of(PLACEMENTS), GENOME)
     assert text == "%3Dc(1)\t4\t10\tGT-AG\t2\t+\n"
     (path := tmp_path / "a.bed").write_text(text)
     assert read_junctions(path)[0][1:] == (4, 10, 1)
 
 
 def summary(placements):
-    models = results.GeneModels.of(placements)
+    models = rows_of(placements)
     text = written(results.write_summary, placements, models, TRANSCRIPTS, GENOME, ["c"])
     return list(csv.DictReader(io.StringIO(text), delimiter="\t"))
 
@@ -112,7 +117,7 @@ def test_an_unspliced_read_has_its_genes_strand_and_priming_is_flagged():
 
 
 def test_nothing_placed():
-    models = results.GeneModels.of(NOTHING)
+    models = rows_of(NOTHING)
     assert written(results.write_genes, models, TRANSCRIPTS, GENOME) == "##gff-version 3\n"
     assert written(results.write_junctions, models, GENOME) == ""
     assert {line["reason"] for line in summary(NOTHING)} == {"no match in the genome"}
@@ -122,7 +127,7 @@ def test_nothing_placed():
 def test_other_programs_find_the_contig_in_the_fasta(name, tmp_path):
     genome = Sequences.from_pairs([(name, "AACCGTCCAGGGTT")])
     placements = placements_of(row(cigar="4M6N4M", strand=1))
-    models = results.GeneModels.of(placements)
+    models = rows_of(placements, genome)
     (tmp_path / "g.fa").write_text(f">{name}\nAACCGTCCAGGGTT\n")
     (tmp_path / "a.gff3").write_text(written(results.write_genes, models, TRANSCRIPTS, genome))
     (tmp_path / "a.bed").write_text(written(results.write_junctions, models, genome))

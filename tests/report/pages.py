@@ -10,7 +10,7 @@ from spliceweave.report.genes import GeneGallery
 from spliceweave.report.page import RunRequest, render_report
 from spliceweave.report.statistics import RunStatistics
 from spliceweave.splicing.defaults import default_scoring
-from tests.evaluation.planted import placements_of
+from tests.evaluation.planted import annotation_of, placements_of
 
 
 def page_of(homes, title="sample", **fields):
@@ -23,7 +23,7 @@ def page_of(homes, title="sample", **fields):
     genome = Sequences.from_pairs((contig, np.zeros(size, np.uint8)) for contig in contigs)
     transcripts = Sequences.from_pairs((name, "A" * 200) for name in names)
     gallery = GeneGallery()
-    for locus in loci_of(placements, names, contigs):
+    for locus in loci_of(placements, annotation_of(placements, genome), names, contigs):
         gallery.add(locus)
     decoys = Comparison.of("decoys", "transcripts", 10, [decoy_curve(placements)] * 2)
     evaluation = Evaluation(

@@ -67,7 +67,7 @@ def test_names_that_are_html_stay_text(browser, tmp_path):
     reader.all("#findings a[data-search]")[0].click()
     reader.wait_for_picture(MARKUP)
     assert reader.texts("#gene-table td button") == ["gene1"]
-    assert reader.texts("#members li") == [MARKUP, "skipping"]
+    assert reader.texts("#members li") == [f"gene1.t1: {MARKUP}", "gene1.t2: skipping"]
     assert reader.texts("#events td") == ["skipped exon", "201–300", "100 bp", "1", "1", "50%"]
     assert reader.texts("h1") == [MARKUP] and f"lost{MARKUP}" in reader.texts("#unplaced td")
     assert not reader.all("img") and browser.title == f"{MARKUP} · spliceweave"
@@ -81,7 +81,7 @@ def test_thirty_thousand_genes_make_a_small_page_that_finds_each(browser, tmp_pa
         transcript(*(1000 * n + at for at in (0, 100, 200, 300)), name=f"t{n + 1}")
         for n in range(30_000)
     ]
-    homes.append(transcript(12_344_050, 12_344_250, name="unspliced"))
+    homes += [transcript(12_344_000, 12_344_300, name=f"unspliced{n}") for n in range(3)]
     page = page_of(homes)
     reader = Reader(browser, tmp_path, page)
     assert len(page) < 8_000_000 and len(reader.all("*")) < 2000

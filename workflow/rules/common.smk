@@ -41,6 +41,7 @@ POOLING = {key: SETTINGS[key] for key in ("use_locus_graph", "secondary")}
 wildcard_constraints:
     sample=r"[^\W_][\w.+-]*",
     genome=r"[0-9a-f]{12}",
+    joint=r"[^\W_][\w.+-]*",
     shard=r"\d+",
 
 
@@ -117,6 +118,7 @@ def truth_inputs(wildcards):
     return {
         "checked": result("work/truth.checked").format(sample=wildcards.sample),
         "placements": result("work/placements.store").format(sample=wildcards.sample),
+        "annotation": result("work/annotation.store").format(sample=wildcards.sample),
     }
 
 

@@ -59,12 +59,15 @@ rule write_tables:
         genome=of_genome("genome.store"),
         placements=result("work/placements.store"),
         junctions=result("work/junctions.store"),
+        annotation=result("work/annotation.store"),
         cluster_names=result("work/cluster_names.store"),
     output:
         genes=result("transcripts.gff3"),
         junctions=result("junctions.bed"),
         junction_table=result("junctions.tsv"),
         loci=result("loci.gfa"),
+        matches=result("matches.gff3"),
+        hints=result("hints.gff"),
         summary=result("summary.tsv"),
     log:
         result("logs/write_tables.log"),
@@ -79,7 +82,7 @@ rule write_tables:
     params:
         code=script_digest("write_tables"),
     message:
-        "{wildcards.sample}: writing junctions, loci and the summary"
+        "{wildcards.sample}: writing junctions, loci, evidence and the summary"
     script:
         "../scripts/write_tables.py"
 

@@ -12,6 +12,7 @@ rule write_report:
         clusters=result("work/clusters.store"),
         genome=of_genome("genome.store"),
         placements=result("work/placements.store"),
+        annotation=result("work/annotation.store"),
         evaluation=result("work/evaluation.store"),
     output:
         page=shown("report.html", "Report"),

@@ -70,6 +70,17 @@ properties:
     minimum: 0
     maximum: 100
     default: 0
+  min_confidence:
+    description: Isoforms with a lower confidence are left out. Lower finds more, and more false ones.
+    type: number
+    minimum: 0
+    maximum: 1
+    default: 0.5
+  genetic_code:
+    description: The number of NCBI's translation table, for the coding sequences.
+    type: integer
+    enum: [1, 2, 3, 4, 5, 6, 9, 10, 11, 12, 13, 14, 15, 16, 21, 22, 23, 24, 25, 26, 29, 30, 32, 33]
+    default: 1
   learn_scores:
     description: Whether to learn scores from the data. If false, the defaults are used.
     type: boolean

@@ -11,8 +11,8 @@ with running(snakemake) as job:
     files, inference = snakemake.input, store.load(snakemake.input.inference)
     if files.truth:
         sequences = load_sequences(files.transcripts), load_sequences(files.genome)
-        placements = store.load(files.placements)
-        evaluation = evaluate_with_truth(inference, placements, files.truth, *sequences)
+        found = store.load(files.placements), store.load(files.annotation)
+        evaluation = evaluate_with_truth(inference, *found, files.truth, *sequences)
         scores = (f"{level} {counts.f1:.1%}" for level, counts in evaluation.accuracy.items())
         job.say(f"F1 against the truth: {', '.join(scores)}")
     else:

@@ -21,7 +21,8 @@ with running(snakemake):
     placements, gallery = store.load(files.placements), GeneGallery()
     with open_output(snakemake.output.events) as file:
         write_events_header(file)
-        for locus in loci_of(placements, transcripts.names, genome.names):
+        annotation = store.load(files.annotation)
+        for locus in loci_of(placements, annotation, transcripts.names, genome.names):
             write_events(file, locus)
             gallery.add(locus)
     reads = load_reads(files)

@@ -1,8 +1,8 @@
-"""Alternative splicing events, found by comparing the transcripts of one gene."""
+"""Alternative splicing events, found by comparing the isoforms of one gene."""
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from enum import StrEnum
 from itertools import combinations, pairwise
 from typing import NamedTuple
@@ -21,6 +21,12 @@ class EventKind(StrEnum):
     ALTERNATIVE_DONOR = "alternative donor"
     ALTERNATIVE_ACCEPTOR = "alternative acceptor"
     MUTUALLY_EXCLUSIVE = "mutually exclusive exons"
+    ALTERNATIVE_FIRST = "alternative first exon"
+    ALTERNATIVE_LAST = "alternative last exon"
+
+
+# The kinds that lie between two splice sites that both isoforms have, or that one of them has.
+INNER_KINDS = tuple(EventKind)[:5]
 
 
 class Form(NamedTuple):
@@ -33,7 +39,8 @@ class Form(NamedTuple):
 class Event(NamedTuple):
     """A stretch of a gene that some transcripts include and others exclude.
 
-    Of mutually exclusive exons the left one is the stretch, and `excluded` has the right one.
+    Of mutually exclusive exons the left one is the stretch, and `excluded` has the right one. Of
+    two first or last exons it is the one that lies further out.
     """
 
     start: int
@@ -48,77 +55,107 @@ class Event(NamedTuple):
         return self.included.support / (self.included.support + self.excluded.support)
 
 
-def find_events(transcripts: Sequence[Isoform], strand: int) -> list[Event]:
-    """Return a gene's events from left to right. An unknown strand counts as forward."""
-    chains = Counter(transcript.introns for transcript in transcripts)
+# An event before its transcripts are counted: the stretch, the kind and the introns of each form.
+_Difference = tuple[int, int, EventKind, Chain, Chain]
+
+
+def find_events(
+    isoforms: Sequence[Isoform], transcripts: Sequence[Isoform], strand: int
+) -> list[Event]:
+    """Return the events between isoforms, from left to right, of which transcripts show both forms.
+
+    An unknown strand counts as forward.
+    """
+    chains = {isoform.introns for isoform in isoforms}
     if len(chains) < 2:
         return []
-    junctions: Counter[Span] = Counter()
-    for chain, count in chains.items():
-        junctions.update(dict.fromkeys(chain, count))
-    exons = Counter(exon for transcript in transcripts for exon in transcript.exons)
-    found = [
+    junctions = {intron for chain in chains for intron in chain}
+    differences = {
         *_skipped_exons(chains, junctions),
         *_exclusive_exons(chains),
-        *_retained_introns(exons, junctions),
-        *_alternative_sites(transcripts, junctions, strand),
-    ]
-    return sorted(found)
+        *_retained_introns({exon for isoform in isoforms for exon in isoform.exons}, junctions),
+        *_alternative_sites(isoforms, junctions, strand),
+        *_alternative_ends(isoforms, strand),
+    }
+    exons = Counter(exon for transcript in transcripts for exon in transcript.exons)
+    onwards: dict[Span, Counter[Chain]] = defaultdict(Counter)
+    for chain, count in Counter(transcript.introns for transcript in transcripts).items():
+        for place, intron in enumerate(chain):
+            onwards[intron][chain[place:]] += count
+
+    def form(introns: Chain, start: int, end: int) -> Form:
+        if not introns:
+            return Form(
+                (), sum(n for exon, n in exons.items() if exon[0] < start and end < exon[1])
+            )
+        rests = onwards[introns[0]].items()
+        return Form(introns, sum(n for rest, n in rests if rest[: len(introns)] == introns))
+
+    events = (
+        Event(start, end, kind, form(included, start, end), form(excluded, start, end))
+        for start, end, kind, included, excluded in differences
+    )
+    return sorted(event for event in events if event.included.support and event.excluded.support)
 
 
-def _skipped_exons(chains: Counter[Chain], junctions: Counter[Span]) -> Iterator[Event]:
+def _skipped_exons(chains: Set[Chain], junctions: Set[Span]) -> Iterator[_Difference]:
     """Find runs of introns whose outer ends are also joined directly."""
     ends_from = defaultdict(list)
     for start, end in junctions:
         ends_from[start].append(end)
-    runs: Counter[Chain] = Counter()
-    for chain, count in chains.items():
+    for chain in chains:
         places = {end: place for place, (_, end) in enumerate(chain)}
         for first, (start, _) in enumerate(chain):
             for end in ends_from[start]:
                 if places.get(end, first) > first:
-                    runs[chain[first : places[end] + 1]] += count
-    for run, count in runs.items():
-        skip = run[0][0], run[-1][1]
-        forms = Form(run, count), Form((skip,), junctions[skip])
-        yield Event(run[0][1], run[-1][0], EventKind.SKIPPED_EXON, *forms)
+                    run = chain[first : places[end] + 1]
+                    yield run[0][1], run[-1][0], EventKind.SKIPPED_EXON, run, ((start, end),)
 
 
-def _exclusive_exons(chains: Counter[Chain]) -> Iterator[Event]:
-    """Find separate exons between the same two sites that no transcript has both of."""
-    cassettes: dict[Span, Counter[Chain]] = defaultdict(Counter)
-    for chain, count in chains.items():
+def _exclusive_exons(chains: Set[Chain]) -> Iterator[_Difference]:
+    """Find separate exons between the same two sites that no isoform has both of."""
+    cassettes: dict[Span, set[Chain]] = defaultdict(set)
+    for chain in chains:
         for left, right in pairwise(chain):
-            cassettes[left[0], right[1]][left, right] += count
+            cassettes[left[0], right[1]].add((left, right))
     for choices in cassettes.values():
         for one, other in combinations(sorted(choices), 2):
             start, end, other_start = one[0][1], one[1][0], other[0][1]
             if end < other_start and not any(_uses(chain, end, other_start) for chain in chains):
-                forms = Form(one, choices[one]), Form(other, choices[other])
-                yield Event(start, end, EventKind.MUTUALLY_EXCLUSIVE, *forms)
+                yield start, end, EventKind.MUTUALLY_EXCLUSIVE, one, other
 
 
 def _uses(chain: Chain, start: int, end: int) -> bool:
     return any(span[0] == start for span in chain) and any(span[1] == end for span in chain)
 
 
-def _retained_introns(exons: Counter[Span], junctions: Counter[Span]) -> Iterator[Event]:
+def _retained_introns(exons: Set[Span], junctions: Set[Span]) -> Iterator[_Difference]:
     """Find introns that lie wholly inside an exon."""
     introns = sorted(junctions)
     starts = [start for start, _ in introns]
-    retained: Counter[Span] = Counter()
-    for (left, right), count in exons.items():
+    for left, right in exons:
         for intron in introns[bisect_right(starts, left) : bisect_right(starts, right)]:
             if intron[1] < right:
-                retained[intron] += count
-    for intron, count in retained.items():
-        forms = Form((), count), Form((intron,), junctions[intron])
-        yield Event(*intron, EventKind.RETAINED_INTRON, *forms)
+                yield *intron, EventKind.RETAINED_INTRON, (), (intron,)
+
+
+def _alternative_ends(isoforms: Sequence[Isoform], strand: int) -> Iterator[_Difference]:
+    """Find outermost exons that lie apart, and whose introns lead to the same site."""
+    kinds = EventKind.ALTERNATIVE_FIRST, EventKind.ALTERNATIVE_LAST
+    for side, kind in enumerate(kinds[:: strand or 1]):
+        outermost: dict[Span, Span] = {}  # By intron, the exon of the first isoform that has it.
+        for isoform in isoforms:
+            if introns := isoform.introns:
+                outermost.setdefault(introns[-side], isoform.exons[-side])
+        for one, other in combinations(sorted(outermost), 2):
+            if one[1 - side] == other[1 - side] and outermost[one][1] < outermost[other][0]:
+                outer, inner = (other, one) if side else (one, other)
+                yield *outermost[outer], kind, (outer,), (inner,)
 
 
 def _alternative_sites(
-    transcripts: Sequence[Isoform], junctions: Counter[Span], strand: int
-) -> Iterator[Event]:
+    isoforms: Sequence[Isoform], junctions: Set[Span], strand: int
+) -> Iterator[_Difference]:
     """Find introns that share one end, where an exon covers the stretch between their others.
 
     Without that exon the two lead to different exons, which is another kind of event.
@@ -131,12 +168,11 @@ def _alternative_sites(
         if len(sharing) == len(junctions):
             continue
         longest: Counter[Span] = Counter()  # Of the exons on this side of each intron.
-        for pair in {pair for each in transcripts for pair in pairwise(each.exons)}:
+        for pair in {pair for each in isoforms for pair in pairwise(each.exons)}:
             intron = pair[0][1], pair[1][0]
             longest[intron] = max(longest[intron], pair[side][1] - pair[side][0])
         for introns in sharing.values():
             for short, long in combinations(introns, 2):
                 start, end = sorted((short[side], long[side]))
                 if longest[short] > end - start:
-                    forms = Form((short,), junctions[short]), Form((long,), junctions[long])
-                    yield Event(start, end, kind, *forms)
+                    yield start, end, kind, (short,), (long,)

@@ -1,78 +1,79 @@
-"""Grouping placed transcripts into genes."""
+"""Grouping isoforms into genes, and the reads with them."""
 
-import numpy as np
-from numpy.typing import NDArray
+from bisect import bisect_left
+from collections.abc import Sequence
+from itertools import accumulate
 
-from spliceweave.core.arrays import Int64s
-from spliceweave.splicing.placements import Placements
+from spliceweave.annotation.assembly import Path
+from spliceweave.annotation.pieces import Piece
+from spliceweave.annotation.spans import shared_bases, total_length
+from spliceweave.core.annotation import Span, merge_spans
 
-# Contigs are laid on one line, this far apart.
-_CONTIG_STRIDE = 1 << 32
+# What links two genes is a read-through if each has this many times its reads.
+_READ_THROUGH = 3
 
 
-def group_genes(placements: Placements) -> tuple[Int64s, NDArray[np.int8]]:
-    """Return each row's gene, numbered along the genome, and that gene's strand.
-
-    Transcripts on one strand whose exons overlap share a gene, so a gene inside another's intron
-    stays apart. A transcript without a strand joins the gene that it overlaps most, and so never
-    links two. Every row must be placed.
-    """
-    records, exons = placements.records, placements.exons()
-    rows, strands = exons["row"], records["strand"].copy()
-    shift = records["contig"].astype(np.int64) * _CONTIG_STRIDE
-    starts, ends = exons["start"] + shift[rows], exons["end"] + shift[rows]
-    genes, best_overlap = np.arange(len(records)), np.zeros(len(records), np.int64)
-    loose = np.flatnonzero(strands[rows] == 0)
-    for strand in (1, -1, 0):
-        own = (records["strand"][rows] == strand) & (best_overlap[rows] == 0)
-        if not own.any():
+def group_isoforms(paths: Sequence[Path]) -> list[list[Path]]:
+    """Group isoforms, the best first, and leave out those that run through two genes."""
+    genes: list[list[Path]] = []
+    for path in paths:
+        linked = [gene for gene in genes if any(_are_kin(path, other) for other in gene)]
+        strong = [gene for gene in linked if _reads(gene) >= _READ_THROUGH * path.reads]
+        if any(_lie_apart(one, other) for one in strong for other in strong):
             continue
-        block_starts, block_ends, blocks = _merge(starts[own], ends[own])
-        block_genes = _link(blocks, rows[own]) + genes.max() + 1
-        genes[rows[own]] = block_genes[blocks]
-        if not strand:
-            continue
-        first = np.searchsorted(block_ends[:-1], starts[loose], side="right")
-        last = np.searchsorted(block_starts[1:], ends[loose])
-        for block in (first, last):
-            overlap = np.minimum(ends[loose], block_ends[block])
-            overlap -= np.maximum(starts[loose], block_starts[block])
-            np.maximum.at(best_overlap, rows[loose], overlap)
-            wins = (overlap > 0) & (overlap == best_overlap[rows[loose]])
-            genes[rows[loose[wins]]], strands[rows[loose[wins]]] = block_genes[block[wins]], strand
-    order = np.lexsort((strands, records["start"] + shift))
-    _, firsts, inverse = np.unique(genes[order], return_index=True, return_inverse=True)
-    genes[order] = np.argsort(np.argsort(firsts))[inverse]
-    return genes, strands
+        genes = [gene for gene in genes if gene not in linked]
+        genes.append([*(other for gene in linked for other in gene), path])
+    return genes
 
 
-def gene_name(number: int) -> str:
-    """Return the name that every output gives a gene of `group_genes`."""
-    return f"gene{number + 1}"
+def _reads(gene: Sequence[Path]) -> float:
+    return sum(path.reads for path in gene)
 
 
-def _merge(starts: Int64s, ends: Int64s) -> tuple[Int64s, Int64s, Int64s]:
-    """Merge overlapping spans into blocks. Return their starts and ends, and each span's block."""
-    order = np.argsort(starts, kind="stable")
-    reach = np.maximum.accumulate(ends[order])
-    opens = np.r_[True, starts[order][1:] >= reach[:-1]]
-    blocks = np.empty_like(order)
-    blocks[order] = np.cumsum(opens) - 1
-    return starts[order][opens], reach[np.r_[opens[1:], True]], blocks
+def _are_kin(one: Path, other: Path) -> bool:
+    """Tell whether two share a splice site, or half of the shorter one's bases."""
+    if not one.exonic & other.exonic:
+        return False
+    for side in (0, 1):
+        if {intron[side] for intron in one.introns} & {intron[side] for intron in other.introns}:
+            return True
+    lengths = (total_length(each.exons) for each in (one, other))
+    return 2 * shared_bases(one.exons, other.exons) > min(lengths)
 
 
-def _link(blocks: Int64s, rows: Int64s) -> Int64s:
-    """Give each block the lowest block that transcripts connect it to."""
-    count = int(blocks.max()) + 1
-    parents = list(range(count))
+def _lie_apart(one: Sequence[Path], other: Sequence[Path]) -> bool:
+    """Tell whether the one gene has a true end, and the other starts after its last intron."""
+    first, second = (max(gene, key=lambda path: path.reads) for gene in (one, other))
+    return first.start < second.start and first.exons[-1][0] < second.start
 
-    def root(block: int) -> int:
-        while parents[block] != block:
-            parents[block] = parents[parents[block]]
-            block = parents[block]
-        return block
 
-    for pair in np.unique((blocks[:-1] * count + blocks[1:])[rows[:-1] == rows[1:]]).tolist():
-        low, high = sorted(map(root, divmod(pair, count)))
-        parents[high] = low
-    return np.array([root(block) for block in range(count)], np.int64)
+class GeneFinder:
+    """Finds the gene that shares the most bases with some exons."""
+
+    def __init__(self, genes: Sequence[Sequence[Path]]) -> None:
+        blocks = [merge_spans(exon for path in gene for exon in path.exons) for gene in genes]
+        self._genes = sorted((spans, number) for number, spans in enumerate(blocks))
+        self._starts = [spans[0][0] for spans, _ in self._genes]
+        self._reaches = list(accumulate((spans[-1][1] for spans, _ in self._genes), max))
+
+    def __call__(self, exons: Sequence[Span]) -> int:
+        """Return its number, or -1 if none shares any."""
+        near = slice(
+            bisect_left(self._reaches, exons[0][0]), bisect_left(self._starts, exons[-1][1])
+        )
+        shares = ((shared_bases(spans, exons), number) for spans, number in self._genes[near])
+        most, number = max(shares, default=(0, -1))
+        return number if most else -1
+
+
+def group_leftovers(pieces: Sequence[Piece]) -> list[list[Piece]]:
+    """Group the pieces that touch no gene's exons by the overlap of their own."""
+    blocks = [start for start, _ in merge_spans(exon for piece in pieces for exon in piece.exons)]
+    groups: list[tuple[set[int], list[Piece]]] = []
+    for piece in pieces:
+        own, members = {bisect_left(blocks, end) for _, end in piece.exons}, [piece]
+        for group in [group for group in groups if group[0] & own]:
+            groups.remove(group)
+            own, members = own | group[0], group[1] + members
+        groups.append((own, members))
+    return [members for _, members in groups]

@@ -1,14 +1,14 @@
 """A run's alignments as exon chains, and gene by gene with their isoforms and events."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from spliceweave.annotation.assembly import Assembly, assemble
 from spliceweave.annotation.events import Event, find_events
-from spliceweave.annotation.genes import gene_name, group_genes
+from spliceweave.annotation.models import Annotation, GeneModel, gene_name
 from spliceweave.core.annotation import Isoform
 from spliceweave.core.sequences import offsets_of
 from spliceweave.splicing.placements import Placements
@@ -17,7 +17,11 @@ _BATCH = 10_000
 
 
 class Locus(NamedTuple):
-    """A gene: the transcripts that align to it, and what they show."""
+    """A gene: the transcripts that align to it, and what they show.
+
+    Attributes:
+        members: For each model, the names of the transcripts that most likely come from it.
+    """
 
     name: str
     contig: str
@@ -25,17 +29,37 @@ class Locus(NamedTuple):
     start: int
     end: int
     transcripts: Sequence[Isoform]
-    isoforms: list[Assembly]
+    models: Sequence[GeneModel]
+    members: Sequence[list[str]]
     events: list[Event]
 
     @classmethod
-    def of(cls, name: str, transcripts: Sequence[Isoform]) -> Self:
-        """Study transcripts that share a contig and a strand."""
+    def of(
+        cls,
+        name: str,
+        transcripts: Sequence[Isoform],
+        models: Sequence[GeneModel] | None = None,
+        members: Sequence[list[str]] = (),
+    ) -> Self:
+        """Study transcripts that share a contig and a strand. By default they are the models."""
+        if models is None:
+            models = _distinct(transcripts)
         contig, strand = transcripts[0].contig, transcripts[0].strand
         start = min(each.exons[0][0] for each in transcripts)
         end = max(each.exons[-1][1] for each in transcripts)
-        findings = assemble(transcripts), find_events(transcripts, strand)
-        return cls(name, contig, strand, start, end, transcripts, *findings)
+        events = find_events([model.isoform for model in models], transcripts, strand)
+        return cls(name, contig, strand, start, end, transcripts, models, members, events)
+
+
+def _distinct(transcripts: Sequence[Isoform]) -> list[GeneModel]:
+    """Let the longest stand for all with the same introns and CDS. Return the commonest first."""
+    groups = defaultdict(list)
+    for each in transcripts:
+        groups[each.introns, each.coding].append(each)
+    return [
+        GeneModel(max(group, key=lambda each: each.end - each.start), len(group))
+        for group in sorted(groups.values(), key=len, reverse=True)
+    ]
 
 
 def aligned_isoforms(
@@ -55,14 +79,29 @@ def aligned_isoforms(
 
 
 def loci_of(
-    placements: Placements, names: Sequence[str], contigs: Sequence[str]
+    placements: Placements, annotation: Annotation, names: Sequence[str], contigs: Sequence[str]
 ) -> Iterator[Locus]:
-    """Yield a run's genes along the genome, as its GFF3 groups and names them."""
-    placed = placements.take(placements.placed)
-    genes, strands = group_genes(placed)
-    order = np.lexsort((placed.records["transcript"], placed.records["start"], genes))
-    placed = placed.take(order)
-    placed.records["strand"] = strands[order]
-    transcripts = aligned_isoforms(placed, names, contigs)
+    """Yield a sample's genes along the genome, with those too that have no model."""
+    rows = np.flatnonzero(placements.placed)
+    records, genes = placements.records[rows], annotation.row_genes
+    order = np.lexsort((records["transcript"], records["start"], genes))
+
+    def in_order() -> Iterator[tuple[Isoform, int]]:
+        for first in range(0, len(order), _BATCH):
+            own = order[first : first + _BATCH]
+            batch = placements.take(rows[own])
+            batch.records["strand"] = annotation.row_strands[own]
+            homes = annotation.row_models[own].tolist()
+            yield from zip(aligned_isoforms(batch, names, contigs), homes, strict=True)
+
+    models: dict[str, dict[int, GeneModel]] = defaultdict(dict)
+    for number, model in enumerate(annotation.models):
+        models[model.isoform.gene][number] = model
+    stream = in_order()
     for gene, count in enumerate(np.bincount(genes).tolist()):
-        yield Locus.of(gene_name(gene), list(islice(transcripts, count)))
+        name, transcripts, members = gene_name(gene), [], defaultdict(list)
+        for transcript, home in islice(stream, count):
+            transcripts.append(transcript)
+            members[home].append(transcript.name)
+        own = models[name]
+        yield Locus.of(name, transcripts, list(own.values()), [members[n] for n in own])

@@ -9,10 +9,11 @@ from spliceweave.cli.options import FILE, output_option
 from spliceweave.core.annotation import Isoform
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.annotations import read_isoforms
+from spliceweave.formats.gene_models import read_gff3
 from spliceweave.formats.output import open_output
 from spliceweave.report.gene_picture import MOST_ISOFORMS, draw_gene
 
-_GENES = "transcripts.gff3"
+_GENES, _MODELS = "transcripts.gff3", "genes.gff3"
 
 
 @click.command()
@@ -31,10 +32,17 @@ def command(results: Path, gene: str, output: Path, true_scale: bool, isoforms: 
     """Draw a gene's splice graph and isoforms as SVG, as the report does.
 
     RESULTS is a sample's folder of results, or any GFF3 or GTF file with genes. GENE is the name
-    of a gene, or of one of its transcripts.
+    of a gene, or of one of its isoforms or transcripts.
     """
     path = _find_genes(results) if results.is_dir() else results
-    locus = Locus.of(*_select(read_isoforms(path, unique=False), gene, path))
+    transcripts = read_isoforms(path, unique=False)
+    if path.name == _GENES and (path.parent / _MODELS).is_file():
+        models = read_gff3(path.parent / _MODELS)
+        gene = next((model.isoform.gene for model in models if model.isoform.name == gene), gene)
+        name, members = _select(transcripts, gene, path)
+        locus = Locus.of(name, members, [model for model in models if model.isoform.gene == name])
+    else:
+        locus = Locus.of(*_select(transcripts, gene, path))
     with open_output(output) as file:
         print(draw_gene(locus, not true_scale, isoforms), file=file)
 

@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from spliceweave.annotation.novelty import KnownIsoforms
+from spliceweave.annotation.spans import shared_bases, total_length
 from spliceweave.core.annotation import Isoform, Span, merge_spans
 from spliceweave.evaluation.roc import RocCurve, roc_curve
 
@@ -47,7 +49,7 @@ class TranscriptTruth:
     def right_bases(self, found: Isoform) -> int:
         """Count the bases of these exons that lie in the transcript's true exons."""
         home = self.homes.get(found.name)
-        return _shared(found.exons, home.exons) if home and home.contig == found.contig else 0
+        return shared_bases(found.exons, home.exons) if home and home.contig == found.contig else 0
 
     def accuracy(self, alignments: Iterable[Isoform]) -> dict[str, Accuracy]:
         """Judge one alignment per transcript. Features count once for each transcript."""
@@ -103,26 +105,39 @@ class AnnotationTruth:
         introns = _compare(*({intron for c in side for intron in c} for side in (found, true)))
         return dict(zip(LEVELS, (bases, exons, introns, chains), strict=True))
 
+    def model_accuracy(self, models: Sequence[Isoform]) -> dict[str, Accuracy]:
+        """Judge whole isoforms by their introns, and coding sequences by their every base."""
+        matches = [*filter(None, map(KnownIsoforms(self.isoforms).match, models))]
+        true, recovered = (len(set(map(_shape, side))) for side in (self.isoforms, matches))
+        levels = {"isoform": Accuracy(len(models), len(matches), true, recovered)}
+        found_coding, true_coding = (
+            {(each.contig, each.strand, each.coding) for each in side if each.coding}
+            for side in (models, self.isoforms)
+        )
+        return levels | ({"cds": _compare(found_coding, true_coding)} if true_coding else {})
+
 
 Truth = TranscriptTruth | AnnotationTruth
 
 
-def truth_for(isoforms: Sequence[Isoform], transcripts: Collection[str]) -> Truth:
-    """Take the isoforms as each transcript's home if their names say so, else as an annotation.
-
-    They say so if the smaller of the two sets of names lies mostly in the other.
-    """
+def is_by_name(isoforms: Sequence[Isoform], transcripts: Collection[str]) -> bool:
+    """Tell whether the smaller of the two sets of names lies mostly in the other."""
     names = {isoform.name for isoform in isoforms}
-    shared = names.intersection(transcripts)
-    if 2 * len(shared) > min(len(names), len(transcripts)):
-        return TranscriptTruth(isoform for isoform in isoforms if isoform.name in shared)
+    return 2 * len(names.intersection(transcripts)) > min(len(names), len(transcripts))
+
+
+def truth_for(isoforms: Sequence[Isoform], transcripts: Collection[str]) -> Truth:
+    """Take the isoforms as each transcript's home if their names say so, else as an annotation."""
+    if is_by_name(isoforms, transcripts):
+        names = set(transcripts)
+        return TranscriptTruth(isoform for isoform in isoforms if isoform.name in names)
     return AnnotationTruth(isoforms)
 
 
 def truth_curve(truth: Truth, alignments: Sequence[Isoform], scores: ArrayLike) -> RocCurve:
     """Trace right against wrong bases, each with the score of its alignment (Harris 2007, B.5)."""
     right = np.array([truth.right_bases(found) for found in alignments])
-    return roc_curve(scores, right, [_size(found.exons) for found in alignments] - right)
+    return roc_curve(scores, right, [total_length(found.exons) for found in alignments] - right)
 
 
 class _Coverage:
@@ -133,34 +148,20 @@ class _Coverage:
         for isoform in isoforms:
             exons[isoform.contig].update(isoform.exons)
         self.spans = {contig: merge_spans(spans) for contig, spans in exons.items()}
-        self.size = sum(map(_size, self.spans.values()))
+        self.size = sum(map(total_length, self.spans.values()))
 
     def within(self, contig: str, spans: Iterable[Span]) -> int:
         covered = self.spans.get(contig, ())
         total = 0
         for start, end in spans:
             first = max(bisect_left(covered, (start,)) - 1, 0)
-            total += _shared([(start, end)], covered[first : bisect_left(covered, (end,))])
+            total += shared_bases([(start, end)], covered[first : bisect_left(covered, (end,))])
         return total
-
-
-def _size(spans: Iterable[Span]) -> int:
-    return sum(end - start for start, end in spans)
-
-
-def _shared(first: Sequence[Span], second: Sequence[Span]) -> int:
-    """Count the bases in both of two sorted lists of spans."""
-    total = i = j = 0
-    while i < len(first) and j < len(second):
-        (start, end), (other_start, other_end) = first[i], second[j]
-        total += max(0, min(end, other_end) - max(start, other_start))
-        i, j = i + (end <= other_end), j + (other_end <= end)
-    return total
 
 
 def _totals(isoforms: Collection[Isoform]) -> tuple[int, int, int, int]:
     exons = [exon for isoform in isoforms for exon in isoform.exons]
-    return _size(exons), len(exons), len(exons) - len(isoforms), len(isoforms)
+    return total_length(exons), len(exons), len(exons) - len(isoforms), len(isoforms)
 
 
 def _exon_sites(isoform: Isoform) -> Iterable[tuple[int | None, int | None]]:
@@ -168,6 +169,11 @@ def _exon_sites(isoform: Isoform) -> Iterable[tuple[int | None, int | None]]:
     introns = isoform.introns
     starts, ends = [None, *(end for _, end in introns)], [*(start for start, _ in introns), None]
     return zip(starts, ends, strict=True)
+
+
+def _shape(isoform: Isoform) -> tuple[str, tuple[Span, ...], tuple[Span, ...]]:
+    """Return what sets an isoform apart: its introns, or without any its exon."""
+    return isoform.contig, isoform.introns, () if isoform.introns else isoform.exons
 
 
 def _distinct_chains(isoforms: Iterable[Isoform]) -> set[tuple[tuple[str, Span], ...]]:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Self, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from spliceweave.annotation.genes import gene_name, group_genes
 from spliceweave.annotation.library import LibraryFeature
+from spliceweave.annotation.models import Annotation, gene_name
 from spliceweave.core.bases import Codes, decode, reverse_complement
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.formats import gff3
@@ -24,7 +24,7 @@ STRAND_WORDS = {1: "plus", -1: "minus", 0: "unknown"}  # A bare sign would open 
 _BATCH = 20_000
 
 
-class GeneModels(NamedTuple):
+class PlacedRows(NamedTuple):
     """The placed rows of a run, with what the text outputs say of each.
 
     Attributes:
@@ -44,12 +44,13 @@ class GeneModels(NamedTuple):
     clips: NDArray[np.int64]
 
     @classmethod
-    def of(cls, placements: Placements) -> Self:
-        """Group a run's placed transcripts."""
+    def of(cls, placements: Placements, annotation: Annotation) -> Self:
+        """Give a run's placed rows their genes."""
         placed = placements.take(placements.placed)
         exons = placed.exons()
         counts = np.bincount(exons["row"], minlength=len(placed))
-        return cls(placed, *group_genes(placed), exons, offsets_of(counts), placed.clips())
+        genes = annotation.row_genes, annotation.row_strands
+        return cls(placed, *genes, exons, offsets_of(counts), placed.clips())
 
     @property
     def identities(self) -> NDArray[np.float64]:
@@ -65,19 +66,17 @@ def _rows(order: NDArray[np.int64], *columns: NDArray[Any]) -> Iterator[tuple[An
         yield from zip(*(column[batch].tolist() for column in columns), strict=True)
 
 
-def write_genes(
-    file: TextIO, models: GeneModels, transcripts: Sequences, genome: Sequences
-) -> None:
+def write_genes(file: TextIO, rows: PlacedRows, transcripts: Sequences, genome: Sequences) -> None:
     """Write GFF3 with a gene for each locus and an mRNA for each alignment."""
-    records, offsets = models.placed.records, models.exon_offsets
+    records, offsets = rows.placed.records, rows.exon_offsets
     used = np.unique(records["contig"]).tolist()
     file.write(gff3.gff3_header([genome.names[n] for n in used], genome.lengths[used].tolist()))
-    order = np.lexsort((records["transcript"], records["start"], models.genes))
+    order = np.lexsort((records["transcript"], records["start"], rows.genes))
     gene_ends = np.zeros(len(records), np.int64)
-    np.maximum.at(gene_ends, models.genes, records["end"])
+    np.maximum.at(gene_ends, rows.genes, records["end"])
     columns = [records[key] for key in ("transcript", "contig", "start", "end", "score", "q_value")]
-    columns += [models.genes, models.strands, models.identities, offsets[:-1], offsets[1:]]
-    spans = np.stack([models.exons["start"] + 1, models.exons["end"]], axis=1)
+    columns += [rows.genes, rows.strands, rows.identities, offsets[:-1], offsets[1:]]
+    spans = np.stack([rows.exons["start"] + 1, rows.exons["end"]], axis=1)
     last_gene, count = -1, 0
     for number, contig, start, end, score, q_value, gene, strand, *rest in _rows(order, *columns):
         identity, first_exon, exon_stop = rest
@@ -98,10 +97,10 @@ def write_genes(
             file.write(f"{head}\texon\t{left}\t{right}\t.\t{sign}\t.\tParent={gene_id}.{count}\n")
 
 
-def write_junctions(file: TextIO, models: GeneModels, genome: Sequences) -> None:
+def write_junctions(file: TextIO, rows: PlacedRows, genome: Sequences) -> None:
     """Write BED6 with a line for each intron: its motif as the name, its support as the score."""
-    introns = models.placed.introns()
-    contigs, strands = (models.placed.records[key][introns["row"]] for key in ("contig", "strand"))
+    introns = rows.placed.introns()
+    contigs, strands = (rows.placed.records[key][introns["row"]] for key in ("contig", "strand"))
     keys = np.stack([contigs, introns["start"], introns["end"], strands])
     keys = keys[:, np.lexsort(keys[::-1])]
     firsts = np.flatnonzero(np.diff(keys, prepend=-1).any(axis=0))
@@ -131,7 +130,7 @@ def write_library(file: TextIO, features: Sequence[LibraryFeature]) -> None:
 def write_summary(
     file: TextIO,
     placements: Placements,
-    models: GeneModels,
+    rows: PlacedRows,
     transcripts: Sequences,
     genome: Sequences,
     cluster_names: Sequence[str],
@@ -139,17 +138,17 @@ def write_summary(
     """Write a row for each transcript, in the order of the input."""
     file.write("\t".join(SUMMARY_COLUMNS) + "\n")
     primary = placements.records[~placements.records["supplementary"]]
-    placed, lengths = models.placed.records, transcripts.lengths
+    placed, lengths = rows.placed.records, transcripts.lengths
     order = np.argsort(placed["transcript"], kind="stable")
     parts = np.bincount(placed["transcript"], minlength=len(transcripts))
     alignments = _rows(
         order[~placed["supplementary"][order]],
-        models.genes,
-        models.strands,
+        rows.genes,
+        rows.strands,
         *(placed[key] for key in ("contig", "start", "end", "score", "mapq", "q_value", "primed")),
-        np.diff(models.exon_offsets),
-        models.identities,
-        100 * (1 - models.clips.sum(axis=0) / lengths[placed["transcript"]]),
+        np.diff(rows.exon_offsets),
+        rows.identities,
+        100 * (1 - rows.clips.sum(axis=0) / lengths[placed["transcript"]]),
         parts[placed["transcript"]],
     )
     contigs = [cell(name) for name in genome.names]

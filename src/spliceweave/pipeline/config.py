@@ -120,7 +120,7 @@ def _expected(rules: Mapping[str, Any], kinds: list[str]) -> str:
     if "boolean" in kinds:
         return "true or false"
     if choices := rules.get("enum", rules.get("examples")):
-        return " or ".join(choices)
+        return " or ".join(map(str, choices))
     if "minimum" not in rules:
         return "a path, or a list of samples" if "array" in kinds else "a path"
     kind = "a whole number" if "integer" in kinds else "a number, with a decimal point,"

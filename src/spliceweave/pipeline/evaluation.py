@@ -1,8 +1,10 @@
 """Joining what inference kept with a sample's truth, if it has one."""
 
 from spliceweave.annotation.loci import aligned_isoforms
+from spliceweave.annotation.models import Annotation
+from spliceweave.annotation.novelty import with_novelty
 from spliceweave.core.sequences import Sequences
-from spliceweave.evaluation.accuracy import TranscriptTruth, truth_for
+from spliceweave.evaluation.accuracy import AnnotationTruth, TranscriptTruth, is_by_name, truth_for
 from spliceweave.evaluation.score_sets import Comparison, Evaluation, compare_with_truth
 from spliceweave.inference.history import Inference
 from spliceweave.pipeline.guides import read_true_isoforms
@@ -28,6 +30,7 @@ def evaluate_scores(inference: Inference) -> Evaluation:
 def evaluate_with_truth(
     inference: Inference,
     placements: Placements,
+    annotation: Annotation,
     path: str,
     transcripts: Sequences,
     genome: Sequences,
@@ -38,8 +41,20 @@ def evaluate_with_truth(
     samples = [each.placements for each in inference.iterates]
     comparison = compare_with_truth(truth, samples, names, genome.names)
     primary = placements.take(placements.placed & ~placements.records["supplementary"])
+    accuracy = truth.accuracy(aligned_isoforms(primary, names, genome.names))
+    if isinstance(truth, AnnotationTruth):
+        accuracy |= truth.model_accuracy([model.isoform for model in annotation.models])
     return evaluation._replace(
         comparisons=[*evaluation.comparisons, comparison],
-        accuracy=truth.accuracy(aligned_isoforms(primary, names, genome.names)),
+        accuracy=accuracy,
         by_name=isinstance(truth, TranscriptTruth),
     )
+
+
+def labelled_by_truth(
+    annotation: Annotation, path: str, transcripts: Sequences, genome: Sequences
+) -> Annotation:
+    """Label the models as known or new, unless the truth is one of single transcripts."""
+    names = list(transcripts.names)
+    isoforms = read_true_isoforms(path, genome, names)
+    return annotation if is_by_name(isoforms, names) else with_novelty(annotation, isoforms)

@@ -48,7 +48,8 @@ def running(snakemake: Any) -> Iterator[Job]:
     """Run a script's body. Bad input ends it with a message, and a bug with a traceback."""
     gc.freeze()  # The collector would walk all that was imported, again and again.
     terminal = os.fdopen(os.dup(2), "w", errors="backslashreplace")
-    place = snakemake.wildcards.get("sample") or snakemake.wildcards.get("pair") or "genome"
+    names = map(snakemake.wildcards.get, ("sample", "pair", "joint"))
+    place = next(filter(None, names), "genome")
     if hasattr(snakemake.wildcards, "shard"):
         place += f", shard {snakemake.wildcards.shard}"
     try:

@@ -24,7 +24,7 @@ def lock_outdir(outdir: str | Path) -> None:
         remedy = "Wait for it to end, or choose another folder."
         raise SpliceweaveError("another run is writing here", remedy, outdir.resolve())
     atexit.register(lock.release)
-    for folder in ("*", "*/work", "_genomes/*", "_pairs/*", "_pairs/*/work"):
+    for folder in ("*", "*/work", "_genomes/*", "_joint/*", "_pairs/*", "_pairs/*/work"):
         for scratch in outdir.glob(f"{folder}/.[0-9]*.partial.*"):
             scratch.unlink(missing_ok=True)
 

@@ -18,6 +18,7 @@ _ALIASES = {
     "junctions": "known_junctions",
 }
 _LONGEST_NAME = 100
+_GENOME_SUFFIXES = re.compile(r"(\.(f\w*a|2bit|b?gz|bz2|xz|zst))+$", re.IGNORECASE)
 
 
 class Sample(NamedTuple):
@@ -77,6 +78,21 @@ def load_samples(config: Config) -> dict[str, Sample]:
         except SpliceweaveError as error:
             raise SpliceweaveError(error.problem, error.remedy, sheet, line) from None
     return samples
+
+
+def joint_groups(samples: dict[str, Sample]) -> dict[str, list[str]]:
+    """Return the samples of each genome that has several, by a folder named after its file."""
+    sharing: dict[str, list[str]] = {}
+    for folder, sample in samples.items():
+        sharing.setdefault(sample.genome, []).append(folder)
+    groups = [folders for folders in sharing.values() if len(folders) > 1]
+    files = [Path(samples[folders[0]].genome).name for folders in groups]
+    names = [folder_name(_GENOME_SUFFIXES.sub("", file)) or "genome" for file in files]
+    folded = [name.casefold() for name in names]
+    return {
+        name if folded.count(name.casefold()) == 1 else f"{name}.{samples[own[0]].genome_key}": own
+        for name, own in zip(names, groups, strict=True)
+    }
 
 
 def unique_folder(name: str, taken: dict[str, str], noun: str = "sample") -> str:

@@ -8,20 +8,20 @@ from itertools import accumulate, pairwise
 
 from spliceweave.annotation.events import Event, EventKind
 from spliceweave.annotation.loci import Locus
+from spliceweave.annotation.spans import total_length
 from spliceweave.core.annotation import Span, merge_spans
 from spliceweave.report import svg
 from spliceweave.report.words import bases, counted, region
 
-EVENT_COLOURS = dict(
-    zip(EventKind, (svg.RED, svg.GREEN, svg.ORANGE, svg.PURPLE, svg.SKY), strict=True)
-)
+_COLOURS = svg.RED, svg.GREEN, svg.ORANGE, svg.PURPLE, svg.SKY, svg.BLUE, svg.YELLOW
+EVENT_COLOURS = dict(zip(EventKind, _COLOURS, strict=True))
 STRAND_NAMES = {1: "plus strand", -1: "minus strand", 0: "strand unknown"}
 MOST_ISOFORMS = 12
 
 _WIDTH, _LEFT, _RIGHT = 1000, 92, 880
 _ARC_STEP, _NODE_HEIGHT, _ROW = 15, 20, 19
-_MOST_LEVELS = 8
-_EXON = "#34506b"
+_MOST_LEVELS, _KINDS_IN_A_ROW = 8, 4
+_EXON, _UNTRANSLATED = "#34506b", "#7d93a8"
 
 
 class _Ruler:
@@ -54,16 +54,17 @@ def draw_gene(
     junctions = Counter(
         (left[1], right[0]) for each in locus.transcripts for left, right in pairwise(each.exons)
     )
-    ruler = _Ruler(merge_spans(exons), shorten_introns)
+    modelled = (exon for model in locus.models for exon in model.isoform.exons)
+    ruler = _Ruler(merge_spans([*exons, *modelled]), shorten_introns)
     levels = _arc_levels(junctions, ruler)
     graph_top = 44 + _ARC_STEP * (max(levels.values(), default=-1) + 2)
     axis = graph_top + _NODE_HEIGHT + 10
     isoforms_top = axis + 32
-    bottom = isoforms_top + _ROW * min(len(locus.isoforms), most_isoforms)
+    bottom = isoforms_top + _ROW * min(len(locus.models), most_isoforms)
     hidden = [
         counted(count, noun)
         for count, noun in (
-            (len(locus.isoforms) - most_isoforms, "rarer isoform"),
+            (len(locus.models) - most_isoforms, "rarer isoform"),
             (len(junctions) - len(levels), "rarer junction"),
         )
         if count > 0
@@ -75,8 +76,12 @@ def draw_gene(
         *_nodes(exons, junctions, ruler, graph_top),
         *_axis(ruler, axis),
         *_isoforms(locus, most_isoforms, ruler, isoforms_top),
-        *_legend(locus.events, ruler, bottom + 22),
     ]
+    kinds = sorted({event.kind for event in locus.events}, key=list(EventKind).index)
+    for first in range(0, len(kinds), _KINDS_IN_A_ROW):
+        bottom += _ROW * bool(first)
+        parts += _legend(kinds[first : first + _KINDS_IN_A_ROW], bottom + 22)
+    parts += _scale_bar(ruler, bottom + 22)
     if hidden:
         bottom += _ROW
         parts.append(svg.text(_LEFT, bottom + 22, f"Not drawn: {' and '.join(hidden)}"))
@@ -194,25 +199,42 @@ def _event_bands(events: Sequence[Event], ruler: _Ruler, top: int, bottom: int) 
 
 
 def _isoforms(locus: Locus, most: int, ruler: _Ruler, top: int) -> Iterator[str]:
-    for number, (exons, names) in enumerate(locus.isoforms[:most]):
-        y = top + _ROW * number + 6
-        left, right = ruler(exons[0][0]), ruler(exons[-1][1])
+    """Draw each isoform, with its coding sequence thicker than the rest."""
+    for number, model in enumerate(locus.models[:most]):
+        y, isoform = top + _ROW * number + 6, model.isoform
+        left, right = ruler(isoform.start), ruler(isoform.end)
         arrow = {1: "h8m-4-4l4 4-4 4", -1: f"M{left:.1f} {y}h-8m4-4l-4 4 4 4", 0: ""}[locus.strand]
-        yield svg.text(12, y + 4, f"isoform {number + 1}")
-        yield svg.line(f"M{left:.1f} {y}H{right:.1f}{arrow}", svg.GREY)
-        outline = "".join(
-            f"M{ruler(start):.1f} {y - 5}v10h{max((end - start) * ruler.scale, 1):.1f}v-10z"
-            for start, end in exons
+        is_ours = isoform.name.startswith(f"{locus.name}.t")
+        yield svg.text(
+            12, y + 4, isoform.name[len(locus.name) + 1 :] if is_ours else f"isoform {number + 1}"
         )
-        yield f'<path d="{outline}" fill="{_EXON}"/>'
-        yield svg.text(_WIDTH - 8, y + 4, counted(len(names), "transcript"), "end")
+        yield svg.line(f"M{left:.1f} {y}H{right:.1f}{arrow}", svg.GREY)
+        shapes = _blocks(isoform.exons, ruler, y, 3, _UNTRANSLATED)
+        title = isoform.name
+        if isoform.coding:
+            shapes += _blocks(isoform.coding, ruler, y, 6, _EXON)
+            title += f", with a coding sequence of {bases(total_length(isoform.coding))}"
+        yield svg.titled(f"<g>{shapes}</g>", title)
+        yield svg.text(_WIDTH - 8, y + 4, counted(round(model.reads), "transcript"), "end")
 
 
-def _legend(events: Sequence[Event], ruler: _Ruler, y: int) -> Iterator[str]:
+def _blocks(spans: Sequence[Span], ruler: _Ruler, y: int, reach: int, colour: str) -> str:
+    outline = "".join(
+        f"M{ruler(start):.1f} {y - reach}v{2 * reach}"
+        f"h{max((end - start) * ruler.scale, 1):.1f}v{-2 * reach}z"
+        for start, end in spans
+    )
+    return f'<path d="{outline}" fill="{colour}"/>'
+
+
+def _legend(kinds: Sequence[EventKind], y: int) -> Iterator[str]:
     x: float = _LEFT
-    for kind in sorted({event.kind for event in events}, key=list(EventKind).index):
+    for kind in kinds:
         yield svg.box(x, y - 9, 10, 10, EVENT_COLOURS[kind]) + svg.text(x + 14, y, kind)
         x += 0.85 * svg.text_width(kind) + 28
+
+
+def _scale_bar(ruler: _Ruler, y: int) -> Iterator[str]:
     power = 10 ** math.floor(math.log10(max(80 / ruler.scale, 1)))
     length = max([power, *(n * power for n in (2, 5) if n * power * ruler.scale <= 80)])
     width = length * ruler.scale

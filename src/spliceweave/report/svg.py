@@ -10,7 +10,7 @@ from html import escape
 INK, GREY, FAINT = "#1f2933", "#66727f", "#d9dee3"
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 BLUE, ORANGE, GREEN = "#0072b2", "#e69f00", "#009e73"
-RED, PURPLE, SKY = "#d55e00", "#cc79a7", "#56b4e9"
+RED, PURPLE, SKY, YELLOW = "#d55e00", "#cc79a7", "#56b4e9", "#c9bd1c"
 
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spliceweave.annotation.events import EventKind
+from spliceweave.annotation.events import INNER_KINDS, EventKind
 from spliceweave.core.annotation import Isoform, Span
 from spliceweave.core.bases import Codes, encode, reverse_complement
 from spliceweave.core.errors import SpliceweaveError
@@ -69,8 +69,8 @@ def _design(rng: np.random.Generator, intron_length: int) -> Gene:
     bounds = offsets_of(np.column_stack([exons, introns]).ravel()).tolist()
     main = tuple(zip(bounds[:-1:2], bounds[1::2], strict=True))
     gene = Gene([main], [])
-    for number in rng.permutation(len(EventKind))[: rng.poisson(1.2)]:
-        kind = list(EventKind)[number]
+    for number in rng.permutation(len(INNER_KINDS))[: rng.poisson(1.2)]:
+        kind = INNER_KINDS[number]
         if chain := _variant(rng, main, kind):
             gene.chains.append(chain)
             gene.events.append(kind)

@@ -32,11 +32,11 @@ function swatch(kind) {
 }
 
 const genes = (await unpack(byId("rows"))).map((row, number) => {
-  const [name, contig, start, end, strand, transcripts, exons, events, isoforms] = row;
+  const [name, contig, start, end, strand, transcripts, exons, events, isoforms, members, others] = row;
   const eventCount = events.reduce((sum, count) => sum + count, 0);
-  const words = `\n${[name, contig, ...isoforms.flat()].join("\n")}\n`.toLowerCase();
+  const words = `\n${[name, contig, ...isoforms, ...members.flat(), ...others].join("\n")}\n`.toLowerCase();
   const counts = { transcripts, exons, eventCount, isoformCount: isoforms.length };
-  return { number, name, contig, start, end, strand, events, isoforms, words, ...counts };
+  return { number, name, contig, start, end, strand, events, isoforms, members, others, words, ...counts };
 });
 const view = { sort: "transcripts", sign: -1, page: 0, found: [], open: null };
 
@@ -105,6 +105,17 @@ function eventRow([kind, place, ...numbers]) {
   return element("tr", "", element("td", "", swatch(kind), kind), element("td", "", place), ...cells);
 }
 
+function isoformRow(cells) {
+  return element("tr", "", ...cells.map((cell, column) => element("td", column < 3 ? "" : "number", cell)));
+}
+
+function memberItems({ isoforms, members, others }) {
+  const groups = [...isoforms.map((name, number) => [name, members[number]]), ["No isoform", others]];
+  return groups
+    .filter(([, names]) => names.length)
+    .map(([title, names]) => element("li", "", element("b", "", title), `: ${names.join(", ")}`));
+}
+
 async function open(gene) {
   view.open = gene;
   for (const row of table.tBodies[0].rows) {
@@ -112,14 +123,16 @@ async function open(gene) {
   }
   const pack = await unpack(packs[Math.floor(gene.number / perPack)]);
   if (view.open !== gene) return; // Another was asked for meanwhile.
-  const [picture, events] = pack[gene.number % perPack];
+  const [picture, events, isoforms] = pack[gene.number % perPack];
   const drawn = new DOMParser().parseFromString(picture, "image/svg+xml");
   byId("picture").replaceChildren(drawn.documentElement);
   byId("download").href = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(picture)}`;
   byId("download").download = `${gene.name}.svg`;
   byId("events").tBodies[0].replaceChildren(...events.map(eventRow));
   byId("events").hidden = !events.length;
-  byId("members").replaceChildren(...gene.isoforms.map((names) => element("li", "", names.join(", "))));
+  byId("members").replaceChildren(...memberItems(gene));
+  byId("isoforms").tBodies[0].replaceChildren(...isoforms.map(isoformRow));
+  byId("isoforms").hidden = !isoforms.length;
   byId("gene").hidden = false;
 }
 

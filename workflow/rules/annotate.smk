@@ -1,0 +1,77 @@
+# Genes, isoforms, proteins and counts: of each sample, and of all samples that share a genome.
+
+from spliceweave.pipeline.samples import joint_groups
+
+JOINT = joint_groups(SAMPLES)
+ANNOTATION_FILES = ["genes.gff3", "genes.gtf", "isoforms.fa", "proteins.fa", "counts.tsv"]
+ANNOTATING = {key: SETTINGS[key] for key in ("min_confidence", "genetic_code")}
+
+
+def joint_file(name):
+    """The path of a file in the folder of the samples that share a genome."""
+    return str(Path(SETTINGS["outdir"], "_joint", "{joint}", name))
+
+
+def annotation_inputs(folders):
+    """What the annotation of some samples is made from. The first with a truth gives its labels."""
+    sample = SAMPLES[folders[0]]
+    with_truth = [folder for folder in folders if folder in SAMPLES_WITH_TRUTH][:1]
+    return {
+        "genome": genome_file("genome.store").format(genome=sample.genome_key),
+        "placements": expand(result("work/placements.store"), sample=folders),
+        "junctions": expand(result("work/junctions.store"), sample=folders),
+        "truth": [as_input(SAMPLES[folder].truth, SETTINGS["outdir"]) for folder in with_truth],
+        "checked": expand(result("work/truth.checked"), sample=with_truth),
+        "transcripts": expand(result("work/transcripts.store"), sample=with_truth),
+    }
+
+
+rule annotate:
+    input:
+        unpack(lambda wildcards: annotation_inputs([wildcards.sample])),
+    output:
+        [result(name) for name in ANNOTATION_FILES],
+        annotation=result("work/annotation.store"),
+    log:
+        result("logs/annotate.log"),
+    benchmark:
+        result("benchmarks/annotate.tsv")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1000, per_mb=2),
+        runtime=runtime(10, per_gb=10),
+    params:
+        settings=ANNOTATING,
+        samples=[],
+        code=script_digest("annotate"),
+    message:
+        "{wildcards.sample}: finding genes, isoforms and proteins"
+    script:
+        "../scripts/annotate.py"
+
+
+rule annotate_jointly:
+    input:
+        unpack(lambda wildcards: annotation_inputs(JOINT[wildcards.joint])),
+    output:
+        [joint_file(name) for name in ANNOTATION_FILES],
+    log:
+        joint_file("logs/annotate.log"),
+    benchmark:
+        joint_file("benchmarks/annotate.tsv")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1000, per_mb=2),
+        runtime=runtime(10, per_gb=10),
+    params:
+        settings=ANNOTATING,
+        samples=lambda wildcards: [SAMPLES[folder].sample for folder in JOINT[wildcards.joint]],
+        code=script_digest("annotate"),
+    message:
+        "{wildcards.joint}: annotating with all its samples"
+    script:
+        "../scripts/annotate.py"
