@@ -22,3 +22,9 @@ ests = read_sequences(TUTORIAL / "data/est.chr2R.7M-8M.fa", keep_case=False)
 genome = read_sequences(TUTORIAL / "data/chr2R.fa", keep_case=False)
 save("ests.fa.gz", [(name, codes) for name, codes in ests.items() if name in inside])
 save("genome.fa.gz", [(f"chr2R_{START + 1}_{END}", genome[0][START:END])])
+
+hints = (TUTORIAL / "data/hints.rnaseq.intron.gff").read_text().splitlines()
+introns = sorted({(int(row[3]) - 1, int(row[4])) for row in map(str.split, hints)})
+name = f"chr2R_{START + 1}_{END}"
+rows = (f"{name}\t{a - START}\t{b - START}\n" for a, b in introns if a >= START and b <= END)
+Path(__file__).with_name("introns.bed").write_text("".join(rows))

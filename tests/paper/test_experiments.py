@@ -1,24 +1,64 @@
+import re
 from dataclasses import replace
-from importlib import import_module
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
+from markupsafe import escape
 
 from spliceweave.core.bases import decode
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats import store
-from spliceweave.paper.experiments import EXPERIMENTS, run_experiment
+from spliceweave.paper.experiments import EXPERIMENTS, PAPERS, run_experiment
 from spliceweave.paper.iterates import true_scoring
 from spliceweave.paper.olberg import synthetic_problem
+from spliceweave.paper.omissions import OMISSIONS
 from spliceweave.paper.page import render_page
 from spliceweave.paper.settings import Setup
 from spliceweave.pipeline.config import complete
 from spliceweave.simulation.pairs import PairModel
 
 
-def test_every_listed_experiment_exists():
-    for name, module in EXPERIMENTS.items():
-        assert callable(getattr(import_module(f"spliceweave.paper.{module}"), name))
+@cache
+def tiny(name):
+    return run_experiment(name, Setup("tiny"))
+
+
+@pytest.mark.parametrize("name", EXPERIMENTS)
+def test_every_experiment_runs_to_its_page(name, tmp_path):
+    store.save(tmp_path / "finding", finding := tiny(name))
+    page = render_page({name: store.load(tmp_path / "finding")}, Setup("tiny"))
+    words = [text for comparison in finding.comparisons for text in comparison]
+    assert words and not re.search(r"\b(nan|inf)\b", " ".join(words))
+    assert finding.departures or name == "seed_sensitivity"  # That one is exactly his.
+    assert all(escape(text) in page for text in (*words, *finding.departures))
+    assert page.count("data:image/svg+xml") == len(finding.charts)
+
+
+def test_the_decoys_page_gives_both_thresholds():
+    assert re.search(
+        "threshold of 0 .* threshold of 1,300", " ".join(tiny("backward_decoys").departures)
+    )
+
+
+def test_the_exact_search_and_the_fuzzy_one_keep_their_promises():
+    assert "equal in 2 of 2 runs" in tiny("throughput").comparisons[2].remark
+    assert tiny("fuzziness").comparisons[0].ours == "0 of 45"
+
+
+def test_most_introns_of_real_transcripts_are_known_ones():
+    for row in tiny("boundaries").rows:
+        assert row["introns"] >= row["known"] > row["introns"] / 2
+
+
+def test_the_page_and_the_manual_list_what_is_not_repeated():
+    manual = (Path(__file__).parents[2] / "docs/paper.md").read_text()
+    page = render_page({"vertebrate_scores": tiny("vertebrate_scores")}, Setup())
+    assert all(omission.content in page for omission in OMISSIONS["harris"])
+    for paper, omissions in OMISSIONS.items():
+        line = re.search(rf"^- \*\*{PAPERS[paper]}.*(\n  .*)*", manual, re.M)[0]
+        assert all(omission.place in " ".join(line.split()) for omission in omissions)
 
 
 def test_table_b2_follows_from_table_b1():

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 # Each is the function of its name in the module given, whose first word names the paper.
 EXPERIMENTS = {
     "throughput": "olberg",
+    "boundaries": "olberg_accuracy",
     "seed_sensitivity": "harris_seeds",
     "convergence": "harris_inference",
     "roc_of_iterates": "harris_inference",

@@ -45,10 +45,11 @@ class Replication:
     Attributes:
         title: What it asks.
         place: The tables or figures of the paper that it repeats.
-        data: What it ran on, and how that differs from the paper's data.
+        data: What it ran on.
         comparisons: The paper's results beside ours.
         charts: Pictures of our results.
         rows: A table of all our results, with the keys as its columns.
+        departures: Each way in which our setup is not the paper's.
     """
 
     title: str
@@ -57,6 +58,7 @@ class Replication:
     comparisons: Sequence[SideBySide]
     charts: Sequence[Chart] = ()
     rows: Sequence[Mapping[str, Any]] = field(default_factory=list)
+    departures: Sequence[str] = ()
 
 
 def timed(work: Callable[..., Value], *arguments: Any, **options: Any) -> tuple[Value, float]:

@@ -13,8 +13,16 @@ from spliceweave.genomes.align import align_genomes
 from spliceweave.genomes.settings import GenomeSettings
 from spliceweave.inference.genomes import InferenceSettings, infer_genome_scores
 from spliceweave.paper.findings import Chart, Replication, Series, SideBySide
-from spliceweave.paper.harris_seeds import describe_pair, genome_pair
-from spliceweave.paper.iterates import DEFAULT_SET, METHODS, OUR_SET, best_iterate, score_sets
+from spliceweave.paper.harris_seeds import describe_pair, genome_pair, not_his_pairs
+from spliceweave.paper.iterates import (
+    DEFAULT_SET,
+    METHODS,
+    OF_INFERENCE,
+    OF_ROC,
+    OUR_SET,
+    best_iterate,
+    score_sets,
+)
 from spliceweave.paper.settings import Setup
 
 _SEARCH = GenomeSettings(hsp_threshold=1300)
@@ -22,7 +30,7 @@ _SEARCH = GenomeSettings(hsp_threshold=1300)
 
 def backward_decoys(setup: Setup) -> Replication:
     """Repeat figures 5.7 to 5.9."""
-    size = setup.pick(100_000, 500_000)
+    size = setup.pick(20_000, 100_000, 500_000)
     target, query = genome_pair(setup, "mouse", size)
     sets = score_sets(*(infer_genome_scores(target, query, InferenceSettings(m)) for m in METHODS))
     n = len(target.codes) // 20
@@ -100,7 +108,17 @@ def backward_decoys(setup: Setup) -> Replication:
         for name in sets
     ]
     data = describe_pair(setup, "mouse", size)
-    return Replication("Backward decoys", "figures 5.7 to 5.9", data, comparisons, charts, rows)
+    departures = [
+        not_his_pairs(setup, "1.1 Mb of ENm001, less its coding exons and repeats, to mouse"),
+        "He aligned with a threshold of 0 throughout. To save time, we rank the score sets and "
+        f"draw figure 5.7 with a threshold of {_SEARCH.hsp_threshold:,.0f}. Only the best set is "
+        "followed to 0, for figures 5.8 and 5.9.",
+        f"The ROC ends at {n:,} backward columns, a twentieth of the target's length. {OF_ROC}",
+        *OF_INFERENCE,
+        "“Competing” is our addition.",
+    ]
+    place = "figures 5.7 to 5.9"
+    return Replication("Backward decoys", place, data, comparisons, charts, rows, departures)
 
 
 def _both_ways(

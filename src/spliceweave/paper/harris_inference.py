@@ -7,6 +7,11 @@ from spliceweave.paper.findings import Chart, Replication, Series, SideBySide
 from spliceweave.paper.iterates import (
     DEFAULT_SET,
     METHODS,
+    OF_INFERENCE,
+    OF_JUDGING,
+    OF_ROC,
+    OF_SIMULATED_PAIRS,
+    OF_STARTS,
     OUR_SET,
     STARTS,
     best_iterate,
@@ -17,7 +22,7 @@ from spliceweave.paper.iterates import (
     true_scoring,
 )
 from spliceweave.paper.settings import Setup
-from spliceweave.simulation.pairs import PairModel, simulate_pair
+from spliceweave.simulation.pairs import PairModel, SimulatedPair, simulate_pair
 
 _HARDEST = PairModel(identity=0.65, p_open=0.024, p_extend=0.81)
 _DATA = "Simulated by his recipe, at his lowest identity (65%) and his highest rates of gaps."
@@ -25,9 +30,10 @@ _DATA = "Simulated by his recipe, at his lowest identity (65%) and his highest r
 
 def convergence(setup: Setup) -> Replication:
     """Repeat figure 5.5."""
-    pair, truth = simulate_pair(_HARDEST, seed=setup.seed), true_scoring(_HARDEST).normalised()
+    pair, truth = _hardest_pair(setup), true_scoring(_HARDEST).normalised()
     target = Series("the model", [truth.gap_open], [truth.gap_extend], "k*")
-    runs = {method: [infer(pair, method, start) for start in STARTS] for method in METHODS}
+    starts = STARTS[: setup.pick(2, None, None)]
+    runs = {method: [infer(pair, method, start) for start in starts] for method in METHODS}
     charts = [
         Chart(f"Twelve starts, {name}", "gap open", "gap extend", [*map(_path, runs[m]), target])
         for m, name in METHODS.items()
@@ -39,7 +45,7 @@ def convergence(setup: Setup) -> Replication:
             "Rounds to converge",
             "at most 6",
             f"at most {max(map(rounds, runs['harris']))}",
-            "He stops when four digits stay the same, and we when no score moves by 0.2%.",
+            "Our rule for stopping is not his.",
         ),
         SideBySide(
             "Spread of the twelve end points in gap open",
@@ -63,12 +69,14 @@ def convergence(setup: Setup) -> Replication:
             "equation 5.5, so his pair may not be ours.",
         ),
     ]
-    return Replication("Convergence of the gap scores", "figure 5.5", _DATA, comparisons, charts)
+    departures = [*OF_INFERENCE, OF_STARTS, OF_SIMULATED_PAIRS]
+    title = "Convergence of the gap scores"
+    return Replication(title, "figure 5.5", _DATA, comparisons, charts, departures=departures)
 
 
 def roc_of_iterates(setup: Setup) -> Replication:
     """Repeat figure 5.6."""
-    pair = simulate_pair(_HARDEST, seed=setup.seed)
+    pair = _hardest_pair(setup)
     curves, values = judge_iterates(pair, infer(pair, "harris"), infer(pair, "expected"))
     best = best_iterate(values)
     found = {name: curve.true[-1] for name, curve in curves.items()}
@@ -105,7 +113,13 @@ def roc_of_iterates(setup: Setup) -> Replication:
         for name, value in values.items()
     ]
     chart = Chart("ROC by column", "false columns", "true columns", series)
-    return Replication("ROC of the iterates", "figure 5.6", _DATA, comparisons, [chart], rows)
+    departures = [*OF_INFERENCE, OF_SIMULATED_PAIRS, OF_JUDGING, OF_ROC]
+    title = "ROC of the iterates"
+    return Replication(title, "figure 5.6", _DATA, comparisons, [chart], rows, departures)
+
+
+def _hardest_pair(setup: Setup) -> SimulatedPair:
+    return simulate_pair(_HARDEST, setup.pick(30, 100, 100), seed=setup.seed)
 
 
 def _path(run: GenomeInference) -> Series:

@@ -93,7 +93,7 @@ def vertebrate_scores(setup: Setup) -> Replication:
     ours = np.array([_scores_of(row, row.p_open) for row in _ROWS])
     by_runs = np.array([_scores_of(row, 1 / (2 * row.run)) for row in _ROWS])
     errors, errors_by_runs = np.abs(ours - published), np.abs(by_runs - published)
-    pairs = "He counted all 16 pairs of bases, which we rebuild from G+C and two rates by T92"
+    pairs = "Our counts of pairs are rebuilt, not his own"
     causes = (
         pairs,
         pairs,
@@ -124,11 +124,15 @@ def vertebrate_scores(setup: Setup) -> Replication:
     ]
     return Replication(
         "Scores from the statistics of six vertebrates",
-        "tables B.1 and B.2",
+        "table B.2",
         "His own figures: the 18 rows of table B.1.",
         comparisons,
         [Chart("Our score less his", "size of his score (bits)", "bits", series, log="x")],
         rows,
+        departures=[
+            "He took the scores from his counts of all 16 pairs of bases. He prints only G+C and "
+            "rounded rates, so we rebuild the counts from those by the T92 model."
+        ],
     )
 
 

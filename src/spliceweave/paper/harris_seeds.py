@@ -39,8 +39,18 @@ def describe_pair(setup: Setup, species: str, size: int) -> str:
         return "Your genomes, {} and {}.".format(*(Path(path).name for path in setup.genomes))
     return (
         f"Human against {species}, simulated from table B.1 with {size // 1000:,} kb of homology "
-        "and no repeats, in place of his ENCODE regions."
+        "and no repeats."
     )
+
+
+def not_his_pairs(setup: Setup, his: str) -> str:
+    """Say how the data depart from his."""
+    ours = (
+        "Yours are aligned as they are."
+        if setup.genomes
+        else "Simulated segments are of one length and one identity, which is kinder."
+    )
+    return f"He aligned {his}. {ours}"
 
 
 def seed_sensitivity(setup: Setup) -> Replication:
@@ -49,7 +59,7 @@ def seed_sensitivity(setup: Setup) -> Replication:
         "".join("0" if place in spaces else "1" for place in range(19))
         for spaces in combinations(range(1, 18), 7)
     )
-    patterns = [pattern for pattern in every if pattern >= pattern[::-1]]
+    patterns = [pattern for pattern in every if pattern >= pattern[::-1]][:: setup.pick(500, 1, 1)]
     values = np.sort([sensitivity(Seed(pattern), Homology()) for pattern in patterns])
     usual = sensitivity(Seed.parse("12of19"), Homology())
     best = values[-1]
@@ -94,7 +104,7 @@ def seed_sensitivity(setup: Setup) -> Replication:
 
 def z_step(setup: Setup) -> Replication:
     """Repeat figure 6.1."""
-    size = setup.pick(200_000, 1_000_000)
+    size = setup.pick(4000, 200_000, 1_000_000)
     names = ["your pair"] if setup.genomes else list(_SEGMENTS)
     missed, saved = np.zeros((2, len(names), len(_STEPS)))
     for row, name in enumerate(names):
@@ -133,12 +143,22 @@ def z_step(setup: Setup) -> Replication:
         for title, table in (("Columns missed", missed), ("CPU time saved", saved))
     ]
     data = describe_pair(setup, "five species", size)
-    return Replication("Indexing every z-th word", "figure 6.1", data, comparisons, charts)
+    departures = [
+        not_his_pairs(
+            setup, "seven ENCODE regions, less their coding exons and repeats, to five species"
+        ),
+        "He counted the columns missed against BLASTZ's alignment, and we against our own at a "
+        "step of 1.",
+    ]
+    if not setup.genomes:
+        departures.append("Macaque stands in for his baboon, which table B.1 lacks.")
+    title = "Indexing every z-th word"
+    return Replication(title, "figure 6.1", data, comparisons, charts, departures=departures)
 
 
 def twin_hits(setup: Setup) -> Replication:
     """Repeat table 6.2."""
-    size = setup.pick(200_000, 400_000)
+    size = setup.pick(4000, 200_000, 400_000)
     pair = genome_pair(setup, "mouse", size)
     rows: list[dict[str, Any]] = []
     for name, twins in _TWINS.items():
@@ -176,6 +196,9 @@ def twin_hits(setup: Setup) -> Replication:
         for key, his_single, his_twin, remark in published
     ]
     data = describe_pair(setup, "mouse", size) + " The threshold is 1500, as his was."
-    return Replication(
-        "Requiring two hits on a diagonal", "table 6.2", data, comparisons, rows=rows
-    )
+    departures = [
+        not_his_pairs(setup, "500 kb of ENr233 to 466 kb of mouse"),
+        "He counts gap-free extensions and anchors, and we hits and alignments.",
+    ]
+    title = "Requiring two hits on a diagonal"
+    return Replication(title, "table 6.2", data, comparisons, (), rows, departures)

@@ -11,6 +11,11 @@ from spliceweave.paper.findings import Chart, Replication, Series, SideBySide
 from spliceweave.paper.iterates import (
     DEFAULT_SET,
     METHODS,
+    OF_INFERENCE,
+    OF_JUDGING,
+    OF_ROC,
+    OF_SIMULATED_PAIRS,
+    OF_STARTS,
     OUR_SET,
     STARTS,
     best_iterate,
@@ -20,7 +25,7 @@ from spliceweave.paper.iterates import (
     rounds,
 )
 from spliceweave.paper.settings import Setup
-from spliceweave.simulation.pairs import PairModel, simulate_pair
+from spliceweave.simulation.pairs import LONGEST_POWER_LAW_GAP, PairModel, simulate_pair
 
 _SUBSTITUTIONS_AND_OPENINGS = tuple(
     product((0.65, 0.8, 0.95), (0.31, 0.41, 0.55), (0.008, 0.016, 0.024))
@@ -77,12 +82,13 @@ def power_law_pairs(setup: Setup) -> Replication:
 
 def _design(setup: Setup) -> tuple[int, tuple[tuple[float, float], ...]]:
     """Return the segments of a pair, and the starts."""
-    return setup.pick((30, (STARTS[0], STARTS[-1])), (100, STARTS))
+    far_apart = STARTS[0], STARTS[-1]
+    return setup.pick((5, far_apart), (30, far_apart), (100, STARTS))
 
 
 def _survey(setup: Setup, models: list[PairModel]) -> list[_Result]:
     (segments, starts), rng, results = _design(setup), np.random.default_rng(setup.seed), []
-    for model in models:
+    for model in setup.pick(models[-1:], models, models):
         pair = simulate_pair(model, segments, seed=int(rng.integers(1 << 32)))
         runs, ours = [infer(pair, "harris", start) for start in starts], infer(pair, "expected")
         errors = np.array([gap_errors(run, model) for run in runs])
@@ -149,11 +155,19 @@ def _finding(
         }
         for each, winner in zip(results, winners, strict=True)
     ]
+    departures = [*OF_INFERENCE, OF_STARTS, OF_SIMULATED_PAIRS, OF_JUDGING, OF_ROC]
+    if len(starts) < len(STARTS):
+        departures.append(
+            f"A pair has {segments} of his 100 segments, and {len(starts)} of his 12 starts."
+        )
+    if results[0].model.power:
+        departures.append(f"He names no longest gap. Ours is {LONGEST_POWER_LAW_GAP:,} bases.")
     return Replication(
         f"Inference on {len(results)} pairs with {law} gaps",
         "section 5.5",
-        f"Simulated by his recipe, with {segments} segments of 800 columns a pair (he had 100).",
+        f"Simulated by his recipe, with {segments} segments of 800 columns a pair.",
         comparisons,
         [Chart("Errors of the inferred costs", "gap open (%)", "gap extend (%)", series)],
         rows,
+        departures,
     )

@@ -26,6 +26,25 @@ _SEARCH = GenomeSettings(strand="plus", max_depth=4)
 _LOW_THRESHOLD = GenomeSettings(strand="plus", hsp_threshold=1200)
 _FALSE_PER_SEGMENT = 200  # ROC_20000 for his 100 segments.
 
+# Where we depart from his setup: in any inference, from several starts, and in judging iterates.
+OF_INFERENCE = (
+    "He stops when four digits stay the same, and we when no score moves by 0.2%.",
+    "He infers substitution scores from HSPs of low identity. We count all HSPs, whatever their "
+    "identity.",
+    f"While inferring, we skip an HSP that lies under {_SEARCH.max_depth} better ones.",
+    "“Our method” is our addition. It counts over all alignments near the best one.",
+)
+OF_SIMULATED_PAIRS = "Only the forward strand is searched, where all the homology is."
+OF_STARTS = (
+    "He plots his twelve starts but does not list them. Ours are gap open 200, 350, 700 and 1,000 "
+    "with gap extend 10, 20 and 60, where the best match is 100."
+)
+OF_JUDGING = (
+    "He says only that the threshold is low enough to give false alignments. Ours is "
+    f"{_LOW_THRESHOLD.hsp_threshold:,.0f}."
+)
+OF_ROC = "All the ROC values of a pair share one height, so that they can be compared."
+
 
 def infer(
     pair: SimulatedPair, method: Method, start: tuple[float, float] = STARTS[0]

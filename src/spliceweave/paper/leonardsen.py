@@ -19,7 +19,7 @@ def fuzziness(setup: Setup) -> Replication:
     """Measure the time and the share mapped at each λ, and hold both to the full DP."""
     rng, (size, count) = (
         np.random.default_rng(setup.seed),
-        setup.pick((100_000, 200), (10**6, 1000)),
+        setup.pick((2000, 5), (100_000, 200), (10**6, 1000)),
     )
     graph = variant_graph(rng, size)
     reads = sample_reads(rng, graph, count, _READ_LENGTH, _ERRORS)
@@ -76,6 +76,12 @@ def fuzziness(setup: Setup) -> Replication:
         [
             Chart("Reads within λ", "λ", "% of reads", shares),
             Chart("Time for a read", "λ", "milliseconds", times, log="y"),
+        ],
+        departures=[
+            "The draft has no experiment, so the graph, the reads and the scores are our choice.",
+            "It searches both contexts of every read base with all of λ, and joins the vertices "
+            "found. We search a few pieces with a share of λ each, and run the true recurrence "
+            "from their hits, which is what makes the result optimal.",
         ],
     )
 

@@ -45,10 +45,12 @@ def synthetic_problem(rng: np.random.Generator, size: int) -> tuple[Graph, Seque
 
 def throughput(setup: Setup) -> Replication:
     """Repeat tables 7.1 and 7.2."""
-    rng, repeats = np.random.default_rng(setup.seed), setup.pick(5, 50)
-    seconds = {budget: np.zeros(len(_SIZES)) for budget in _PUBLISHED}
-    lengths, agreeing = np.zeros(len(_SIZES)), 0
-    for number, size in enumerate(_SIZES):
+    rng, repeats = np.random.default_rng(setup.seed), setup.pick(1, 5, 50)
+    sizes = _SIZES[: setup.pick(2, None, None)]
+    published = {budget: np.array(times[: len(sizes)]) for budget, times in _PUBLISHED.items()}
+    seconds = {budget: np.zeros(len(sizes)) for budget in _PUBLISHED}
+    lengths, agreeing = np.zeros(len(sizes)), 0
+    for number, size in enumerate(sizes):
         problems = [synthetic_problem(rng, size) for _ in range(repeats)]
         _align(*problems[0])  # Compiles the kernel for scores of this width.
         for graph, genome in problems:
@@ -62,47 +64,53 @@ def throughput(setup: Setup) -> Replication:
 
     comparisons = [
         SideBySide(
-            f"Time for 17,500 bases within {budget} MB",
-            f"{published[-1]:.1f} s",
+            f"Time for {sizes[-1]:,} bases within {budget} MB",
+            f"{his[-1]:.1f} s",
             f"{seconds[budget][-1]:.3f} s, in {_peak_megabytes(*problems[0], budget):.0f} MB",
-            f"Ours is {published[-1] / seconds[budget][-1]:.0f} times as fast, which is vector "
+            f"Ours is {his[-1] / seconds[budget][-1]:.0f} times as fast, which is vector "
             "code and a newer machine together: he timed an Athlon XP 2000.",
         )
-        for budget, published in _PUBLISHED.items()
+        for budget, his in published.items()
     ]
     comparisons += [
         SideBySide(
             "Time in 35 MB over time in 350 MB",
-            f"{sum(_PUBLISHED[35]) / sum(_PUBLISHED[350]):.2f}",
+            f"{published[35].sum() / published[350].sum():.2f}",
             f"{seconds[35].sum() / seconds[350].sum():.2f}",
             "He put his tie down to paging. A tight budget narrows our strips, which costs time "
             f"but never the result: the scores were equal in {agreeing} of "
-            f"{repeats * len(_SIZES)} runs.",
+            f"{repeats * len(sizes)} runs.",
         ),
         SideBySide(
             "Time grows as the size to the power of",
-            f"{_exponent(np.array(_PUBLISHED[350])):.2f}",
-            f"{_exponent(seconds[350]):.2f}",
+            f"{_exponent(sizes, published[350]):.2f}",
+            f"{_exponent(sizes, seconds[350]):.2f}",
             "The table grows as the square. Fixed costs lower the power, and our change from "
             "16-bit to 32-bit scores in large problems raises it.",
         ),
     ]
-    columns = {f"published, {budget} MB (s)": np.array(t) for budget, t in _PUBLISHED.items()}
+    columns = {f"published, {budget} MB (s)": times for budget, times in published.items()}
     columns |= {f"ours, {budget} MB (s)": times for budget, times in seconds.items()}
     series = [
-        Series(name.removesuffix(" (s)"), _SIZES, times, "x--" if " 35 " in name else "o-")
+        Series(name.removesuffix(" (s)"), sizes, times, "x--" if " 35 " in name else "o-")
         for name, times in columns.items()
     ]
     return Replication(
         "Time against size, at two memory budgets",
-        "tables 7.1 and 7.2",
-        f"Simulated by his recipe, {repeats} problems of each size (he ran 50). Our gaps have "
-        "his mean length of 13, but are geometric where his were uniform.",
+        "tables and figures 7.1 and 7.2",
+        f"Simulated by his recipe, {repeats} problems of each size (he ran 50).",
         comparisons,
         [Chart("Time for one alignment", "genome (bases)", "seconds", series, log="xy")],
         [
             {"genome": size, "graph": round(lengths[row])} | {k: v[row] for k, v in columns.items()}
-            for row, size in enumerate(_SIZES)
+            for row, size in enumerate(sizes)
+        ],
+        departures=[
+            "Our gaps have his mean length of 13, but are geometric where his were uniform.",
+            "He gives no scores for this test, so we use those of his section 7.2.",
+            "He divides a table that exceeds the budget by FastLSA. We fill it in strips between "
+            "checkpoints, and skip the cells that cannot beat a score that we hope for.",
+            "We keep a best donor for each motif, where his one for each row can miss the optimum.",
         ],
     )
 
@@ -116,5 +124,5 @@ def _peak_megabytes(graph: Graph, genome: Sequences, budget: int) -> float:
         tracemalloc.stop()
 
 
-def _exponent(seconds: np.ndarray) -> float:
-    return float(np.polyfit(np.log(_SIZES), np.log(seconds), 1)[0])
+def _exponent(sizes: tuple[int, ...], seconds: np.ndarray) -> float:
+    return float(np.polyfit(np.log(sizes), np.log(seconds), 1)[0])

@@ -11,6 +11,7 @@ import jinja2
 from spliceweave import __version__
 from spliceweave.paper.experiments import EXPERIMENTS, PAPERS
 from spliceweave.paper.findings import Chart, Replication
+from spliceweave.paper.omissions import OMISSIONS
 from spliceweave.paper.settings import Setup
 from spliceweave.report import svg
 
@@ -33,7 +34,8 @@ def render_page(findings: Mapping[str, Replication], setup: Setup) -> str:
     )
     environment.filters |= {"picture": _picture, "cell": _cell}
     template = environment.get_template("paper.html")
-    return template.render(papers=papers, setup=setup, version=__version__)
+    omissions = {PAPERS[paper]: left_out for paper, left_out in OMISSIONS.items()}
+    return template.render(papers=papers, omissions=omissions, setup=setup, version=__version__)
 
 
 def _cell(value: object) -> str:

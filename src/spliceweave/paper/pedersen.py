@@ -36,6 +36,14 @@ _BEST_PUBLISHED = {
     "basic": CodingCounts(tp=49_206, fp=84_821, tn=43_084, fn=24),
     "extended": CodingCounts(tp=49_088, fp=64_630, tn=63_275, fn=142),
 }
+_DEPARTURES = (
+    "He took the 60 of his 87 pairs of human and mouse genes whose tables had at most 25 million "
+    "cells. Ours are other genes, and none is left out for its size.",
+    "He tests for a stop codon only in the three bases before a cell, which lets one through in a "
+    "gap or across an intron. We test the codon that is read.",
+    "His formula for CC has TP·FN where it means TP·TN. We use the usual one, as his table does.",
+    "“Our default” is our addition.",
+)
 
 
 def gene_finding(setup: Setup) -> Replication:
@@ -45,7 +53,7 @@ def gene_finding(setup: Setup) -> Replication:
         names = " and ".join(Path(path).name for path in setup.genes[:2])
         data = f"Your {len(pairs)} pairs of genes, from {names}."
     else:
-        pairs = _simulate_pairs(np.random.default_rng(setup.seed), setup.pick(20, 60))
+        pairs = _simulate_pairs(np.random.default_rng(setup.seed), setup.pick(1, 20, 60))
         data = (
             f"{len(pairs)} simulated pairs of genes, since his 60 from human and mouse cannot be "
             "had. Simulated genes are kinder than real ones, above all to our default model."
@@ -95,9 +103,8 @@ def gene_finding(setup: Setup) -> Replication:
         ),
     ]
     chart = Chart("Accuracy in the first species", "penalties λ, γ", "CC", series)
-    return Replication(
-        "Two gene models over six penalties", "table 1", data, comparisons, [chart], rows
-    )
+    title = "Two gene models over six penalties"
+    return Replication(title, "table 1", data, comparisons, [chart], rows, _DEPARTURES)
 
 
 def _simulate_pairs(rng: np.random.Generator, count: int) -> list[tuple[_Gene, _Gene]]:

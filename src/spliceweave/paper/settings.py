@@ -14,7 +14,7 @@ class Setup:
     """The `paper_` settings of the config.
 
     Attributes:
-        scale: "quick" or "full".
+        scale: "quick" or "full"; or "tiny", which only shows that an experiment runs.
         seed: The seed of all simulations.
         genomes: The user's two genomes, in place of simulated ones.
         genes: The user's two files of homologous genes, and the annotation of both.
@@ -42,6 +42,6 @@ class Setup:
             files("paper_genes_a", "paper_genes_b", "paper_genes_truth"),
         )
 
-    def pick(self, quick: Value, full: Value) -> Value:
+    def pick(self, tiny: Value, quick: Value, full: Value) -> Value:
         """Choose by the scale."""
-        return full if self.scale == "full" else quick
+        return {"tiny": tiny, "quick": quick, "full": full}[self.scale]
