@@ -14,9 +14,9 @@ demo: $(INSTALLED)
 paper: $(INSTALLED)
 	$(BIN)/snakemake paper --cores $(CORES) $(if $(CONFIG),--config $(CONFIG))
 
-# For instance: make bench BENCH="--quick --repeats 1"
+# For instance: make bench BENCH="--quick", or BENCH="annotation honesty --repeats 3"
 bench: $(INSTALLED)
-	$(BIN)/python -m benchmarks $(BENCH)
+	@$(BIN)/python -m benchmarks $(BENCH)
 
 install: $(INSTALLED)
 

@@ -1,22 +1,42 @@
-"""Run every benchmark in turn, each in a process of its own, and go on if one fails."""
+"""Run benchmarks in turn, each in a process of its own, and go on if one fails.
+
+Names come first, then options. A benchmark that is named alone also takes its own options.
+"""
 
 import subprocess
 import sys
-from pathlib import Path
+import time
+from itertools import takewhile
 
-from benchmarks.measure import ROOT, parser
+from benchmarks.measure import ROOT, hardware, parser, print_table
+
+USUAL = (
+    *("annotation", "transcripts", "honesty", "scale", "exact"),
+    *("genomes", "genome_inference", "quantum", "pairwise", "genes", "compare", "mapping"),
+)
+# These compile the kernels afresh, which takes minutes at any scale.
+ONLY_IF_NAMED = ("overheads", "assembly")
 
 
-def scripts() -> list[str]:
-    """Name the files here that can be run."""
-    paths = sorted(Path(__file__).parent.glob("[!_]*.py"))
-    return [path.stem for path in paths if 'if __name__ == "__main__":' in path.read_text()]
+def main() -> None:
+    names = list(takewhile(lambda word: not word.startswith("-"), sys.argv[1:]))
+    options = sys.argv[1 + len(names) :]
+    known = f"{', '.join(USUAL)}; and only if named, {', '.join(ONLY_IF_NAMED)}"
+    if unknown := set(names) - {*USUAL, *ONLY_IF_NAMED}:
+        sys.exit(f"There is no benchmark {min(unknown)}. There are {known}.")
+    if len(names) != 1:
+        parser(f"{__doc__} The names are {known}.").parse_args(options)
+    print(f"{hardware()}\n", flush=True)
+    rows = []
+    for name in names or USUAL:
+        start = time.perf_counter()
+        status = subprocess.call([sys.executable, "-m", f"benchmarks.{name}", *options], cwd=ROOT)
+        seconds = time.perf_counter() - start
+        rows.append({"benchmark": name, "wall s": seconds, "failed": "yes" if status else ""})
+    print_table("The time that each benchmark took", rows)
+    if failed := [row["benchmark"] for row in rows if row["failed"]]:
+        sys.exit(f"These failed: {', '.join(failed)}")
 
 
-parser(__doc__).parse_args()
-failed = [
-    name
-    for name in scripts()
-    if subprocess.call([sys.executable, "-m", f"benchmarks.{name}", *sys.argv[1:]], cwd=ROOT)
-]
-sys.exit(f"These failed: {', '.join(failed)}" if failed else 0)
+if __name__ == "__main__":
+    main()

@@ -1,4 +1,4 @@
-"""`spliceweave align` beside EMBOSS est2genome: 2 kb against 1 Mb, unseeded, on one thread.
+"""`spliceweave align` beside EMBOSS est2genome: 2 kb against 400 kb, unseeded, on one thread.
 
 Both try both strands and both directions of splicing, and the whole process is timed.
 """
@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.contenders import read_sam
 from benchmarks.measure import (
     SPLICEWEAVE,
     Command,
@@ -17,7 +18,6 @@ from benchmarks.measure import (
     scratch,
     side_by_side,
 )
-from benchmarks.transcript_sets import read_sam
 from spliceweave.core.annotation import Isoform
 from spliceweave.core.bases import encode
 from spliceweave.formats.sequences import write_fasta
@@ -44,7 +44,7 @@ def plant_gene(folder: Path, size: int) -> Isoform:
 
 def main() -> None:
     options = parser(__doc__).parse_args()
-    folder, size = scratch("exact"), 40_000 if options.quick else 1_000_000
+    folder, size = scratch("exact"), 40_000 if options.quick else 400_000
     gene = plant_gene(folder, size)
     inputs = folder / "transcript.fa", folder / "genome.fa"
     table, sam = folder / "est2genome.txt", folder / "spliceweave.sam"
@@ -56,7 +56,7 @@ def main() -> None:
     listed = re.findall(r"^.Intron +\S+ +\S+ +(\d+) +(\d+)", table.read_text(), re.MULTILINE)
     introns = {
         "est2genome": [(int(start) - 1, int(end)) for start, end in listed],
-        "spliceweave": next(read_sam(sam)).introns,
+        "spliceweave": read_sam(sam)[0].introns,
     }
     extras = {
         name: {
@@ -65,7 +65,7 @@ def main() -> None:
         }
         for name, found in introns.items()
     }
-    print_costs(f"2 kb against {size // 1000:,} kb", costs, "est2genome", extras)
+    print_costs(f"Exact alignment: 2 kb against {size // 1000:,} kb", costs, "est2genome", extras)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Comparative gene finding: accuracy on real human genes, and the cost of 50 kb by 50 kb.
+"""Comparative gene finding: accuracy on real human genes, and the cost of 20 kb by 20 kb.
 
 Each human gene is cut out with its flanks, and paired with the stretch of another genome that
 LASTZ aligns to it. The truth is the gene's longest RefSeq CDS.
@@ -14,15 +14,14 @@ from Bio.Seq import translate
 from benchmarks.measure import (
     SPLICEWEAVE,
     Command,
-    packaged_file,
     parser,
     print_costs,
     print_table,
     require,
-    run,
     scratch,
     side_by_side,
 )
+from benchmarks.packages import debian_file
 from spliceweave.core.annotation import Isoform
 from spliceweave.core.bases import Codes, decode, reverse_complement
 from spliceweave.evaluation.coding import CodingCounts, count_coding
@@ -135,9 +134,8 @@ def cost(data: Path, length: int, repeats: int) -> None:
     commands = {"est2genome": Command(peer)}
     for model in ("log-odds", "basic", "extended"):
         commands[model] = Command([*SPLICEWEAVE, "genes", *pair, "--model", model])
-    for model in ("log-odds", "basic"):  # Fill the cache.
-        run(commands[model])
-    print_costs(f"{length:,} bases by {length:,}", side_by_side(commands, repeats), "est2genome")
+    costs = side_by_side(commands, repeats, warm_up=["basic"])
+    print_costs(f"Gene finding: {length:,} bases by {length:,}", costs, "est2genome")
 
 
 def main() -> None:
@@ -146,14 +144,14 @@ def main() -> None:
     arguments.add_argument("--species", nargs="*", choices=SPECIES, default=list(SPECIES))
     arguments.add_argument("--no-cost", action="store_true", help="measure the accuracy alone")
     options = arguments.parse_args()
-    data = packaged_file(DATA, "augustus-doc")
+    data = debian_file(DATA, "augustus-doc")
     genes = longest_isoforms(data / "refseq/refseq.hg38.gtf")
     if options.quick:
         genes = [gene for gene in genes if gene.end - gene.start < 5000]
     rows = [accuracy(data, species, genes, options.flank) for species in options.species]
-    print_table(f"Human genes with {options.flank} bases of flank", rows)
+    print_table(f"Gene finding: human genes with {options.flank} bases of flank", rows)
     if not options.no_cost:
-        cost(data, 5000 if options.quick else 50_000, options.repeats)
+        cost(data, 5000 if options.quick else 20_000, options.repeats)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""How far inferred gap scores lie from the model's, from twelve starting points."""
+"""How far inferred gap scores lie from the model's, from four far starting points."""
 
 from itertools import product
 
@@ -9,7 +9,7 @@ from spliceweave.inference.counts import model_scoring, substitution_scores
 from spliceweave.inference.genomes import InferenceSettings, infer_genome_scores
 from spliceweave.simulation.pairs import PairModel, simulate_pair
 
-STARTS = list(product((200, 400, 600, 900), (10, 30, 60)))
+STARTS = list(product((200, 900), (10, 60)))
 MODELS = [
     PairModel(0.75, gc=0.31, p_open=0.024, p_extend=0.81),
     PairModel(0.75, gc=0.41, p_open=0.016, p_extend=0.77),

@@ -1,4 +1,4 @@
-"""`spliceweave genomes` beside lastz: agreement on real pairs, speed, and memory at 250 Mb."""
+"""`spliceweave genomes` beside lastz: agreement on real pairs, speed, and memory at 100 Mb."""
 
 from pathlib import Path
 
@@ -7,7 +7,6 @@ import numpy as np
 from benchmarks.measure import (
     SPLICEWEAVE,
     Command,
-    packaged_file,
     parser,
     print_costs,
     print_table,
@@ -16,6 +15,7 @@ from benchmarks.measure import (
     scratch,
     side_by_side,
 )
+from benchmarks.packages import debian_file
 from spliceweave.core.alignment import DELETION, INSERTION, OP_BITS, Alignment
 from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.columns import aligned_columns, shared_columns
@@ -61,7 +61,7 @@ def saved(name: str, sequences: Sequences) -> Path:
 
 def agreement(quick: bool) -> None:
     """Align human to each other vertebrate, and compare the columns."""
-    folder, rows = packaged_file(VERTEBRATES, "augustus-doc"), []
+    folder, rows = debian_file(VERTEBRATES, "augustus-doc"), []
     others = sorted(path for path in folder.glob("*.fa") if path.stem != "hg38")
     for query in others[:1] if quick else others:
         commands = contenders(folder / "hg38.fa", query).values()
@@ -112,5 +112,5 @@ def memory(size: int) -> None:
 if __name__ == "__main__":
     options = parser(__doc__).parse_args()
     agreement(options.quick)  # This also fills numba's cache.
-    speed(300_000 if options.quick else 5_000_000, options.repeats)
-    memory(2_000_000 if options.quick else 250_000_000)
+    speed(300_000 if options.quick else 3_000_000, options.repeats)
+    memory(2_000_000 if options.quick else 100_000_000)

@@ -122,5 +122,5 @@ if __name__ == "__main__":
             haplotypes, not options.no_peer, 50 if options.quick else 300, options.repeats
         )
     if not options.haplotypes:
-        sizes = (50_000, 2000, 10) if options.quick else (1_000_000, 50_000, 20)
+        sizes = (50_000, 2000, 10) if options.quick else (1_000_000, 50_000, 5)
         measure_mapping(*sizes, options.repeats)

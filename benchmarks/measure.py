@@ -41,12 +41,14 @@ class Command:
         stdout: Where its standard output is kept, if anywhere.
         prepare: Called before each run, off the clock: to clear a folder, say.
         environment: Variables to add to its environment.
+        folder: The folder to run it in.
     """
 
     arguments: Sequence[object]
     stdout: Path | None = None
     prepare: Callable[[], object] | None = None
     environment: Mapping[str, str] = field(default_factory=dict)
+    folder: Path | None = None
 
 
 class Cost(NamedTuple):
@@ -56,11 +58,15 @@ class Cost(NamedTuple):
     cpu: float
     memory: float
 
+    def then(self, other: "Cost") -> "Cost":
+        """Add the cost of a step that follows."""
+        return Cost(self.wall + other.wall, self.cpu + other.cpu, max(self.memory, other.memory))
+
 
 def parser(description: str | None) -> argparse.ArgumentParser:
     """Make an argument parser with the options that all benchmarks share."""
     result = argparse.ArgumentParser(description=description)
-    result.add_argument("--repeats", type=_count, default=3, help="runs of each command (3)")
+    result.add_argument("--repeats", type=_count, default=1, help="runs of each command (1)")
     result.add_argument("--quick", action="store_true", help="use small inputs, as a smoke test")
     return result
 
@@ -73,16 +79,14 @@ def _count(text: str) -> int:
 
 def require(program: str, package: str | None = None) -> str:
     """Find a peer, or stop and name the Debian package that has it."""
-    return shutil.which(program) or _missing(program, package or program)
+    remedy = f"Install it with: apt-get install {package or program}"
+    return shutil.which(program) or sys.exit(f"This benchmark needs {program}. {remedy}")
 
 
-def packaged_file(path: str, package: str) -> Path:
-    """Find data that a Debian package installs, or stop and name the package."""
-    return Path(path if os.path.exists(path) else _missing(path, package))
-
-
-def _missing(what: str, package: str) -> str:
-    sys.exit(f"This benchmark needs {what}. Install it with: apt-get install {package}")
+def empty(folder: Path) -> None:
+    """Remove all that a folder holds."""
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
 
 
 def scratch(name: str) -> Path:
@@ -105,6 +109,7 @@ def run(command: Command) -> Cost:
             stdout=out,
             stderr=subprocess.PIPE,
             env={**os.environ, **command.environment},
+            cwd=command.folder,
         )
         wall = time.perf_counter() - start
         if done.returncode:
@@ -142,20 +147,25 @@ def hardware() -> str:
 
 
 def print_table(title: str, rows: Sequence[Mapping[str, object]]) -> None:
-    """Print rows as a Markdown table whose columns are their keys, then the hardware."""
+    """Print rows as a Markdown table whose columns are their keys."""
     columns = list(dict.fromkeys(column for row in rows for column in row))
     lines = [columns, ["---"] * len(columns)]
     lines += [[_cell(row.get(column, "")) for column in columns] for row in rows]
     print(f"### {title}\n")
     for line in lines:
         print(f"| {' | '.join(line)} |")
-    print(f"\n{hardware()}\n", flush=True)
+    print(flush=True)
 
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:,.0f}" if abs(value) >= 100 else f"{value:#.3g}"
     return f"{value:,}" if isinstance(value, int) else str(value).replace("|", r"\|")
+
+
+def percent(part: float, whole: float, digits: int = 1) -> str:
+    """Write a share as a percentage, or nothing if there is no whole."""
+    return f"{100 * part / whole:.{digits}f}" if whole else ""
 
 
 def print_costs(

@@ -4,9 +4,11 @@ import csv
 from functools import partial
 from statistics import median
 
+from benchmarks.contenders import run_arguments
 from benchmarks.measure import (
     SPLICEWEAVE,
     Command,
+    empty,
     parser,
     print_costs,
     print_table,
@@ -15,7 +17,6 @@ from benchmarks.measure import (
     side_by_side,
 )
 from benchmarks.transcript_sets import TranscriptSet, find_set
-from benchmarks.transcripts import empty, run_arguments
 
 
 def start_up(repeats: int) -> None:

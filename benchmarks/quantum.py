@@ -12,7 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import packaged_file, parser, print_table, scratch
+from benchmarks.measure import parser, print_table, scratch
+from benchmarks.packages import debian_file
 from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.columns import backward, best_scores
 from spliceweave.evaluation.roc import roc_curve
@@ -81,7 +82,7 @@ def leave_out(tutorial: Path, maf: Path, species: str) -> list[dict[str, object]
 
 def main() -> None:
     options = parser(__doc__).parse_args()
-    tutorial = packaged_file(TUTORIAL, "augustus-doc")
+    tutorial = debian_file(TUTORIAL, "augustus-doc")
     rows = [
         {"human kb": kilobases, "left out": name} | row
         for kilobases in ((50,) if options.quick else (50, 200))

@@ -1,114 +1,92 @@
-"""The whole `spliceweave run` beside other spliced aligners: time, memory and accuracy.
+"""What each idea is worth, beside other spliced aligners; and whether a run's own figures hold.
 
-Every program gets two cores and builds its own index on the clock.
+A simulated set gives the % of transcripts with their true place and every intron / the F1 of
+introns. A real set gives the intron calls that are known / all others.
 """
 
-import shutil
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from collections import defaultdict
 from pathlib import Path
-from typing import NamedTuple
 
-from benchmarks.measure import (
-    SPLICEWEAVE,
-    Command,
-    parser,
-    print_costs,
-    require,
-    scratch,
-    side_by_side,
+from benchmarks.contenders import (
+    ALIGNERS,
+    OURS,
+    PRESET,
+    aligner,
+    compile_kernels,
+    ours,
+    read_models,
+    usual_aligners,
 )
-from benchmarks.transcript_sets import NAMES, TranscriptSet, accuracy, find_set, read_sam
-from spliceweave.core.annotation import Isoform, merge_spans
+from benchmarks.measure import parser, print_table, run, scratch, side_by_side
+from benchmarks.scorers import introns_of, score_alignments, score_counts, score_p_errors
+from benchmarks.transcript_sets import NAMES, TranscriptSet, find_set
+from spliceweave.formats.annotations import read_isoforms
 
-PEERS = ("minimap2", "minimap2-cross", "gmap", "spaln")
-ABLATIONS = {"each alone": "use_graph=false", "default scores": "learn_scores=false"}
-
-# These get a folder to work in, the genome and the transcripts.
-_UNPACK = 'set -e; cd "$1"; gzip -dcf "$2" >genome.gf; gzip -dcf "$3" >query.fa; '
-_SCRIPTS = {
-    "gmap": "gmap_build -D . -d genome genome.gf >&2; "
-    "gmap -D . -d genome -t2 -n1 --max-deletionlength=30 -f samse query.fa",
-    "spaln": "spaln -W -KD genome.gf >&2; spaln -Q7 -O4 -S3 -LS -t2 -dgenome query.fa",
+SETS = ("est-sim", "ont-sim", "div25-sim", "yakuba", "deep-sim")
+FOR_SPEED = "deep-sim"  # Too large to run more than the product and the first peer on.
+ABLATIONS = {
+    "no locus graph": "use_locus_graph=false",
+    "each alone": "use_graph=false",
+    "default scores": "learn_scores=false",
 }
 
+ACCURACY = "What each idea is worth: exact % / intron F1 % if simulated, else known / other introns"
+COSTS = "Time and memory of the whole run, beside aligning alone"
+P_ERRORS = "The stated and the true errors of junctions.tsv"
+COUNTS = "The reads of each spliced isoform in counts.tsv, against the truth"
 
-class Contender(NamedTuple):
-    """A command, and how to read its alignments afterwards."""
-
-    command: Command
-    alignments: Callable[[], Iterable[Isoform]]
-
-
-def run_arguments(data: TranscriptSet, outdir: Path, cores: int = 2) -> list[object]:
-    """Return the `spliceweave run` of a set, whose results go to OUTDIR/sample."""
-    inputs = ["--transcripts", data.transcripts, "--genome", data.genome, "--sample", "sample"]
-    return [*SPLICEWEAVE, "run", *inputs, "--outdir", outdir, "--cores", cores]
+Rows = dict[str, dict[str, object]]
 
 
-def empty(folder: Path) -> None:
-    """Remove all that a folder holds."""
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir()
+def compete(data: TranscriptSet, peers: list[str], ablations: dict[str, str], repeats: int) -> Rows:
+    """Run a set, and return its row of each table. The ablations are not timed."""
+    folder = scratch(f"transcripts/{data.name}")
+    contenders = {name: aligner(name, data, folder / name) for name in peers}
+    contenders[OURS] = ours(data, folder / OURS)
+    costs = side_by_side({label: each.command for label, each in contenders.items()}, repeats)
+    for label, setting in ablations.items():
+        contenders[label] = ours(data, folder / setting.partition("=")[0], setting)
+        run(contenders[label].command)
+    accuracy = {label: score_alignments(data, c.alignments()) for label, c in contenders.items()}
+    cost = {f"{label} s": each.wall for label, each in costs.items()}
+    cost |= {f"ours ÷ {name}": costs[OURS].wall / costs[name].wall for name in peers}
+    cost |= {f"{label} MB": costs[label].memory for label in (peers[0], OURS)}
+    return {ACCURACY: accuracy, COSTS: cost} | check_figures(data, folder / OURS / "sample")
 
 
-def ours(data: TranscriptSet, folder: Path, *settings: str) -> Contender:
-    arguments = [*run_arguments(data, folder), *(f"--config={each}" for each in settings)]
-    command = Command(arguments, prepare=partial(empty, folder))
-    return Contender(command, partial(read_sam, folder / "sample" / "alignments.bam"))
-
-
-def peer(name: str, data: TranscriptSet, folder: Path) -> Contender:
-    program, output = require(name.removesuffix("-cross")), folder / "output"
-    if name in _SCRIPTS:
-        arguments = ["sh", "-c", _UNPACK + _SCRIPTS[name], name, folder]
-    else:
-        sensitive = ["-k11", "-w3", "-C5"] if name.endswith("-cross") else []
-        arguments = [program, "-t2", "-ax", "splice", *sensitive]
-    command = Command([*arguments, data.genome, data.transcripts], output, partial(empty, folder))
-    return Contender(command, partial(read_spaln if name == "spaln" else read_sam, output))
-
-
-def read_spaln(path: Path) -> Iterator[Isoform]:
-    """Read spaln's table of exons, in which '@' ends a transcript. Its SAM is malformed."""
-    rows: list[list[str]] = []
-    for line in path.read_text().splitlines():
-        if line.startswith("@") and rows:
-            ends = (sorted(map(int, row[8:10])) for row in rows)
-            yield Isoform(rows[0][0], rows[0][1], 0, merge_spans((a - 1, b) for a, b in ends))
-            rows = []
-        elif line and line[0] not in "#@":
-            rows.append(line.split())
+def check_figures(data: TranscriptSet, results: Path) -> Rows:
+    """Hold what a run says of its junctions and its isoforms to the truth, if that is whole."""
+    if not data.is_simulated:
+        return {}
+    isoforms = read_isoforms(data.annotation or data.truth)
+    rows = {P_ERRORS: score_p_errors(results / "junctions.tsv", set(introns_of(isoforms)))}
+    if (true_counts := data.truth.with_name("counts.tsv")).exists():
+        models = read_models(results / "genes.gff3")
+        rows[COUNTS] = score_counts(models, results / "counts.tsv", isoforms, true_counts)
+    return rows
 
 
 def main() -> None:
     arguments = parser(__doc__)
     arguments.add_argument(
-        "--sets", nargs="+", default=NAMES, help=f"any of {', '.join(NAMES)} (all), or folders"
+        "--sets", nargs="+", default=SETS, help=f"any of {', '.join(NAMES)}, or folders"
     )
-    arguments.add_argument("--peers", nargs="+", choices=PEERS, default=PEERS[:2])
-    arguments.add_argument(
-        "--no-ablation", action="store_true", help="skip the runs without graphs or learning"
-    )
+    arguments.add_argument("--peers", nargs="+", choices=ALIGNERS)
+    arguments.add_argument("--no-ablation", action="store_true", help="turn no idea off")
     options = arguments.parse_args()
-    for number, name in enumerate(options.sets):
-        data = find_set(name, options.quick)
-        folder = scratch(f"transcripts/{data.name}")
-        contenders = {each: peer(each, data, folder / each) for each in options.peers}
-        contenders["spliceweave"] = ours(data, folder / "spliceweave")
-        for words, setting in {} if options.no_ablation else ABLATIONS.items():
-            contenders[f"spliceweave, {words}"] = ours(data, folder / setting, setting)
-        commands = {label: each.command for label, each in contenders.items()}
-        costs = side_by_side(commands, options.repeats, ["spliceweave"] if number == 0 else [])
-        extras = {
-            label: {
-                f"wall / {other}": costs[label].wall / costs[other].wall
-                for other in options.peers[1:]
-            }
-            | accuracy(data, list(each.alignments()))
-            for label, each in contenders.items()
-        }
-        print_costs(data.name, costs, options.peers[0], extras)
+    if not options.quick:
+        compile_kernels()
+    tables = defaultdict(list)
+    try:
+        for name in options.sets:
+            data = find_set(name, options.quick)
+            peers = options.peers or ([PRESET] if name == FOR_SPEED else usual_aligners(data))
+            ablations = {} if options.no_ablation or name == FOR_SPEED else ABLATIONS
+            for title, row in compete(data, peers, ablations, options.repeats).items():
+                tables[title].append({"set": data.name} | row)
+    finally:  # A failure on one set does not lose the sets before it.
+        for title, rows in tables.items():
+            print_table(title, rows)
 
 
 if __name__ == "__main__":

@@ -3,8 +3,10 @@ import sys
 import pytest
 
 from benchmarks.assembly import PACKED, innermost_loops
-from benchmarks.measure import Command, require, run, side_by_side
-from benchmarks.transcript_sets import TranscriptSet, accuracy, read_sam
+from benchmarks.contenders import Contender, read_sam, whole_costs
+from benchmarks.measure import Command, Cost, require, run, side_by_side
+from benchmarks.scorers import score_alignments
+from benchmarks.transcript_sets import TranscriptSet
 from tests.programs import need
 
 
@@ -38,9 +40,18 @@ def test_only_primary_records_are_scored(tmp_path):
     sam.write_text("@SQ\tSN:c\tLN:99\n" + "".join(lines))
     truth.write_text("".join(f"c\t10\t50\t{n}\t0\t+\t10\t10\t0\t2\t10,10\t0,30\n" for n in "abcd"))
     known.write_text("c\t20\t40\n")
-    scores = [accuracy(TranscriptSet("", sam, sam, t), list(read_sam(sam))) for t in (truth, known)]
-    assert scores[0] == {"placed": 2, "exact %": "25.00", "intron F1 %": "33.33"}
-    assert scores[1] == {"placed": 2, "known introns": 1, "other": 1}
+    scores = [
+        score_alignments(TranscriptSet("", sam, sam, t), read_sam(sam)) for t in (truth, known)
+    ]
+    assert scores == ["25.0 / 33.3", "1 / 1"]
+
+
+def test_a_step_costs_what_comes_before_it_too():
+    chain = {"a": None, "b": "a", "c": "b", "d": "a"}
+    contenders = {name: Contender(Command([]), after=after) for name, after in chain.items()}
+    costs = {"a": Cost(1, 2, 50), "b": Cost(10, 20, 70), "c": Cost(5, 5, 9), "d": Cost(3, 3, 3)}
+    whole = whole_costs(contenders, costs)
+    assert (whole["c"], whole["d"]) == ((16, 27, 70), (4, 5, 50))
 
 
 def test_loops_are_found_in_assembly():
