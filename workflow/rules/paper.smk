@@ -50,7 +50,7 @@ rule repeat_experiment:
     threads: 1
     resources:
         mem_mb=memory(2000, per_mb=100),
-        runtime=runtime(PAPER.pick(20, 240)),
+        runtime=runtime(PAPER.pick(20, 20, 240)),
     params:
         setup=vars(PAPER),
         code=lambda wildcards: experiment_digest(wildcards.experiment),
