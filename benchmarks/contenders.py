@@ -1,7 +1,8 @@
 """How each program is run on a set of transcripts. Each gets two cores and no annotation."""
 
 import shutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -108,12 +109,21 @@ def annotators(data: TranscriptSet, folder: Path, has_proteins: bool) -> dict[st
     if not data.annotation:
         return peers
     base = usual_aligners(data)[-1]
-    sam, assembled = peers[base].command.stdout, f"{base} + StringTie"
-    require("samtools")
-    peers[assembled] = _stringtie(data, folder / "stringtie", sam)._replace(after=base)
+    sam = peers[base].command.stdout
+    if data.proteins:
+        # Another species gives each transcript whole and once. StringTie would doubt the junctions
+        # of a lone, diverged read, so the alignments themselves are the models.
+        peers[base] = peers[base]._replace(models=peers[base].alignments)
+        modeller, models = base, sam.with_name("models.gtf")
+    else:
+        modeller = f"{base} + StringTie"
+        peers[modeller] = _stringtie(folder / "stringtie", sam)._replace(after=base)
+        models = peers[modeller].command.stdout
     if has_proteins:
-        step = _transdecoder(data, folder / "transdecoder", peers[assembled].command.stdout)
-        peers[f"{assembled} + TransDecoder"] = step._replace(after=assembled)
+        step = _transdecoder(data, folder / "transdecoder", models)
+        if data.proteins:
+            step = _prepared(step, partial(_write_as_models, sam, models))
+        peers[f"{modeller} + TransDecoder"] = step._replace(after=modeller)
     if data.is_nanopore and (program := shutil.which("isoquant") or shutil.which("isoquant.py")):
         step = _isoquant(program, data, folder / "isoquant", sam)
         peers[f"{base} + IsoQuant"] = step._replace(after=base)
@@ -122,11 +132,26 @@ def annotators(data: TranscriptSet, folder: Path, has_proteins: bool) -> dict[st
     return peers
 
 
-def _stringtie(data: TranscriptSet, folder: Path, sam: Path) -> Contender:
+def _prepared(step: Contender, work: Callable[[], object]) -> Contender:
+    """Do some more work before a step, off the clock."""
+    command = replace(step.command, prepare=lambda: (step.command.prepare(), work()))
+    return step._replace(command=command)
+
+
+def _write_as_models(sam: Path, gtf: Path) -> None:
+    """Write the alignments of transcripts that run with their genes as GTF."""
+    with open(gtf, "w") as file:
+        for number, record in enumerate(_primary_records(sam)):
+            names = f'gene_id "g{number}"; transcript_id "t{number}";'
+            for start, end in _exons(record):
+                place = start + 1, end, ".", "-" if record.is_reverse else "+", "."
+                print(record.reference_name, "peer", "exon", *place, names, sep="\t", file=file)
+
+
+def _stringtie(folder: Path, sam: Path) -> Contender:
+    require("samtools")
     require("stringtie")
-    # Another species gives each transcript once, so one must be enough.
-    coverage = "-c1 -s1" if data.proteins else ""
-    command = _shell(f"{_SORT} stringtie -p2 -L {coverage} sorted.bam", folder, sam)
+    command = _shell(f"{_SORT} stringtie -p2 -L sorted.bam", folder, sam)
     return Contender(command, models=partial(read_models, command.stdout))
 
 
@@ -172,12 +197,15 @@ def read_models(path: Path) -> list[Isoform]:
 
 def read_sam(path: Path) -> list[Isoform]:
     """Read the exons of each primary alignment in SAM or BAM."""
+    records = _primary_records(path)
+    return [Isoform(each.query_name, each.reference_name, 0, _exons(each)) for each in records]
+
+
+def _primary_records(path: Path) -> Iterator[pysam.AlignedSegment]:
     with pysam.AlignmentFile(str(path)) as records:
-        return [
-            Isoform(record.query_name, record.reference_name, 0, _exons(record))
-            for record in records
-            if not (record.is_unmapped or record.is_secondary or record.is_supplementary)
-        ]
+        for record in records:
+            if not (record.is_unmapped or record.is_secondary or record.is_supplementary):
+                yield record
 
 
 def _exons(record: pysam.AlignedSegment) -> tuple[tuple[int, int], ...]:

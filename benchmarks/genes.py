@@ -40,6 +40,7 @@ SPECIES = {
     "opossum": "monDom5",
     "chicken": "galGal4",
 }
+USUAL_SPECIES = ("macaque", "mouse", "chicken")  # Near, middling and far.
 
 
 def longest_isoforms(path: Path) -> list[Isoform]:
@@ -141,7 +142,7 @@ def cost(data: Path, length: int, repeats: int) -> None:
 def main() -> None:
     arguments = parser(__doc__)
     arguments.add_argument("--flank", type=int, default=500, help="bases around each gene (500)")
-    arguments.add_argument("--species", nargs="*", choices=SPECIES, default=list(SPECIES))
+    arguments.add_argument("--species", nargs="*", choices=SPECIES, default=USUAL_SPECIES)
     arguments.add_argument("--no-cost", action="store_true", help="measure the accuracy alone")
     options = arguments.parse_args()
     data = debian_file(DATA, "augustus-doc")
