@@ -9,7 +9,7 @@ from spliceweave.core.alignment import cigar_text
 from spliceweave.core.sequences import Sequences
 from spliceweave.graph.poa.build import build_graphs
 from spliceweave.pipeline.chain import cluster_reads, gather_shards, pool_shards, prepare_reads
-from spliceweave.splicing.aligner import Workload, align_graphs, find_chains
+from spliceweave.splicing.aligner import Members, Workload, align_graphs, find_chains
 from spliceweave.splicing.defaults import default_scoring
 from spliceweave.splicing.realign.driver import Realigner
 from spliceweave.splicing.settings import IndexedGenome, SplicingSettings, index_genome
@@ -45,9 +45,10 @@ class Planter:
 
 def prepared(transcripts, genome, **settings):
     reads = prepare_reads(transcripts)
-    graphs = build_graphs(*reads, cluster_reads(reads))
+    clusters = cluster_reads(reads)
+    members, graphs = Members.of(clusters.labels), build_graphs(*reads, clusters)
     reference = IndexedGenome(genome, index_genome(genome))
-    return Workload(graphs, reads, reference, SplicingSettings(**settings))
+    return Workload(members, graphs, reads, reference, SplicingSettings(**settings))
 
 
 def named(texts):

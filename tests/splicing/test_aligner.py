@@ -8,6 +8,7 @@ from spliceweave.core.bases import decode, encode, reverse_complement
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.graph.graph import Graph
 from spliceweave.simulation.sampling import Recipe, simulate_transcripts
+from spliceweave.splicing.aligner import Members
 from spliceweave.splicing.defaults import default_scoring
 from spliceweave.splicing.dp.exact import align_exactly
 from spliceweave.splicing.locus.doubts import describe_doubts
@@ -56,9 +57,9 @@ def test_every_record_agrees_with_a_rescoring_of_its_cigar(simulated):
 
 def test_neither_threads_nor_shards_change_the_records(simulated):
     _, work, whole = simulated
-    shards = [
-        first_pass(work._replace(graphs=work.graphs[n::3]), default_scoring(), 2) for n in range(3)
-    ]
+    numbers, graphs = work.members
+    parts = (Members(numbers[graphs % 3 == n], graphs[graphs % 3 == n]) for n in range(3))
+    shards = [first_pass(work._replace(members=part), default_scoring(), 2) for part in parts]
     tables = [
         table.take(np.argsort(table.records["transcript"], kind="stable"))
         for table in (whole, Placements.concatenate(shards))

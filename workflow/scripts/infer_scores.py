@@ -9,7 +9,6 @@ from spliceweave.pipeline.workloads import load_workload
 with running(snakemake) as job:
     inference = choose_scores(
         load_workload(snakemake),
-        store.load(snakemake.input.clusters)[1],
         store.load(snakemake.input.guides).scores,
         learn=snakemake.params.learn,
         hill_climb=snakemake.params.hill_climb,

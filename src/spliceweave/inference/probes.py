@@ -15,11 +15,10 @@ from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.roc import RocCurve, roc_curve, roc_n
 from spliceweave.inference.history import SpliceCounts
-from spliceweave.inference.sample import graphs_listing
 from spliceweave.reads.tails import Tails
 from spliceweave.reads.trimmed import Reads
 from spliceweave.simulation.mutation import Changes, mutate
-from spliceweave.splicing.aligner import Workload, align_graphs, find_chains
+from spliceweave.splicing.aligner import Members, Workload, align_graphs, find_chains
 from spliceweave.splicing.placements import Placements
 
 _PROBES = 300
@@ -69,7 +68,11 @@ class Probes:
         untrimmed = Tails(np.zeros(_PROBES, np.int64), probes.lengths, np.zeros(_PROBES, np.int8))
         settings = replace(work.settings, known_junctions=())
         self._work = Workload(
-            graphs_listing(np.arange(_PROBES)), Reads(probes, untrimmed), work.reference, settings
+            Members.alone(np.arange(_PROBES)),
+            (),
+            Reads(probes, untrimmed),
+            work.reference,
+            settings,
         )
         self._chains, self._threads = find_chains(self._work, scoring, threads), threads
         self.false_positives = max(round(_FALSE_SHARE * len(self._truth)), 1)

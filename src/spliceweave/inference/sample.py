@@ -5,9 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from spliceweave.core.arrays import Flags, Floats, Int64s
-from spliceweave.core.bases import Codes
-from spliceweave.graph.graph import Graph, Paths
-from spliceweave.splicing.aligner import Workload, find_chains
+from spliceweave.splicing.aligner import Members, Workload, find_chains
 from spliceweave.splicing.defaults import default_scoring
 from spliceweave.splicing.dp.model import one_bit
 from spliceweave.splicing.locus.chains import chance_bits
@@ -17,7 +15,6 @@ from spliceweave.splicing.tunables import FURTHER_PART_BITS
 _MOST_READS, _MOST_BASES = 400, 200_000
 _ENOUGH_SHARE = 0.5  # Of either, with a place in the genome.
 _MOST_SCREENED = 200_000
-_READS_PER_GRAPH = 2  # Only so that threads have about a hundred reads at a time.
 
 
 def trial_settings(settings: SplicingSettings) -> SplicingSettings:
@@ -26,15 +23,15 @@ def trial_settings(settings: SplicingSettings) -> SplicingSettings:
     return replace(settings, use_graph=False, sensitivity=sensitivity, divergence=0.2)
 
 
-def sample_reads(work: Workload, labels: Int64s, threads: int = 1) -> list[Graph]:
+def sample_reads(work: Workload, threads: int = 1) -> Members:
     """Draw reads evenly from the clusters, by their content and not by their order.
 
     Where few belong to the genome, further reads are screened for a chain until there are enough.
     """
-    usable = np.flatnonzero(labels >= 0)
+    usable, labels = work.members
     keys = work.reads.keys(usable)
-    by_cluster = np.lexsort((keys, labels[usable]))
-    ordered = labels[usable][by_cluster]
+    by_cluster = np.lexsort((keys, labels))
+    ordered = labels[by_cluster]
     turns = np.arange(len(usable)) - ordered.searchsorted(ordered)
     waiting = usable[by_cluster[np.lexsort((keys[by_cluster], turns))]][:_MOST_SCREENED]
 
@@ -49,24 +46,15 @@ def sample_reads(work: Workload, labels: Int64s, threads: int = 1) -> list[Graph
         more = waiting[:size][_have_chains(work, waiting[:size], threads)][:_MOST_READS]
         sample, homologs = np.append(sample, more), np.append(homologs, more)
         waiting, size = waiting[size:], 2 * size
-    return graphs_listing(sample)
-
-
-def graphs_listing(numbers: Int64s) -> list[Graph]:
-    """Return graphs without bases, which serve to name reads that are to be aligned alone."""
-    nothing: Codes = np.empty(0, np.uint8)
-    starts, edges = np.zeros(1, np.int32), np.empty((0, 2), np.int32)
-    parts = (numbers[at : at + _READS_PER_GRAPH] for at in range(0, len(numbers), _READS_PER_GRAPH))
-    return [Graph("", nothing, starts, edges, Paths([""] * len(part), part)) for part in parts]
+    return Members.alone(sample)
 
 
 def _have_chains(work: Workload, numbers: Int64s, threads: int) -> Flags:
-    work = work._replace(graphs=graphs_listing(numbers), settings=trial_settings(work.settings))
-    scoring, found = default_scoring(), [np.empty(0, np.int64)]
-    for table in find_chains(work, scoring, threads).of_reads:
-        owners = np.repeat(table.owners, np.diff(table.offsets))
-        chance = chance_bits(len(work.reference.genome.codes), work.reads.trimmed_lengths(owners))
-        found.append(
-            owners[table.chains["score"] > (chance + FURTHER_PART_BITS) * one_bit(scoring)]
-        )
-    return np.isin(numbers, np.concatenate(found))
+    work = work._replace(members=Members.alone(numbers), settings=trial_settings(work.settings))
+    scoring = default_scoring()
+    table = find_chains(work, scoring, threads).of_reads
+    owners = table.owners[table.places()]
+    chance = chance_bits(len(work.reference.genome.codes), work.reads.trimmed_lengths(owners))
+    return np.isin(
+        numbers, owners[table.chains["score"] > (chance + FURTHER_PART_BITS) * one_bit(scoring)]
+    )

@@ -84,7 +84,7 @@ class _Trials:
         self._chains = find_chains(self._work, default_scoring(), threads)
         self._probes: Probes | None = None
         self._assumed = work.settings.divergence
-        self.size = sum(len(graph.paths) for graph in work.graphs)
+        self.size = len(work.members.numbers)
         self.done: list[ScoreSet] = []
         self._false_positives = max(1.0, round(_FALSE_SHARE * self.size))
 

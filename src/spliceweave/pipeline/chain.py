@@ -28,7 +28,7 @@ from spliceweave.reads.learning import learn_library
 from spliceweave.reads.library import LibrarySettings
 from spliceweave.reads.trimmed import Reads
 from spliceweave.reads.trimming import find_tails
-from spliceweave.splicing.aligner import Workload, align_graphs, find_chains
+from spliceweave.splicing.aligner import Members, Workload, align_graphs, find_chains
 from spliceweave.splicing.checks import check_spliced_options
 from spliceweave.splicing.dp.model import one_bit
 from spliceweave.splicing.ends import settle_ends
@@ -85,10 +85,8 @@ def run_in_memory(
     clusters = cluster_reads(reads, threads=threads)
     graphs = build_graphs(*reads, clusters, threads=threads)
     reference = IndexedGenome(genome, index_genome(genome, settings.sensitivity))
-    work = Workload(graphs, reads, reference, settings)
-    inference = choose_scores(
-        work, clusters, ScoreFile(scoring) if scoring else None, threads=threads
-    )
+    work = Workload(Members.of(clusters.labels), graphs, reads, reference, settings)
+    inference = choose_scores(work, ScoreFile(scoring) if scoring else None, threads=threads)
     chains = chain_shard(work, inference, threads=threads)
     first = align_shard(work, inference, chains, threads=threads)
     pool = pool_shards([first], reads, genome, inference.scoring, settings, fdr)
@@ -124,7 +122,6 @@ def cluster_reads(
 
 def choose_scores(
     work: Workload,
-    clusters: Clusters,
     given: ScoreFile | None,
     *,
     learn: bool = True,
@@ -134,7 +131,7 @@ def choose_scores(
     """Adopt the given scores, or else learn some, or else the defaults. This needs no graphs."""
     if given:
         check_spliced_options(work.reads.sequences, given.scoring, work.settings)
-    work = work._replace(graphs=sample_reads(work, clusters.labels, threads))
+    work = work._replace(members=sample_reads(work, threads))
     if given:
         return adopt_scores(work, given.scoring, given.divergence, threads)
     if learn:

@@ -14,7 +14,6 @@ from spliceweave.formats.results import motif_of
 from spliceweave.pipeline.inputs import load_sequences
 from spliceweave.pipeline.samples import Sample
 from spliceweave.pipeline.shards import StoredGraphs
-from spliceweave.splicing.aligner import GRAPHS_PER_TASK
 from spliceweave.splicing.dp.model import one_bit
 from spliceweave.splicing.locus.chain_table import ShardChains
 from spliceweave.splicing.placements import REASONS, Doubt, Placements, Status
@@ -85,12 +84,12 @@ class Explanation:
             shard += 1
 
     def _chains(self, chains: ShardChains, place: int) -> Iterator[str]:
-        run = place // GRAPHS_PER_TASK
-        own = chains.of_reads[run].get(self._number)
-        found = own or chains.of_graphs[run].get(place)
-        assert found
+        own = self._number in chains.of_reads.owners
+        table, owner = (chains.of_reads, self._number) if own else (chains.of_graphs, place)
+        place = int(table.owners.searchsorted(owner))
+        found, skipped = table.chains_at(place), table.skipped[place]
         yield f"\nChains of {'the transcript' if own else 'the walks through its graph'}"
-        for chain in found.chains:
+        for chain in found:
             start, end, length = chain.start, chain.end, len(self._genome[chain.contig])
             start, end = (length - end, length - start) if chain.reverse else (start, end)
             walk = "" if own else f"walk {chain.walk + 1}, "
@@ -99,8 +98,8 @@ class Explanation:
                 f"{self._place(chain.contig, start, end, chain.reverse)}, "
                 f"{self._bits(chain.score)} in {len(chain.matches)} pieces"
             )
-        if found.skipped or not found.chains:
-            yield f"  {len(found.chains)} chains; {found.skipped:,} seeds were too frequent"
+        if skipped or not found:
+            yield f"  {len(found)} chains; {skipped:,} seeds were too frequent"
 
     def _rows(self, rows: Placements) -> Iterator[str]:
         for row, record in enumerate(rows.records):

@@ -1,15 +1,14 @@
 """Loading what the aligning rules work on, from a rule's inputs and params."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from spliceweave.core.sequences import Sequences
 from spliceweave.formats import store
-from spliceweave.graph.graph import Graph
 from spliceweave.pipeline.indexes import load_index
 from spliceweave.pipeline.inputs import load_sequences
+from spliceweave.pipeline.shards import StoredGraphs
 from spliceweave.reads.trimmed import Reads
-from spliceweave.splicing.aligner import Workload
+from spliceweave.splicing.aligner import Members, Workload
 from spliceweave.splicing.settings import IndexedGenome, SplicingSettings
 
 
@@ -24,11 +23,14 @@ def load_settings(snakemake: Any, genome: Sequences) -> SplicingSettings:
     return SplicingSettings(**snakemake.params.search, known_junctions=known)
 
 
-def load_workload(snakemake: Any, graphs: Sequence[Graph] = ()) -> Workload:
-    """Map the reads, the settings, and the inputs `genome` and `index`."""
+def load_workload(snakemake: Any, graphs: StoredGraphs | None = None) -> Workload:
+    """Map the reads of some graphs, or all; the settings; and the inputs `genome` and `index`."""
     files = snakemake.input
-    genome = store.load(files.genome)
-    reference = IndexedGenome(genome.sequences, load_index(files.index, genome))
+    genome, labels = store.load(files.genome), store.load(files.clusters)[1].labels
     return Workload(
-        graphs, load_reads(files), reference, load_settings(snakemake, genome.sequences)
+        Members.of(labels) if graphs is None else Members.of(labels, graphs.first, len(graphs)),
+        graphs or (),
+        load_reads(files),
+        IndexedGenome(genome.sequences, load_index(files.index, genome)),
+        load_settings(snakemake, genome.sequences),
     )

@@ -1,14 +1,15 @@
 """The spliced aligner: the stages in order, from graphs to one table of placements."""
 
-from collections.abc import Sequence
-from itertools import count
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from functools import partial
+from operator import call
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from spliceweave.core.arrays import Floats, Int64s
 from spliceweave.core.scoring import Scoring
-from spliceweave.core.threads import Progress, map_in_order, no_progress
+from spliceweave.core.threads import Progress, Result, map_in_order, no_progress
 from spliceweave.graph.graph import Graph
 from spliceweave.reads.trimmed import Reads
 from spliceweave.splicing.defaults import usable_scoring
@@ -18,7 +19,7 @@ from spliceweave.splicing.locus.candidates import Candidates, mapq_of
 from spliceweave.splicing.locus.chain_table import ChainTable, ShardChains
 from spliceweave.splicing.locus.chains import chance_bits
 from spliceweave.splicing.locus.doubts import find_doubts
-from spliceweave.splicing.locus.groups import Group, group_of_graph, groups_of_one, trimmed_pieces
+from spliceweave.splicing.locus.groups import Group, Pieces, group_of_graph, trimmed_pieces
 from spliceweave.splicing.locus.parts import with_further_parts
 from spliceweave.splicing.locus.search import LocusSearch
 from spliceweave.splicing.placements import RECORD, Doubt, Placements, Status
@@ -30,13 +31,33 @@ from spliceweave.splicing.tunables import (
     MARGIN_BITS,
 )
 
-GRAPHS_PER_TASK = 32
-_LONE_READS_PER_TASK = 64
+_GRAPHS_PER_TASK = 32
+_READS_PER_TASK = 16, 256  # The fewest and the most that are aligned alone.
+
+
+class Members(NamedTuple):
+    """Transcripts in ascending order, and the place of each one's graph, or -1 without one."""
+
+    numbers: Int64s
+    graphs: Int64s
+
+    @classmethod
+    def of(cls, labels: Int64s, first: int = 0, count: int | None = None) -> Self:
+        """List the transcripts of so many clusters from `first` on, or of all."""
+        end = len(labels) if count is None else first + count
+        numbers = np.flatnonzero((first <= labels) & (labels < end))
+        return cls(numbers, labels[numbers] - first)
+
+    @classmethod
+    def alone(cls, numbers: Int64s) -> Self:
+        """List transcripts that have no graph."""
+        return cls(np.sort(numbers), np.full(len(numbers), -1))
 
 
 class Workload(NamedTuple):
-    """Graphs to align, the reads that their paths name, the genome, and how to search it."""
+    """Transcripts to align, their graphs, all reads, the genome, and how to search it."""
 
+    members: Members
     graphs: Sequence[Graph]
     reads: Reads
     reference: IndexedGenome
@@ -47,13 +68,19 @@ def find_chains(
     work: Workload, scoring: Scoring, threads: int = 1, progress: Progress = no_progress
 ) -> ShardChains:
     """Seed and chain each graph, and each read that has no graph to share."""
-    aligner, firsts = _Aligner(work, scoring), range(0, len(work.graphs), GRAPHS_PER_TASK)
-    chains = ShardChains([], [])
-    for of_graphs, of_reads in map_in_order(aligner.find_chains, firsts, threads):
-        chains.of_graphs.append(of_graphs)
-        chains.of_reads.append(of_reads)
-        progress(len(chains.of_reads), len(firsts))
-    return chains
+    aligner, (numbers, graphs) = _Aligner(work, scoring), work.members
+    is_shared = (np.bincount(graphs + 1)[graphs + 1] > 1) & (graphs >= 0) & work.settings.use_graph
+    shared, lone = np.unique(graphs[is_shared]), numbers[~is_shared]
+    jobs = [
+        partial(aligner.chains_of_graphs, shared[run])
+        for run in _runs(len(shared), _GRAPHS_PER_TASK)
+    ]
+    cut = len(jobs)
+    jobs += [
+        partial(aligner.chains_of_reads, lone[run]) for run in _runs_of_reads(len(lone), threads)
+    ]
+    tables = _run_all(jobs, threads, progress)
+    return ShardChains(ChainTable.concatenate(tables[:cut]), ChainTable.concatenate(tables[cut:]))
 
 
 def align_graphs(
@@ -63,87 +90,101 @@ def align_graphs(
     threads: int = 1,
     progress: Progress = no_progress,
 ) -> Placements:
-    """Align every transcript that has a path in these graphs.
+    """Align every member: through its graph, and alone if it has none or that serves it poorly.
 
     A transcript's rows depend on its own graph alone. Their `cluster` is that graph's place in
     `work.graphs`, and their `q_value` is left for `evaluation.decoys`, which needs the whole run.
     """
-    aligner = _Aligner(work, scoring)
+    aligner, (of_graphs, of_reads) = _Aligner(work, scoring), chains
+    runs = _runs(len(of_graphs.owners), _GRAPHS_PER_TASK)
+    jobs = [partial(aligner.through_graphs, of_graphs.part(run.start, run.stop)) for run in runs]
+    tasks = [task for more in _run_all(jobs, threads, progress) for task in more]
+    for run in _runs_of_reads(len(of_reads.owners), threads):
+        own = of_reads.part(run.start, run.stop)
+        tasks.append(
+            _Task(
+                own.owners,
+                np.full(len(own.owners), Doubt.NO_GRAPH),
+                Candidates.concatenate([]),
+                own,
+            )
+        )
+    found = Placements.concatenate(
+        _run_all([partial(aligner.finish, task) for task in tasks], threads, progress)
+    )
+    numbers, graphs = work.members
+    found.records["cluster"] = graphs[numbers.searchsorted(found.records["transcript"])]
+    return found
 
-    # Each of the two stages is half of the progress.
-    runs = list(zip(count(0, GRAPHS_PER_TASK), chains.of_graphs, chains.of_reads, strict=False))
-    tasks: list[_Task] = []
-    for done, more in enumerate(map_in_order(aligner.through_graphs, runs, threads), 1):
-        tasks += more
-        progress(done, 2 * len(runs))
-    parts = []
-    for done, part in enumerate(map_in_order(aligner.finish, tasks, threads), 1):
-        parts.append(part)
-        progress(len(tasks) + done, 2 * len(tasks))
-    return Placements.concatenate(parts)
+
+def _runs(count: int, size: int) -> list[slice]:
+    return [slice(first, min(first + size, count)) for first in range(0, count, size)]
+
+
+def _runs_of_reads(count: int, threads: int) -> list[slice]:
+    return _runs(count, int(np.clip(count // (4 * threads - 3), *_READS_PER_TASK)))
+
+
+def _run_all(
+    jobs: Sequence[Callable[[], Result]], threads: int, progress: Progress
+) -> list[Result]:
+    results = []
+    for result in map_in_order(call, jobs, threads):
+        results.append(result)
+        progress(len(results), len(jobs))
+    return results
 
 
 class _Task(NamedTuple):
-    """Transcripts in ascending order, what their graphs gave, and why any must go alone."""
+    """Transcripts in ascending order, why any must go alone, and what is known of them so far."""
 
     numbers: Int64s
-    clusters: Int64s
     doubts: Int64s
     by_graph: Candidates
-    chains: ChainTable
+    chains: ChainTable | None = None
 
 
 class _Aligner:
     def __init__(self, work: Workload, scoring: Scoring) -> None:
-        self._graphs, self._reads, self._reference, self._settings = work
+        _, self._graphs, self._reads, self._reference, self._settings = work
         scoring = usable_scoring(scoring, work.settings.min_intron)
         self._search = LocusSearch(work.reference, scoring, work.settings)
         self._bit = one_bit(scoring)
         self._further = self._bit * (float(self._chance(np.array(1000))) + FURTHER_PART_BITS)
 
-    def find_chains(self, first: int) -> tuple[ChainTable, ChainTable]:
-        """Return the chains of some graphs, and those of the reads in the others."""
-        graphs = self._graphs_from(first)
-        shared = {label: graph for label, graph in graphs.items() if self._is_shared(graph)}
-        numbers = [graph.paths.numbers for label, graph in graphs.items() if label not in shared]
-        lone = np.concatenate([np.empty(0, np.int64), *numbers])
-        groups = [group_of_graph(graph, self._reads) for graph in shared.values()]
-        of_graphs = ChainTable.pack(np.array(list(shared), np.int64), self._search.find(groups))
-        return of_graphs, ChainTable.pack(lone, self._search.find(self._singles(lone)))
+    def chains_of_graphs(self, places: Int64s) -> ChainTable:
+        """Seed and chain the graphs at these places."""
+        return self._search.chains_of_graphs(self._groups(places))._replace(owners=places)
 
-    def through_graphs(self, run: tuple[int, ChainTable, ChainTable]) -> list[_Task]:
+    def chains_of_reads(self, numbers: Int64s) -> ChainTable:
+        """Seed and chain these reads."""
+        return self._search.chains_of(self._whole(numbers))._replace(owners=numbers)
+
+    def through_graphs(self, chains: ChainTable) -> list[_Task]:
         """Align through some graphs, and share out what remains, which for one can be much."""
-        first, of_graphs, of_reads = run
-        graphs = self._graphs_from(first)
-        numbers = np.concatenate([graph.paths.numbers for graph in graphs.values()])
-        clusters = np.repeat(list(graphs), [len(graph.paths) for graph in graphs.values()])
-        order = np.argsort(numbers)
-        numbers, clusters = numbers[order], clusters[order]
-
-        groups = [group_of_graph(graphs[label], self._reads) for label in of_graphs.owners.tolist()]
-        found = self._search.align(groups, of_graphs.unpack())
-        # A graph that chance could have placed would give its reads a try that no decoy gets.
-        labels = clusters[numbers.searchsorted(found.placements.records["transcript"])]
-        sure = labels[found.placements.evidence >= BEYOND_DECOYS_BITS * self._bit]
-        found = found.take(np.isin(labels, sure))
+        groups, parts = self._groups(chains.owners), []
+        for place, group in enumerate(groups):
+            own = list(self._search.align_graph(group, chains.chains_at(place)))
+            # A graph that chance could have placed would give its reads a try that no decoy gets.
+            if any(
+                (each.placements.evidence >= BEYOND_DECOYS_BITS * self._bit).any() for each in own
+            ):
+                parts += own
+        found = Candidates.concatenate(parts)
         best = found.choose(self._bit, np.inf)
         best = best.take(best.placements.placed)
+        numbers = np.sort(np.concatenate([group.members["transcript"] for group in groups]))
         doubts = np.full(len(numbers), Doubt.NOT_PLACED_BY_ITS_GRAPH, np.int64)
-        doubts[numbers.searchsorted(of_reads.owners)] = Doubt.NO_GRAPH
         served = numbers.searchsorted(best.placements.records["transcript"])
         doubts[served] = find_doubts(best, self._reads, self._search, self._settings.divergence)
-        return _share_out(_Task(numbers, clusters, doubts, found, of_reads))
+        return _share_out(_Task(numbers, doubts, found))
 
     def finish(self, task: _Task) -> Placements:
         """Align alone what the graphs serve poorly, choose the best, and try the decoys."""
         lone = task.numbers[task.doubts > 0]
-        singles, chains = self._singles(lone), list(map(task.chains.get, lone.tolist()))
-        fresh = iter(
-            self._search.find([g for g, own in zip(singles, chains, strict=True) if not own])
-        )
-        found = [own or next(fresh) for own in chains]
-        alone = self._search.align(singles, found)
-        alone.placements.records["alone"] = True
+        whole = self._whole(lone)
+        chains = task.chains or self._search.chains_of(whole)
+        alone = self._search.align_alone(whole, chains)
         chosen = Candidates.concatenate((task.by_graph, alone)).choose(self._bit, self._further)
         pieces = trimmed_pieces(task.numbers, self._reads)
         result = with_further_parts(
@@ -156,21 +197,19 @@ class _Aligner:
         self._try_decoys(result)
 
         missing = ~np.isin(lone, result.records["transcript"])
-        skipped = np.array([own.skipped for own in found], np.int64)
-        result = Placements.concatenate((result, self._unplaced(lone[missing], skipped[missing])))
-        places = np.searchsorted(task.numbers, result.records["transcript"])
-        result.records["cluster"] = task.clusters[places]
-        result.records["doubts"] = task.doubts[places]
-        return result.take(np.argsort(places, kind="stable"))
+        result = Placements.concatenate(
+            (result, self._unplaced(lone[missing], chains.skipped[missing]))
+        )
+        result.records["doubts"] = task.doubts[
+            task.numbers.searchsorted(result.records["transcript"])
+        ]
+        return result
 
-    def _graphs_from(self, first: int) -> dict[int, Graph]:
-        return {n: self._graphs[n] for n in range(first, len(self._graphs))[:GRAPHS_PER_TASK]}
+    def _groups(self, places: Int64s) -> list[Group]:
+        return [group_of_graph(self._graphs[place], self._reads) for place in places.tolist()]
 
-    def _is_shared(self, graph: Graph) -> bool:
-        return self._settings.use_graph and len(graph.paths) > 1
-
-    def _singles(self, numbers: Int64s, backwards: bool = False) -> list[Group]:
-        return groups_of_one(trimmed_pieces(numbers, self._reads), self._reads, backwards=backwards)
+    def _whole(self, numbers: Int64s, backwards: bool = False) -> Pieces:
+        return Pieces.cut(trimmed_pieces(numbers, self._reads), self._reads, backwards=backwards)
 
     def _unplaced(self, numbers: Int64s, skipped: Int64s) -> Placements:
         records = np.zeros(len(numbers), RECORD)
@@ -201,7 +240,7 @@ class _Aligner:
         doubtful |= records["matches"] + records["edits"] < DECOY_COVERAGE * lengths
         doubtful &= ~records["supplementary"]
         numbers = records["transcript"][doubtful]
-        decoys = self._search.align(self._singles(numbers, backwards=True)).placements
+        decoys = self._search.align_alone(self._whole(numbers, backwards=True)).placements
         best = np.zeros(len(numbers), np.int32)
         np.maximum.at(best, np.searchsorted(numbers, decoys.records["transcript"]), decoys.evidence)
         records["decoy"][doubtful] = best
@@ -212,12 +251,10 @@ class _Aligner:
 
 def _share_out(whole: _Task) -> list[_Task]:
     """Cut a task into runs of transcripts that each hold a bounded number of lone ones."""
-    cuts = np.flatnonzero(whole.doubts)[_LONE_READS_PER_TASK::_LONE_READS_PER_TASK]
+    size = _READS_PER_TASK[1] // 2
+    cuts = np.flatnonzero(whole.doubts)[size::size]
     owners = whole.by_graph.placements.records["transcript"]
     order = np.argsort(owners, kind="stable")
     rows = np.split(order, owners[order].searchsorted(whole.numbers[cuts]))
-    columns = (np.split(column, cuts) for column in (whole.numbers, whole.clusters, whole.doubts))
-    return [
-        _Task(numbers, clusters, doubts, whole.by_graph.take(own), whole.chains)
-        for numbers, clusters, doubts, own in zip(*columns, rows, strict=True)
-    ]
+    parts = zip(np.split(whole.numbers, cuts), np.split(whole.doubts, cuts), rows, strict=True)
+    return [_Task(numbers, doubts, whole.by_graph.take(own)) for numbers, doubts, own in parts]

@@ -47,7 +47,7 @@ def test_windows_on_a_branching_graph_find_the_path_of_the_whole_table(seed):
         guide[first:end] = contig.find(nodes[node]) + np.arange(end - first)
     models = tuple(build_model(scoring, way, 30) for way in (SENSE, ANTISENSE))
     target = Target(Strand(encode(contig), False), models, NO_JUNCTIONS)
-    limits = Limits(round(one_bit(scoring)), 90, 0.02, 200_000, 60_000, True)
+    limits = Limits(round(one_bit(scoring)), 90, 0.02, 200_000, 60_000, 0, 2)
     path, positions = best_path(
         expand_graphs([graph]), walk, guide, target, limits, new_workspace(models[0])
     )

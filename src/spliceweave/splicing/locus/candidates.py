@@ -9,8 +9,6 @@ from numpy.typing import NDArray
 from spliceweave.core.alignment import CLIP, OP_BITS, Cigar
 from spliceweave.core.arrays import Flags, Floats, Int64s, Record, Records
 from spliceweave.core.jit import inner, kernel
-from spliceweave.splicing.locus.chains import Locus
-from spliceweave.splicing.locus.groups import Group
 from spliceweave.splicing.placements import RECORD, Placements, Status
 from spliceweave.splicing.query.results import UNKNOWN
 from spliceweave.splicing.tunables import ALONE_BITS, BEST_MAPQ, PHRED_PER_BIT, SECONDARY_SHARE
@@ -19,6 +17,8 @@ from spliceweave.splicing.tunables import ALONE_BITS, BEST_MAPQ, PHRED_PER_BIT, 
 RANKING = np.dtype(
     [(name, "i8") for name in ("local_score", "locus_score", "doubts", "query_start", "query_end")]
 )
+Results = tuple[Records, Cigar]
+
 _SECONDARY = int(Status.SECONDARY)
 
 
@@ -34,14 +34,9 @@ class Candidates(NamedTuple):
     rankings: Records
 
     @classmethod
-    def at_locus(
-        cls, group: Group, locus: Locus, length: int, results: Records, cigars: Cigar
-    ) -> Self:
-        """Turn results on one strand of a contig of this length into rows on its forward strand."""
-        where = (locus.contig, length, locus.reverse)
-        records, steps, rankings = _rows(
-            results, cigars, group.members, group.queries.offsets, *where
-        )
+    def of(cls, results: Results, members: Records, offsets: Int64s, places: Records) -> Self:
+        """Turn the members' results, each at its `PLACE` or all at one, into forward rows."""
+        records, steps, rankings = _rows(*results, members, offsets, places)
         return cls(Placements(records, steps), rankings)
 
     @classmethod
@@ -74,35 +69,27 @@ class Candidates(NamedTuple):
 
 @kernel
 def _rows(
-    results: Records,
-    cigars: Cigar,
-    members: Records,
-    offsets: Int64s,
-    contig: int,
-    length: int,
-    reverse: bool,
+    results: Records, cigars: Cigar, members: Records, offsets: Int64s, places: Records
 ) -> tuple[Records, Cigar, Records]:
     records, rankings = np.zeros(len(results), RECORD), np.empty(len(results), RANKING)
     steps, count, used = np.empty(len(cigars) + 2 * len(results), np.uint32), 0, 0
     for number in range(len(results)):
-        result, member, record, ranking = (
+        result, member, where = (
             results[number],
             members[number],
-            records[count],
-            rankings[count],
+            places[min(number, len(places) - 1)],
         )
         if result.steps == 0:
             continue
+        record, ranking = records[count], rankings[count]
+        length, reverse = where.contig_end - where.contig_start, where.reverse > 0
         whole = member.head + offsets[number + 1] - offsets[number] + member.tail
         before, after = member.head + result.query_start, whole - member.head - result.query_end
-        ranking.local_score, ranking.locus_score, ranking.doubts = (
-            result.local_score,
-            result.locus_score,
-            result.doubts,
-        )
+        ranking.local_score, ranking.locus_score = result.local_score, result.locus_score
+        ranking.doubts = result.doubts
         ranking.query_start = after if member.reverse else before
         ranking.query_end = ranking.query_start + result.query_end - result.query_start
-        record.transcript, record.contig = member.transcript, contig
+        record.transcript, record.contig = member.transcript, where.contig
         record.reverse = reverse != bool(member.reverse)
         record.start = length - result.end if reverse else result.start
         record.end = record.start + result.end - result.start

@@ -1,78 +1,102 @@
-"""The chains of many graphs or reads in flat arrays, as they pass from one rule to the next."""
+"""The chains of many graphs or reads in flat arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from spliceweave.core.arrays import Int64s, Records
+from spliceweave.core.arrays import Int32s, Int64s, Records
 from spliceweave.core.sequences import offsets_of
-from spliceweave.splicing.locus.chains import Chain
 
-_CHAIN = np.dtype(
-    [("walk", "i4"), ("score", "f8"), ("contig", "i4"), ("reverse", "?"), ("matches", "i4")]
+# Positions count along the strand that the walk or the read aligns to.
+CHAIN = np.dtype(
+    [
+        ("walk", "i8"),
+        ("score", "f8"),
+        ("contig", "i8"),
+        ("reverse", "i8"),
+        ("query_start", "i8"),
+        ("query_end", "i8"),
+        ("start", "i8"),
+        ("end", "i8"),
+    ]
 )
 
 
-class GroupChains(NamedTuple):
-    """A group's chains, by walk and then best first, and how many seeds were too frequent."""
+class Chain(NamedTuple):
+    """One `CHAIN`, with its HSPs as rows of `(walk position, strand position, length)`."""
 
-    chains: list[Chain]
-    skipped: int
+    walk: int
+    score: float
+    contig: int
+    reverse: bool
+    query_start: int
+    query_end: int
+    start: int
+    end: int
+    matches: Int32s
 
 
 class ChainTable(NamedTuple):
-    """The chains of `owners[n]` are `chains[offsets[n]:offsets[n + 1]]`. The owners ascend."""
+    """The chains of `owners[n]` are `chains[offsets[n]:offsets[n + 1]]`, by walk, the best first.
+
+    Attributes:
+        skipped: For each owner, the seeds that were too frequent to follow.
+        match_offsets: Where each chain's HSPs start in `matches`.
+    """
 
     owners: Int64s
     skipped: Int64s
     offsets: Int64s
     chains: Records
     match_offsets: Int64s
-    matches: Int64s
+    matches: Int32s
 
     @classmethod
-    def pack(cls, owners: Int64s, found: Sequence[GroupChains]) -> Self:
-        """Lay the chains of some owners end to end."""
-        order = np.argsort(owners)
-        found = [found[place] for place in order.tolist()]
-        chains = [chain for own in found for chain in own.chains]
-        rows = np.array(
-            [(c.walk, c.score, c.contig, c.reverse, len(c.matches)) for c in chains], _CHAIN
-        )
+    def concatenate(cls, parts: Iterable[Self]) -> Self:
+        """Join tables."""
+        parts, none = list(parts), np.empty(0, np.int64)
         return cls(
-            owners[order],
-            np.array([own.skipped for own in found], np.int64),
-            offsets_of([len(own.chains) for own in found]),
-            rows,
-            offsets_of(rows["matches"]),
-            np.concatenate([np.empty((0, 3), np.int64), *(chain.matches for chain in chains)]),
+            np.concatenate([none, *(part.owners for part in parts)]),
+            np.concatenate([none, *(part.skipped for part in parts)]),
+            offsets_of(np.concatenate([none, *(np.diff(part.offsets) for part in parts)])),
+            np.concatenate([np.empty(0, CHAIN), *(part.chains for part in parts)]),
+            offsets_of(np.concatenate([none, *(np.diff(part.match_offsets) for part in parts)])),
+            np.concatenate([np.empty((0, 3), np.int32), *(part.matches for part in parts)]),
         )
 
-    def unpack(self) -> list[GroupChains]:
-        """Return every owner's chains."""
-        return [self._at(place) for place in range(len(self.owners))]
+    def part(self, first: int, end: int) -> Self:
+        """Return the table of the owners from one place up to another."""
+        offsets = self.offsets[first : end + 1]
+        match_offsets = self.match_offsets[offsets[0] : offsets[-1] + 1]
+        return type(self)(
+            self.owners[first:end],
+            self.skipped[first:end],
+            offsets - offsets[0],
+            self.chains[offsets[0] : offsets[-1]],
+            match_offsets - match_offsets[0],
+            self.matches[match_offsets[0] : match_offsets[-1]],
+        )
 
-    def get(self, owner: int) -> GroupChains | None:
-        """Return one owner's chains, if it is in the table."""
-        place = self.owners.searchsorted(owner)
-        is_there = place < len(self.owners) and self.owners[place] == owner
-        return self._at(int(place)) if is_there else None
-
-    def _at(self, place: int) -> GroupChains:
+    def chains_at(self, place: int) -> list[Chain]:
+        """Return the chains of the owner at one place."""
         first, end = self.offsets[place : place + 2].tolist()
-        rows = zip(
-            self.chains[first:end].tolist(), self.match_offsets[first:end].tolist(), strict=True
-        )
-        chains = [
-            Chain.of(walk, score, contig, reverse, self.matches[at : at + count])
-            for (walk, score, contig, reverse, count), at in rows
+        spans = pairwise(self.match_offsets[first : end + 1].tolist())
+        return [
+            Chain._make((walk, score, contig, bool(reverse), *extent, self.matches[slice(*span)]))
+            for (walk, score, contig, reverse, *extent), span in zip(
+                self.chains[first:end].tolist(), spans, strict=True
+            )
         ]
-        return GroupChains(chains, int(self.skipped[place]))
+
+    def places(self) -> Int64s:
+        """Return the place of each chain's owner."""
+        return np.repeat(np.arange(len(self.owners)), np.diff(self.offsets))
 
 
 class ShardChains(NamedTuple):
-    """For each run of a shard's graphs: the chains of graphs, by place, and of lone reads."""
+    """The chains of a shard's graphs, by their place in it, and those of its lone reads."""
 
-    of_graphs: list[ChainTable]
-    of_reads: list[ChainTable]
+    of_graphs: ChainTable
+    of_reads: ChainTable

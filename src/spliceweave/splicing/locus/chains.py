@@ -4,16 +4,17 @@ import math
 from dataclasses import dataclass, field
 from itertools import groupby
 from operator import attrgetter
-from typing import NamedTuple, Self
 
 import numpy as np
 
-from spliceweave.core.arrays import Floats, Int64s
+from spliceweave.core.arrays import Flags, Floats, Int64s, Records
+from spliceweave.core.jit import kernel
 from spliceweave.core.scoring import Scoring
-from spliceweave.core.sequences import Sequences
+from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.seeding.chain import ChainCosts, chain_hsps
 from spliceweave.seeding.hsps import Hsps, find_hsps
 from spliceweave.splicing.dp.model import one_bit
+from spliceweave.splicing.locus.chain_table import CHAIN, Chain, ChainTable
 from spliceweave.splicing.settings import IndexedGenome, SplicingSettings, seeding_for
 from spliceweave.splicing.tunables import (
     CHAIN_INTRON_BITS,
@@ -25,28 +26,6 @@ from spliceweave.splicing.tunables import (
     NEARER_COPY_SHARE,
     RUNNER_UP_SHARE,
 )
-
-
-class Chain(NamedTuple):
-    """HSPs of one walk, as `(walk position, strand position, length)`, with their extent."""
-
-    walk: int
-    score: float
-    contig: int
-    reverse: bool
-    query_start: int
-    query_end: int
-    start: int
-    end: int
-    matches: Int64s
-
-    @classmethod
-    def of(cls, walk: int, score: float, contig: int, reverse: bool, matches: Int64s) -> Self:
-        """Measure a chain's extent."""
-        query_start, start, _ = matches[0].tolist()
-        query_last, last, length = matches[-1].tolist()
-        query_end, end = query_last + length, last + length
-        return cls(walk, score, contig, reverse, query_start, query_end, start, end, matches)
 
 
 @dataclass
@@ -63,6 +42,12 @@ class Locus:
         """Tell whether the two share a stretch of one strand."""
         same_strand = (self.contig, self.reverse) == (other.contig, other.reverse)
         return same_strand and self.start < other.end and other.start < self.end
+
+
+def ranges_of(starts: Int64s, lengths: Int64s) -> Int64s:
+    """Lay ranges of numbers end to end."""
+    offsets = offsets_of(lengths)
+    return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
 
 
 def chance_bits(genome_size: int, query_length: Int64s) -> Floats:
@@ -96,27 +81,40 @@ class ChainFinder:
             nearer_copy=NEARER_COPY_SHARE,
         )
 
-    def chains(self, walks: Sequences) -> tuple[list[list[Chain]], Int64s]:
-        """Return each walk's chains, best first, and how many of its seeds were too frequent."""
+    def chains(self, walks: Sequences) -> ChainTable:
+        """Return each walk's chains, as if it were a graph of its own."""
         hsps, skipped = find_hsps(self._index, self._genome, walks, self._table, self._seeding)
         contigs = self._along_strands(hsps, walks)
         groups = (hsps["query"] * len(self._genome) + contigs) * 2 + hsps["reverse"]
         found = chain_hsps(hsps, groups, self._costs)
-        firsts = found.members[found.offsets[:-1]]  # The first HSP of each chain.
-        owners, reverse = hsps["query"][firsts], hsps["reverse"][firsts]
-        matches = np.column_stack((hsps["query_start"], hsps["target_start"], hsps["length"]))
-        kept: list[list[Chain]] = [[] for _ in range(len(walks))]
-        for number in self._promising(found.scores, owners, walks.lengths).tolist():
-            chain = Chain.of(
-                int(owners[number]),
-                float(found.scores[number]),
-                int(contigs[firsts[number]]),
-                bool(reverse[number]),
-                matches[found.members_of(number)],
-            )
-            if self._competes(chain, kept[chain.walk]):
-                kept[chain.walk].append(chain)
-        return kept, skipped
+        numbers = self._promising(
+            found.scores, hsps["query"][found.members[found.offsets[:-1]]], walks.lengths
+        )
+
+        firsts, lasts = (
+            found.members[found.offsets[numbers]],
+            found.members[found.offsets[numbers + 1] - 1],
+        )
+        chains, owners = np.zeros(len(numbers), CHAIN), hsps["query"][firsts]
+        chains["score"], chains["contig"] = found.scores[numbers], contigs[firsts]
+        chains["reverse"] = hsps["reverse"][firsts]
+        for axis, start in (("query_", "query_start"), ("", "target_start")):
+            chains[f"{axis}start"] = hsps[start][firsts]
+            chains[f"{axis}end"] = hsps[start][lasts] + hsps["length"][lasts]
+
+        kept = _competing(chains, owners, self._copies)
+        numbers, offsets = (
+            numbers[kept],
+            offsets_of(np.bincount(owners[kept], minlength=len(walks))),
+        )
+        sizes = np.diff(found.offsets)[numbers]
+        own = hsps[found.members[ranges_of(found.offsets[numbers], sizes)]]
+        matches = np.column_stack((own["query_start"], own["target_start"], own["length"])).astype(
+            np.int32
+        )
+        return ChainTable(
+            np.arange(len(walks)), skipped, offsets, chains[kept], offsets_of(sizes), matches
+        )
 
     def _promising(self, scores: Floats, owners: Int64s, lengths: Int64s) -> Int64s:
         """List each walk's best chain, and then those that rival it or are far beyond chance."""
@@ -149,18 +147,27 @@ class ChainFinder:
         )
         return contigs
 
-    def _competes(self, chain: Chain, better: list[Chain]) -> bool:
-        copies = 0
-        for other in better:
+
+@kernel
+def _competing(chains: Records, owners: Int64s, most_copies: int) -> Flags:
+    """Drop each chain that better ones far outscore on its bases, or that has too many copies."""
+    kept, first = np.ones(len(chains), np.bool_), 0
+    for number in range(len(chains)):
+        if owners[number] != owners[first]:
+            first = number
+        chain, copies = chains[number], 0
+        for better in range(first, number):
+            other = chains[better]
             shared = min(chain.query_end, other.query_end) - max(
                 chain.query_start, other.query_start
             )
-            if 2 * shared > chain.query_end - chain.query_start:
-                rival = other.score * shared / (other.query_end - other.query_start)
-                copies += 1
-                if chain.score < RUNNER_UP_SHARE * rival or copies == self._copies:
-                    return False
-        return True
+            if kept[better] and 2 * shared > chain.query_end - chain.query_start:
+                rival, copies = (
+                    other.score * shared / (other.query_end - other.query_start),
+                    copies + 1,
+                )
+                kept[number] &= chain.score >= RUNNER_UP_SHARE * rival and copies < most_copies
+    return kept
 
 
 def gather_loci(chains: list[Chain]) -> list[Locus]:

@@ -1,16 +1,17 @@
 """A graph together with its transcripts, in the form that the aligner works on."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from spliceweave.core.arrays import Flags, Int64s, Records
 from spliceweave.core.bases import MASKED, Codes, N, T
 from spliceweave.core.jit import kernel
-from spliceweave.core.sequences import offsets_of
+from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.graph.graph import Graph
 from spliceweave.reads.trimmed import Reads
 from spliceweave.splicing.dp.model import ANTISENSE, SENSE
+from spliceweave.splicing.locus.chain_table import ChainTable
 from spliceweave.splicing.locus.walks import Cover, cover_graph
 from spliceweave.splicing.query.guided import Queries
 from spliceweave.splicing.query.results import UNKNOWN
@@ -28,7 +29,7 @@ class Group(NamedTuple):
     cover: Cover
     queries: Queries
     members: Records
-    graph: Graph | None = None
+    graph: Graph
 
 
 def group_of_graph(graph: Graph, reads: Reads) -> Group:
@@ -51,17 +52,37 @@ def trimmed_pieces(numbers: Int64s, reads: Reads) -> Int64s:
     )
 
 
-def groups_of_one(pieces: Int64s, reads: Reads, *, backwards: bool = False) -> list[Group]:
-    """Make each piece a graph of its own. Read backwards, it is its own decoy."""
-    forward = np.zeros(len(pieces), np.bool_)
-    members, codes, offsets, directions = _cut_out(pieces, forward, reads)
-    groups = []
-    for at in range(len(pieces)):
-        own = codes[offsets[at] : offsets[at + 1]]
-        query = single_query(own[::-1].copy() if backwards else own, directions[at])
-        cover = Cover(np.arange(len(own), dtype=np.int32), query.offsets)
-        groups.append(Group(query.codes, cover, query, members[at : at + 1]))
-    return groups
+class Pieces(NamedTuple):
+    """Reads, or parts of them, that are aligned alone: a `MEMBER` and a direction for each."""
+
+    members: Records
+    sequences: Sequences
+    directions: Int64s
+
+    @classmethod
+    def cut(cls, pieces: Int64s, reads: Reads, *, backwards: bool = False) -> Self:
+        """Copy pieces out. Read backwards, each is its own decoy."""
+        members, codes, offsets, directions = _cut_out(
+            pieces, np.zeros(len(pieces), np.bool_), reads
+        )
+        if backwards:
+            codes = codes[
+                np.repeat(offsets[:-1] + offsets[1:] - 1, np.diff(offsets)) - np.arange(len(codes))
+            ]
+        return cls(members, Sequences([""] * len(pieces), codes, offsets), directions)
+
+    def queries(self, chains: ChainTable) -> Queries:
+        """Return a query for each chain, with its HSPs as runs."""
+        places, whole = chains.places(), self.sequences
+        offsets = offsets_of(whole.lengths[places])
+        codes = _copy_out(
+            whole.codes, whole.offsets[places], offsets, np.zeros(len(places), np.bool_)
+        )
+        runs = chains.matches.copy()
+        runs[:, 0] += np.repeat(offsets[:-1], np.diff(chains.match_offsets)).astype(np.int32)
+        return Queries(
+            codes, offsets, self.directions[places], runs, chains.match_offsets.astype(np.int32)
+        )
 
 
 def single_query(codes: Codes, direction: int = UNKNOWN) -> Queries:

@@ -10,28 +10,42 @@ from spliceweave.core.arrays import Flags, Int32s, Int64s, Records
 from spliceweave.core.bases import N
 from spliceweave.core.jit import kernel
 from spliceweave.core.scoring import Scoring
-from spliceweave.core.sequences import Sequences
+from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.graph.expanded import expand_graphs
 from spliceweave.splicing.dp.model import ANTISENSE, SENSE, Strand, build_model, one_bit
 from spliceweave.splicing.known import KnownJunctions
 from spliceweave.splicing.locus.branches import best_path
+from spliceweave.splicing.locus.candidates import Results
 from spliceweave.splicing.locus.chains import Locus
 from spliceweave.splicing.locus.groups import Group, single_query
-from spliceweave.splicing.locus.junctions import NO_JUNCTIONS, given_junctions, with_introns_of
-from spliceweave.splicing.query.anchors import UNGUIDED, Limits
-from spliceweave.splicing.query.guided import Queries, Target, align_guided, guided_scores
+from spliceweave.splicing.locus.junctions import (
+    JUNCTION,
+    NO_JUNCTIONS,
+    given_junctions,
+    with_introns_of,
+)
+from spliceweave.splicing.query.anchors import UNGUIDED, Junctions, Limits
+from spliceweave.splicing.query.guided import (
+    PLACE,
+    Queries,
+    Target,
+    Targets,
+    align_guided,
+    guided_scores,
+)
 from spliceweave.splicing.query.windows import Workspace, new_workspace
 from spliceweave.splicing.settings import SplicingSettings
 from spliceweave.splicing.tunables import (
     BRANCH_CONTEXT,
+    LONGEST_END,
     LONGEST_GAP,
     PREVIEW_BITS,
     PREVIEW_SHARE,
     SEARCH_CELLS,
     SHORTEST_WALK_BRANCH,
+    WIDENED_CLIP,
+    ZEAL_BITS,
 )
-
-Results = tuple[Records, Cigar]
 
 _WANTED = np.ones(1, np.bool_)
 
@@ -40,6 +54,7 @@ _WANTED = np.ones(1, np.bool_)
 class _Site:
     """A graph at one locus: where its bases lie, and which of them have had their turn."""
 
+    locus: Locus
     target: Target
     placement: Int32s
     tried: Flags
@@ -61,40 +76,82 @@ class Placer:
         match, mismatch = scoring.matrix[same].mean(), scoring.matrix[~same].mean()
         per_base = round(match + divergence * (mismatch - match))
         bit, longest = round(one_bit(scoring)), int(settings.max_intron)
-        self._search = Limits(bit, per_base, divergence, longest, cells, thorough=True)
-        self._check = self._search._replace(cells=cells // 4, thorough=False)
+        self._search = Limits(
+            bit,
+            per_base,
+            divergence,
+            longest,
+            cells,
+            ZEAL_BITS * bit,
+            WIDENED_CLIP,
+        )
+        self._check = self._search._replace(cells=cells // 4, zeal=0, clipped=LONGEST_END)
         self._local = threading.local()
 
-    def place(self, group: Group, loci: list[Locus]) -> list[Results]:
-        """Return, for each locus, a `RESULT` for each transcript of the group and their CIGARs."""
-        queries, sites = group.queries, [self._site(group, locus) for locus in loci]
-        if len(group.members) == 1:
-            return [
-                self._align_one(queries, site, _guide(site.placement, locus.chains[0].matches))
-                for site, locus in zip(sites, loci, strict=True)
-            ]
-        for site, locus in zip(sites, loci, strict=True):
-            self._place_graph(group, locus, site)
+    def place(self, group: Group, loci: list[Locus]) -> list[tuple[Results, Records]]:
+        """Return, for each locus, a `RESULT` for each transcript of the group, and its `PLACE`."""
+        queries, size = group.queries, len(group.codes)
+        sites = [
+            _Site(at, self._target(at), np.full(size, UNGUIDED, np.int32), np.zeros(size, np.bool_))
+            for at in loci
+        ]
+        for site in sites:
+            self._place_graph(group, site)
         model = self._models[SENSE]
         previews = [guided_scores(queries, s.placement, s.target.strand, model) for s in sites]
         least = PREVIEW_SHARE * np.max(previews, axis=0, initial=0) - PREVIEW_BITS * self._check.bit
-        space = self._workspace()
-        return [
-            align_guided(
-                queries, (seen > 0) & (seen >= least), s.placement, s.target, self._check, space
+        found = []
+        for site, preview in zip(sites, previews, strict=True):
+            wanted, targets = (preview > 0) & (preview >= least), self._targets_of(site)
+            results = align_guided(
+                queries, wanted, site.placement, targets, self._check, self._workspace()
             )
-            for s, seen in zip(sites, previews, strict=True)
-        ]
+            found.append((results, targets.places))
+        return found
 
-    def _site(self, group: Group, locus: Locus) -> _Site:
-        target = Target(
-            Strand(self._genome[locus.contig], locus.reverse), self._models, NO_JUNCTIONS
-        )
+    def place_alone(self, queries: Queries, chains: Records) -> tuple[Results, Records]:
+        """Align each query at its own chain, all in one call."""
+        junctions = None
         if len(self._known.rows):
-            known = given_junctions(self._known_near(locus), target, self._search)
-            target = target._replace(junctions=known)
-        size = len(group.codes)
-        return _Site(target, np.full(size, UNGUIDED, np.int32), np.zeros(size, np.bool_))
+            spans = chains[["contig", "reverse", "start", "end"]].tolist()
+            junctions = [self._target(Locus(*span)).junctions for span in spans]
+        targets = self._targets(chains["contig"], chains["reverse"], junctions)
+        wanted, nothing = np.ones(len(chains), np.bool_), np.empty(0, np.int32)
+        results = align_guided(queries, wanted, nothing, targets, self._search, self._workspace())
+        return results, targets.places
+
+    def _target(self, locus: Locus) -> Target:
+        strand = Strand(self._genome[locus.contig], bool(locus.reverse))
+        target = Target(strand, self._models, NO_JUNCTIONS)
+        if not len(self._known.rows):
+            return target
+        return target._replace(
+            junctions=given_junctions(self._known_near(locus), target, self._search)
+        )
+
+    def _targets_of(self, site: _Site) -> Targets:
+        contig, reverse = site.locus.contig, site.locus.reverse
+        return self._targets(np.array([contig]), np.array([reverse]), [site.target.junctions])
+
+    def _targets(
+        self, contigs: Int64s, reverse: Int64s, junctions: list[Junctions] | None
+    ) -> Targets:
+        places, listed = np.zeros(len(contigs), PLACE), NO_JUNCTIONS[SENSE]
+        places["contig"], places["reverse"] = contigs, reverse
+        places["contig_start"] = self._genome.offsets[contigs]
+        places["contig_end"] = self._genome.offsets[contigs + 1]
+        if junctions:
+            lists = [own for pair in junctions for own in pair]
+            offsets, listed = (
+                offsets_of([len(own) for own in lists]),
+                np.concatenate(lists, dtype=JUNCTION),
+            )
+            places["sense"], places["antisense"], places["beyond"] = (
+                offsets[:-1:2],
+                offsets[1::2],
+                offsets[2::2],
+            )
+        return Targets(self._genome.codes, places, self._models, listed)
 
     def _known_near(self, locus: Locus) -> Int64s:
         """Return the user's junctions around a locus, along its strand."""
@@ -105,8 +162,9 @@ class Placer:
         rows = np.array([end, end, 0]) - self._known.near(end - high, end - low)[:, [1, 0, 2]]
         return np.ascontiguousarray(rows[np.argsort(rows[:, 0], kind="stable")])
 
-    def _place_graph(self, group: Group, locus: Locus, site: _Site) -> None:
+    def _place_graph(self, group: Group, site: _Site) -> None:
         """Place the best-supported walk, then the graph between its anchors, then what is left."""
+        locus = site.locus
         walks = [
             group.cover.bases[slice(*group.cover.offsets[c.walk : c.walk + 2])]
             for c in locus.chains
@@ -117,7 +175,6 @@ class Placer:
                 guide = site.placement.copy()
                 for other, its_chain in zip(walks[1:], locus.chains[1:], strict=True):
                     guide[other] = _guide(guide[other], its_chain.matches)
-                assert group.graph
                 graph, space = expand_graphs([group.graph]), self._workspace()
                 self._place_walk(
                     group, *best_path(graph, walk, guide, site.target, self._search, space), site
@@ -127,14 +184,13 @@ class Placer:
         """Align the parts of a walk that are new, each between its placed neighbours."""
         for start, end in _branches(walk, site.tried).tolist():
             bases = walk[start:end]
-            results = self._align_one(single_query(group.codes[bases]), site, guide[start:end])
+            query, targets = single_query(group.codes[bases]), self._targets_of(site)
+            results = align_guided(
+                query, _WANTED, guide[start:end], targets, self._search, self._workspace()
+            )
             _record(*results, bases, site.placement)
             junctions = with_introns_of(*results, site.target, self._search)
             site.target = site.target._replace(junctions=junctions)
-
-    def _align_one(self, query: Queries, site: _Site, guide: Int32s) -> Results:
-        """Align a walk or a lone transcript, which nothing has searched for yet."""
-        return align_guided(query, _WANTED, guide, site.target, self._search, self._workspace())
 
     def _workspace(self) -> Workspace:
         if not hasattr(self._local, "space"):
@@ -158,7 +214,7 @@ def _branches(walk: Int32s, tried: Flags) -> Int64s:
 
 
 @kernel
-def _guide(placed: Int32s, matches: Int64s) -> Int32s:
+def _guide(placed: Int32s, matches: Int32s) -> Int32s:
     """Guide the bases of a walk that are not placed yet by its chain, in place."""
     for match in matches:
         for at in range(match[2]):

@@ -1,7 +1,6 @@
 """Finding and aligning groups at all their loci."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
@@ -10,12 +9,14 @@ from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.splicing.known import KnownJunctions
 from spliceweave.splicing.locus.candidates import Candidates
-from spliceweave.splicing.locus.chain_table import GroupChains
-from spliceweave.splicing.locus.chains import Chain, ChainFinder, Locus, gather_loci
-from spliceweave.splicing.locus.groups import Group
+from spliceweave.splicing.locus.chain_table import Chain, ChainTable
+from spliceweave.splicing.locus.chains import ChainFinder, Locus, gather_loci
+from spliceweave.splicing.locus.groups import Group, Pieces
 from spliceweave.splicing.locus.projection import Placer
 from spliceweave.splicing.placements import Doubt
 from spliceweave.splicing.settings import IndexedGenome, SplicingSettings
+
+_NO_CHAINS = ChainTable.concatenate([])
 
 
 class LocusSearch:
@@ -29,45 +30,47 @@ class LocusSearch:
         self._finder = ChainFinder(reference, scoring, settings, known.longest)
         self._placer = Placer(reference.genome, scoring, settings, known)
 
-    def find(self, groups: list[Group]) -> list[GroupChains]:
-        """Seed and chain the groups' walks."""
-        if not groups:
-            return []
-        chains, skipped = self._finder.chains(_walks_of(groups))
-        found = []
-        for first, end in pairwise(offsets_of([len(g.cover.offsets) - 1 for g in groups]).tolist()):
-            own = [c._replace(walk=c.walk - first) for walk in chains[first:end] for c in walk]
-            found.append(GroupChains(own, int(skipped[first])))
+    def chains_of_graphs(self, groups: list[Group]) -> ChainTable:
+        """Seed and chain the walks of each group."""
+        found = self._finder.chains(_walks_of(groups))
+        counts = np.array([len(group.cover.offsets) - 1 for group in groups], np.int64)
+        firsts, walks = offsets_of(counts), found.places()
+        found.chains["walk"] = walks - np.repeat(firsts[:-1], counts)[walks]
+        owners, skipped = np.arange(len(groups)), found.skipped[firsts[:-1]]
+        return found._replace(owners=owners, skipped=skipped, offsets=found.offsets[firsts])
+
+    def chains_of(self, pieces: Pieces) -> ChainTable:
+        """Seed and chain each piece."""
+        return self._finder.chains(pieces.sequences) if len(pieces.members) else _NO_CHAINS
+
+    def align_graph(self, group: Group, chains: list[Chain]) -> Iterator[Candidates]:
+        """Place a graph at each locus of its chains, and align its transcripts through it."""
+        loci, in_large_family = gather_loci(chains), self._finder.is_crowded(chains)
+        for locus, (found, places) in zip(loci, self._placer.place(group, loci), strict=True):
+            results = found[0]
+            results["doubts"][_pass_another_locus(results, locus, loci)] |= Doubt.TANDEM_COPIES
+            results["doubts"] |= Doubt.LARGE_FAMILY * in_large_family
+            yield Candidates.of(found, group.members, group.queries.offsets, places)
+
+    def align_alone(self, pieces: Pieces, chains: ChainTable | None = None) -> Candidates:
+        """Align each piece at each of its chains, which are found first unless given."""
+        chains = chains or self.chains_of(pieces)
+        queries = pieces.queries(chains)
+        results, places = self._placer.place_alone(queries, chains.chains)
+        found = Candidates.of(results, pieces.members[chains.places()], queries.offsets, places)
+        found.placements.records["alone"] = True
         return found
 
-    def align(self, groups: list[Group], found: list[GroupChains] | None = None) -> Candidates:
-        """Align each group at the loci of its chains, which are found first unless given."""
-        pairs = zip(groups, self.find(groups) if found is None else found, strict=True)
-        return Candidates.concatenate(
-            each for group, own in pairs for each in self._at_each_locus(group, own.chains)
-        )
-
-    def chains_agree(self, singles: list[Group], records: Records) -> Flags:
+    def chains_agree(self, pieces: Pieces, records: Records) -> Flags:
         """Tell for each read whether, alone, it has a best chain where its record lies."""
-        chains, agree = self._finder.chains(_walks_of(singles))[0], []
-        spans = records[["contig", "start", "end"]].tolist()
-        for own, (contig, start, end) in zip(chains, spans, strict=True):
-            length = len(self._genome[contig])
-            forward = Locus(contig, False, start, end)
-            backward = Locus(contig, True, length - end, length - start)
-            best = [chain for chain in own if chain.score == own[0].score]
-            agree.append(any(forward.overlaps(chain) or backward.overlaps(chain) for chain in best))
-        return np.array(agree, np.bool_)
-
-    def _at_each_locus(self, group: Group, chains: list[Chain]) -> Iterator[Candidates]:
-        loci = gather_loci(chains)
-        in_large_family = self._finder.is_crowded(chains)
-        for locus, (results, cigars) in zip(loci, self._placer.place(group, loci), strict=True):
-            if group.graph:
-                results["doubts"][_pass_another_locus(results, locus, loci)] |= Doubt.TANDEM_COPIES
-                results["doubts"] |= Doubt.LARGE_FAMILY * in_large_family
-            length = len(self._genome[locus.contig])
-            yield Candidates.at_locus(group, locus, length, results, cigars)
+        table = self.chains_of(pieces)
+        chains, places = table.chains, table.places()
+        own, lengths = records[places], np.diff(self._genome.offsets)[chains["contig"]]
+        starts = np.where(chains["reverse"], lengths - chains["end"], chains["start"])
+        ends = starts + chains["end"] - chains["start"]
+        agree = (chains["contig"] == own["contig"]) & (starts < own["end"]) & (own["start"] < ends)
+        agree &= chains["score"] == chains["score"][table.offsets[places]]
+        return np.bincount(places, agree, len(records)) > 0
 
 
 def _pass_another_locus(results: Records, locus: Locus, loci: list[Locus]) -> Flags:

@@ -43,7 +43,8 @@ class Limits(NamedTuple):
         per_base: The score that an aligned base is expected to have.
         divergence: The share of bases that are expected to differ.
         cells: The most DP cells to spend on a gap that may hide an exon.
-        thorough: Whether to search there even when the anchors seem to explain every base.
+        zeal: By how much better than `WIDEN_BITS` says a narrow window must score, to be left so.
+        clipped: An end is searched widely if a narrow window clips this many of its bases.
     """
 
     bit: int
@@ -51,7 +52,8 @@ class Limits(NamedTuple):
     divergence: float
     max_intron: int
     cells: int
-    thorough: bool
+    zeal: int
+    clipped: int
 
 
 class Pair(NamedTuple):

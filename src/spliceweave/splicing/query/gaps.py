@@ -79,13 +79,28 @@ def _close(search: Search, window: Window, lead: int) -> int:
     for direction in range(first, last + 1):
         if _follow_known(pair, window, junctions[direction], traces[direction]):
             return decided if direction == SENSE else -decided
-    best = gain = IMPOSSIBLE
-    if not limits.thorough:
-        best, gain = _fill(search, window, narrow(window, models[SENSE], True), first, last)
-    if best < enough:
-        reach = scout(pair, window, models[SENSE], limits, space)
+    best, gain = _fill(search, window, narrow(window, models[SENSE], True), first, last)
+    unexplained = window
+    if not is_closed(window) and best >= enough:
+        unexplained = _only_clipped(window, traces[last if gain < 0 else first])
+    clipped = (
+        not is_closed(window) and unexplained.gap_end - unexplained.gap_start >= limits.clipped
+    )
+    if best < enough + limits.zeal * is_closed(window) or clipped:
+        reach = scout(pair, unexplained, models[SENSE], limits, space)
         best, gain = _fill(search, window, reach, first, last)
     return lead if _close_by_slippage(search, window, best) else lead + gain
+
+
+@inner
+def _only_clipped(window: Window, trace: Records) -> Window:
+    """Return an open window with what its trace leaves out as its unexplained bases."""
+    first, end, left, right, _, _ = window
+    clipped = 0
+    for at in range(first, end):
+        clipped += trace[at].move == SKIPPED
+    start = first if left == OPEN else end - clipped
+    return Window(first, end, left, right, start, start + clipped)
 
 
 @inner
@@ -162,7 +177,7 @@ def _close_plainly(search: Search, window: Window) -> bool:
     if is_closed(window):
         split = _single_gap(search.pair, window, search.models[SENSE])
     else:
-        plain = not search.limits.thorough and window.gap_start >= window.gap_end
+        plain = window.gap_start >= window.gap_end
         split = window.end if plain else OPEN
         before = after = after if window.left == OPEN else before
     if split == OPEN:

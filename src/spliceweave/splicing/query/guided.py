@@ -31,6 +31,22 @@ from spliceweave.splicing.query.results import (
 from spliceweave.splicing.query.windows import Workspace
 from spliceweave.splicing.tunables import TAIL_BITS
 
+# A strand of a contig, and where its junctions for each direction start and end.
+PLACE = np.dtype(
+    [
+        (name, "i8")
+        for name in (
+            "contig",
+            "contig_start",
+            "contig_end",
+            "reverse",
+            "sense",
+            "antisense",
+            "beyond",
+        )
+    ]
+)
+
 
 class Queries(NamedTuple):
     """Sequences that read along a graph, without their tails.
@@ -55,17 +71,29 @@ class Target(NamedTuple):
     junctions: Junctions
 
 
+class Targets(NamedTuple):
+    """A `Target` for each query, or one for all: a `PLACE` in the genome and among `junctions`."""
+
+    genome: Codes
+    places: Records
+    models: tuple[Model, Model]
+    junctions: Records
+
+
 @kernel
 def align_guided(
     queries: Queries,
     wanted: Flags,
     placement: Int32s,
-    target: Target,
+    targets: Targets,
     limits: Limits,
     space: Workspace,
 ) -> tuple[Records, Cigar]:
-    """Give each wanted query a `RESULT`, guided by the genome position of each graph base."""
-    strand, models, junctions = target
+    """Give each wanted query a `RESULT`, guided by the position of each graph base.
+
+    Without a `placement`, the queries' runs give positions in place of graph bases.
+    """
+    models, listed = targets.models, targets.junctions
     count, longest = len(queries.directions), 0
     for number in range(count):
         longest = max(longest, queries.offsets[number + 1] - queries.offsets[number])
@@ -76,12 +104,19 @@ def align_guided(
         if not wanted[number]:
             continue
         offset, result = queries.offsets[number], results[number]
+        place = targets.places[min(number, len(targets.places) - 1)]
+        strand = Strand(targets.genome[place.contig_start : place.contig_end], place.reverse > 0)
+        junctions = listed[place.sense : place.antisense], listed[place.antisense : place.beyond]
         pair = Pair(queries.codes[offset : queries.offsets[number + 1]], strand)
         for at in range(len(pair.query)):
             guide[at] = UNGUIDED
-        for run in range(queries.run_offsets[number], queries.run_offsets[number + 1]):
-            for at in range(queries.runs[run, 2]):
-                guide[queries.runs[run, 0] - offset + at] = placement[queries.runs[run, 1] + at]
+        for run in queries.runs[queries.run_offsets[number] : queries.run_offsets[number + 1]][
+            ::-1
+        ]:
+            for at in range(run[2]):  # Where two runs overlap, the earlier one prevails.
+                guide[run[0] - offset + at] = (
+                    placement[run[1] + at] if len(placement) else run[1] + at
+                )
         found = find_anchors(pair, models[SENSE], guide, limits, anchors)
         first, end = best_run(anchors[:found], junctions, limits)
         if first == end:
@@ -90,9 +125,11 @@ def align_guided(
         lead = 0 if hint == UNKNOWN else (1 - 2 * hint) * TAIL_BITS * limits.bit
         search = Search(pair, models, junctions, limits, space, traces)
         best = close_gaps(search, anchors[first:end], lead)
-        model, listed, trace = models[best], junctions[best], traces[best]
+        model, trace = models[best], traces[best]
         drop_chance_exons(trace[: len(pair.query)])
-        result.query_start, result.query_end = best_part(pair, model, listed, limits, trace, hint)
+        result.query_start, result.query_end = best_part(
+            pair, model, junctions[best], limits, trace, hint
+        )
         if result.query_start < result.query_end:
             result.first_step = used
             result.direction = (
