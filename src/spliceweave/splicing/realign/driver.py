@@ -15,7 +15,6 @@ from spliceweave.splicing.indels import left_align
 from spliceweave.splicing.junction_table import JUNCTION_ROW, Realigned
 from spliceweave.splicing.known import KnownJunctions
 from spliceweave.splicing.placements import Placements
-from spliceweave.splicing.pool_tunables import BATCH_READS, WITNESS
 from spliceweave.splicing.realign.errors import error_scales
 from spliceweave.splicing.realign.paths import LocusGraph, Paths, score_paths
 from spliceweave.splicing.realign.pile import Depth, Pile
@@ -24,6 +23,7 @@ from spliceweave.splicing.realign.rewrite import Moves, rewrite
 from spliceweave.splicing.realign.rivals import find_rivals, own_junctions, weigh_rivals
 from spliceweave.splicing.realign.selection import select_junctions
 from spliceweave.splicing.realign.stretches import MOST_JUNCTIONS, OPAQUE, OPEN_LEFT, find_stretches
+from spliceweave.splicing.realign.tunables import BATCH_READS, WITNESS
 from spliceweave.splicing.rescoring import Rescorer
 from spliceweave.splicing.settings import SplicingSettings
 

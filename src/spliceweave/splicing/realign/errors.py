@@ -9,7 +9,8 @@ from spliceweave.core.arrays import Floats, Int64s, Records
 from spliceweave.core.bases import Codes, N
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
-from spliceweave.splicing.pool_tunables import (
+from spliceweave.splicing.realign.pile import Depth, Layout, Pile, genome_base, lay_out
+from spliceweave.splicing.realign.tunables import (
     LEAST_ERROR_RATE,
     LONG_GAP_EXTENSION,
     LONGEST_RUN,
@@ -19,7 +20,6 @@ from spliceweave.splicing.pool_tunables import (
     RIVAL_REACH,
     SHARED_ERROR_PRIOR,
 )
-from spliceweave.splicing.realign.pile import Depth, Layout, Pile, genome_base, lay_out
 from spliceweave.splicing.tunables import CLIP_BITS
 
 _INDEL = np.dtype(

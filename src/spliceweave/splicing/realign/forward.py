@@ -18,7 +18,6 @@ from spliceweave.core.arrays import Floats, Int64s, Record
 from spliceweave.core.bases import Codes, N
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
-from spliceweave.splicing.pool_tunables import LONGEST_STRETCH, MOST_DELETED
 from spliceweave.splicing.realign.errors import (
     CODONS,
     GAP_STEPS,
@@ -28,6 +27,7 @@ from spliceweave.splicing.realign.errors import (
     run_beside,
 )
 from spliceweave.splicing.realign.pile import INSERTED, Pile, genome_base, read_base
+from spliceweave.splicing.realign.tunables import LONGEST_STRETCH, MOST_DELETED
 
 # The planes of a row: the states, and two sums of them.
 MATCHED, _INSERTED, _DELETED, _STATES = 0, 1, 4, 7

@@ -11,13 +11,6 @@ import numpy as np
 from spliceweave.core.arrays import Int64s, Record, Records
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
-from spliceweave.splicing.pool_tunables import (
-    END_X_DROP_BITS,
-    MOST_DELETED,
-    MOST_PATHS,
-    OPAQUE_ERROR,
-    UNSPLICED_READS,
-)
 from spliceweave.splicing.realign.errors import ErrorModel
 from spliceweave.splicing.realign.forward import (
     ALL,
@@ -31,6 +24,13 @@ from spliceweave.splicing.realign.forward import (
 from spliceweave.splicing.realign.pile import Depth, Pile
 from spliceweave.splicing.realign.rivals import Rivals
 from spliceweave.splicing.realign.stretches import CLOSED, MOST_JUNCTIONS, OPAQUE, OPEN_LEFT
+from spliceweave.splicing.realign.tunables import (
+    END_X_DROP_BITS,
+    MOST_DELETED,
+    MOST_PATHS,
+    OPAQUE_ERROR,
+    UNSPLICED_READS,
+)
 from spliceweave.splicing.tunables import SHORTEST_EXON
 
 PATH = np.dtype(

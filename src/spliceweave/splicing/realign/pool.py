@@ -11,16 +11,16 @@ from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.reads.trimmed import Reads
 from spliceweave.splicing.dp.model import one_bit
 from spliceweave.splicing.placements import Placements
-from spliceweave.splicing.pool_tunables import (
+from spliceweave.splicing.realign.errors import ErrorModel, learn_errors
+from spliceweave.splicing.realign.pile import Depth, Pile
+from spliceweave.splicing.realign.priors import IntronPrior, learn_prior
+from spliceweave.splicing.realign.rivals import dominant_junctions, own_junctions
+from spliceweave.splicing.realign.tunables import (
     BATCH_READS,
     LEARNED_BASES,
     LEARNED_DEPTH,
     LEARNED_JUNCTIONS,
 )
-from spliceweave.splicing.realign.errors import ErrorModel, learn_errors
-from spliceweave.splicing.realign.pile import Depth, Pile
-from spliceweave.splicing.realign.priors import IntronPrior, learn_prior
-from spliceweave.splicing.realign.rivals import dominant_junctions, own_junctions
 
 
 class Pool(NamedTuple):

@@ -11,10 +11,10 @@ import numpy as np
 from spliceweave.core.arrays import Flags, Floats, Int64s, Records
 from spliceweave.core.bases import A, Codes, G, encode
 from spliceweave.core.scoring import ACCEPTOR_SPAN, DONOR_SPAN, IntronScoring, MotifCosts
-from spliceweave.splicing.pool_tunables import (
+from spliceweave.splicing.realign.signals import ACCEPTOR, DONOR, learn_signal, signal_bits
+from spliceweave.splicing.realign.tunables import (
     LENGTH_PRIOR,
 )
-from spliceweave.splicing.realign.signals import ACCEPTOR, DONOR, learn_signal, signal_bits
 
 _BINS_PER_DOUBLING = 16
 _LENGTH_EDGES = 2 ** (np.arange(32 * _BINS_PER_DOUBLING) / _BINS_PER_DOUBLING)

@@ -8,15 +8,15 @@ from spliceweave.core.arrays import Flags, Int64s, Records
 from spliceweave.core.bases import MASKED, Codes, encode, plain
 from spliceweave.core.sequences import Sequences
 from spliceweave.splicing.placements import Placements
-from spliceweave.splicing.pool_tunables import (
+from spliceweave.splicing.realign.pile import Depth
+from spliceweave.splicing.realign.priors import IntronPrior
+from spliceweave.splicing.realign.tunables import (
     ARTEFACT_RATE,
     DOMINANT_SHARE,
     KNOWN_JUNCTION_BITS,
     MAJOR_SHARE,
     RIVAL_REACH,
 )
-from spliceweave.splicing.realign.pile import Depth
-from spliceweave.splicing.realign.priors import IntronPrior
 
 RIVAL = np.dtype(
     [

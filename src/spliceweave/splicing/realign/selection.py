@@ -25,7 +25,10 @@ import numpy as np
 from spliceweave.core.arrays import Floats, Int64s, Record, Records
 from spliceweave.core.jit import inner, kernel
 from spliceweave.core.sequences import offsets_of
-from spliceweave.splicing.pool_tunables import (
+from spliceweave.splicing.realign.errors import ErrorModel
+from spliceweave.splicing.realign.paths import Paths
+from spliceweave.splicing.realign.stretches import MOST_JUNCTIONS
+from spliceweave.splicing.realign.tunables import (
     DROPPED_BITS,
     EM_ROUNDS,
     SAME_STRAY_SHARE,
@@ -35,9 +38,6 @@ from spliceweave.splicing.pool_tunables import (
     USUAL_ERROR,
     WITNESS_BITS,
 )
-from spliceweave.splicing.realign.errors import ErrorModel
-from spliceweave.splicing.realign.paths import Paths
-from spliceweave.splicing.realign.stretches import MOST_JUNCTIONS
 
 _STATE = np.dtype(
     [

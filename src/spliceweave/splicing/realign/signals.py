@@ -11,7 +11,7 @@ import numpy as np
 
 from spliceweave.core.arrays import Flags, Floats, Int64s
 from spliceweave.core.bases import Codes, N, T, plain
-from spliceweave.splicing.pool_tunables import (
+from spliceweave.splicing.realign.tunables import (
     CONTEXT_PRIOR,
     RIVAL_REACH,
     SIGNAL_PRIOR,

@@ -14,9 +14,9 @@ from spliceweave.core.alignment import CLIP, DELETION, INSERTION, INTRON, MATCH,
 from spliceweave.core.arrays import Floats, Int64s, Record, Records
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
-from spliceweave.splicing.pool_tunables import CUT_BITS, DOUBTFUL_DELETION, LONGEST_STRETCH
 from spliceweave.splicing.realign.errors import ErrorModel
 from spliceweave.splicing.realign.pile import Layout, Pile, genome_base, lay_out
+from spliceweave.splicing.realign.tunables import CUT_BITS, DOUBTFUL_DELETION, LONGEST_STRETCH
 
 # A closed stretch is tied to the genome on both sides. An opaque one cannot be realigned.
 CLOSED, OPEN_RIGHT, OPEN_LEFT, OPAQUE = range(4)

@@ -8,8 +8,8 @@ from spliceweave.core.jit import kernel
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.reads.trimmed import Reads
 from spliceweave.splicing.placements import Placements, Status
-from spliceweave.splicing.pool_tunables import SHARED_MISMATCH_BITS, TIE_BITS
 from spliceweave.splicing.realign.pile import Depth, Layout, Pile, genome_base, lay_out
+from spliceweave.splicing.realign.tunables import SHARED_MISMATCH_BITS, TIE_BITS
 
 _CODES = N + 1
 _OF_THE_READ = ["status", "supplementary", "decoy", "q_value"]

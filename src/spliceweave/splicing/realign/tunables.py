@@ -1,3 +1,5 @@
+"""Every number that steers pooling and realignment. Units are as in `splicing.tunables`."""
+
 # Pooling: what is learned from all reads.
 LEARNED_BASES, LEARNED_DEPTH = 2_000_000, 300  # For the errors: in all, and reads of one locus.
 LEARNED_JUNCTIONS = 20_000
