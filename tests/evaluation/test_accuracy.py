@@ -14,6 +14,18 @@ FOUND = [
 ]
 
 
+def test_isoforms_are_judged_by_their_introns_and_coding_sequences_by_every_base():
+    known = transcript(0, 100, 200, 300)._replace(coding=((10, 100), (200, 260)))
+    truth = AnnotationTruth([known, transcript(900, 1000), transcript(0, 100, 250, 300)])
+    models = [
+        known._replace(exons=((5, 100), (200, 280))),
+        transcript(0, 100, 210, 300)._replace(coding=((10, 100), (210, 261))),
+        transcript(920, 1010),
+        transcript(920, 1010, strand=-1),
+    ]
+    assert truth.model_accuracy(models) == {"isoform": (4, 2, 3, 2), "cds": (2, 1, 1, 1)}
+
+
 def test_against_each_transcripts_home():
     accuracy = TranscriptTruth(HOMES).accuracy(FOUND)
     assert accuracy == {

@@ -106,6 +106,34 @@ def test_other_tools_accept_the_files(sample, inputs, tmp_path):
             assert ours.is_unmapped or ours.get_tag("NM") == theirs.get_tag("NM")
 
 
+def table(path):
+    with open(path) as file:
+        return list(csv.DictReader(file, delimiter="\t"))
+
+
+def test_the_annotation_is_true_and_every_file_has_its_genes(sample):
+    models = read_isoforms(sample / "genes.gff3")
+    true = {intron for isoform in PLANTED.isoforms for intron in isoform.introns}
+    assert {intron for each in models for intron in each.introns} <= true
+    assert {each.introns for each in models} & {each.introns for each in PLANTED.isoforms}
+    introns = {(each.gene, f"{a + 1}..{b}") for each in models for a, b in each.introns}
+    aligned = read_isoforms(sample / "transcripts.gff3")
+    assert introns <= {(each.gene, f"{a + 1}..{b}") for each in aligned for a, b in each.introns}
+    events = table(sample / "events.tsv")
+    assert events
+    assert all((row["gene"], row["excluded_introns"].split(",")[0]) in introns for row in events)
+
+
+def test_the_api_and_the_joint_annotation_agree_with_the_sample(sample, inputs):
+    sequences = (sw.read_sequences(inputs / name) for name in ("ests.fa", "genome.fa"))
+    annotation, _ = sw.annotate_genome(*sequences)
+    assert [model.isoform for model in annotation.models] == read_isoforms(sample / "genes.gff3")
+    matrix, frame = table(sample.parent / "_joint/genome/counts.tsv"), annotation.to_frame()
+    assert [row["isoform"] for row in matrix] == frame.isoform.tolist()
+    assert [float(row["001"]) for row in matrix] == pytest.approx(frame.reads.tolist(), abs=0.01)
+    assert {row["no hits"] for row in matrix} == {"0.00"}
+
+
 def test_genometools_accepts_the_gff3(sample):
     execute(need("gt"), "gff3validator", sample / "transcripts.gff3")
 

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from spliceweave.core.annotation import Junction
+from spliceweave.core.bases import decode
 from spliceweave.formats import store
 from spliceweave.formats.scores import read_scores
 from spliceweave.graph.checks import checked_graph
@@ -104,6 +105,17 @@ def test_the_evaluation(work):
     assert evaluation.comparisons[1].curves[0].true[-1] == 3 * 390 + 2 * 300 - 1
     introns = evaluation.accuracy["intron"]
     assert (introns.found, introns.true, introns.f1) == (8, 8, 1)
+
+
+def test_the_annotation():
+    annotation = store.load(HERE / "v2/annotation.store")
+    assert [model.isoform.introns for model in annotation.models] == [
+        ((250, 336), (426, 512)),
+        ((250, 512),),
+    ]
+    assert annotation.to_frame().reads.tolist() == annotation.counts[:, 0].tolist() == [3, 2]
+    assert annotation.row_models.tolist() == [0, 0, 0, 1, 1]
+    assert annotation.rnas(GENOME)["gene1.t1"][:380] == decode(LONG)[:380]
 
 
 def test_the_tails_of_a_library_with_an_adapter():

@@ -36,6 +36,13 @@ def test_exons_are_to_scale_and_arcs_join_them(shorten):
     assert "Skipped exon, 9,001–9,050" in parts
 
 
+def test_a_coding_sequence_is_drawn_and_named():
+    coding = GENE[0]._replace(coding=((40, 100), (9000, 9030)))
+    parts = titled(draw_gene(Locus.of("g", [coding])))
+    exons, thick = parts["t0, with a coding sequence of 90 bp"]
+    assert (exons.get("d").count("z"), thick.get("d").count("z")) == (3, 2)
+
+
 def test_a_crowded_gene_says_what_it_leaves_out():
     crowd = [transcript(0, 100 + 10 * n, 900, 1000, contig="\x01<&") for n in range(30)]
     words = "".join(ElementTree.fromstring(draw_gene(Locus.of("g", crowd))).itertext())

@@ -26,6 +26,13 @@ def test_the_first_screen_gives_the_totals_and_the_warnings():
     assert 'class="warning"' in page
 
 
+def test_the_first_screen_counts_genes_isoforms_and_proteins():
+    skipping = [transcript(0, 100, 250, 300, name=f"s{number}") for number in range(3)]
+    words = words_of(page_of(HOMES + skipping))
+    assert "Genes 1 with 2 distinct introns" in words
+    assert "Isoforms 2 " in words and "Complete proteins 0 " in words
+
+
 def test_a_run_without_alignments_says_so():
     words = words_of(page_of(HOMES, status=Status.LOW_SCORE, score=0))
     assert "Nothing aligned." in words and "No gene was found." in words

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,16 +12,18 @@ from spliceweave.annotation.counts import Fits
 from spliceweave.annotation.evidence import Evidence, Line, best_of_each
 from spliceweave.annotation.genes import GeneFinder, group_isoforms, group_leftovers
 from spliceweave.annotation.models import Annotation, GeneModel, gene_name
-from spliceweave.annotation.orfs import has_two_orfs, with_orf
+from spliceweave.annotation.orfs import find_spacer, with_orf
 from spliceweave.annotation.pieces import Piece, Pieces, collapse
-from spliceweave.annotation.scraps import doubt_scraps
+from spliceweave.annotation.scraps import doubt_scraps, doubt_shadows
 from spliceweave.annotation.selection import Selector
 from spliceweave.annotation.strands import learn_coding, settle_strands
-from spliceweave.core.annotation import Isoform, Span
+from spliceweave.core.annotation import Isoform
 from spliceweave.core.arrays import Int64s
 from spliceweave.core.checks import check_number
 from spliceweave.core.sequences import Sequences
 from spliceweave.splicing.junction_table import Realigned
+
+_PROOF = 0.95  # The probability from which an end is reported as proven.
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ def annotate(
         return Annotation.empty(len(samples), settings.genetic_code)
     coding = learn_coding(evidence, line, settings.genetic_code)
     evidence = evidence.turned(settle_strands(evidence, line, coding), line)
-    pieces = collapse(evidence, line, min(settings.min_confidence, 0.5))
+    pieces = collapse(evidence, min(settings.min_confidence, 0.5))
     loci = _find_isoforms(pieces, line, coding, settings.min_confidence)
     genes, piece_genes = _find_genes(loci, int(pieces.of_rows.max()) + 1)
     row_genes, ranks = _along_the_genome(piece_genes[pieces.of_rows], evidence, line, len(genes))
@@ -82,19 +85,16 @@ def _find_isoforms(
     pieces: Pieces, line: Line, coding: CodingModel, least: float
 ) -> list[tuple[list[Piece], list[Path]]]:
     """Return the pieces of each locus, and its isoforms with the best first."""
-
-    def is_two_genes(exons: Sequence[Span]) -> bool:
-        return has_two_orfs(line.spell(exons), coding)
-
-    def is_coding(path: Path) -> bool:
-        return coding.find_orf(line.spell(path.exons)) is not None
-
-    selector, loci = Selector(pieces.introns, least), []
+    selector, loci = Selector(pieces.introns, pieces.redundancy, least), []
+    spacer_of = partial(find_spacer, line=line, coding=coding)
     for locus in pieces.loci:
         sound = [piece for piece in locus if piece.is_sound]
-        loci.append((locus, selector.select(Assembler(sound, 0.5, is_two_genes).paths())))
+        loci.append((locus, selector.select(Assembler(sound, spacer_of).paths())))
     paths = [path for _, own in loci for path in own]
-    doubt_scraps(paths, line, pieces.introns.unspliced, is_coding)
+    for path in paths:
+        path.is_gene_like = bool(path.introns or coding.find_orf(line.spell(path.exons)))
+    doubt_shadows(paths, line, pieces.depth, pieces.introns.odd_splicing)
+    doubt_scraps(paths, line, pieces.introns.unspliced)
     return [(locus, [path for path in own if path.confidence >= least]) for locus, own in loci]
 
 
@@ -144,6 +144,6 @@ def _model_of(
     contig, strand, exons = line.locate(path.exons)
     isoform = Isoform(f"{gene}.t{serial}", line.genome.names[contig], strand, exons, (), gene)
     full_length = sum(piece.reads for piece in path.pieces if piece.introns == path.introns)
-    proven = (bool(strand) and proof >= 0.5 for proof in path.proofs)
-    model = GeneModel(isoform, float(reads), full_length, path.confidence, *proven)
+    starts, ends = (bool(strand) and proof >= _PROOF for proof in path.proofs)
+    model = GeneModel(isoform, float(reads), full_length, path.confidence, starts, ends)
     return with_orf(model, line.genome[contig], coding)

@@ -49,7 +49,7 @@ class Background(NamedTuple):
         odds = np.exp(np.maximum(noise - _log_chances(self.shape, 1, shown, others), -500))
         real = self._real_shares(odds[:, is_telling], places[is_telling])
         fits = np.log(real + (1 - real) * odds) @ (places * is_telling)
-        fits[_RATES > highest] = -np.inf
+        fits[highest < _RATES] = -np.inf
         best = int(np.argmax(fits - np.log(_RATES / self.rate) ** 2 / 2))
         real = self._real_shares(odds[best : best + 1], places)
         return self._replace(rate=float(_RATES[best]), real=float(real[0, 0]))

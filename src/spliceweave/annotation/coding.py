@@ -92,7 +92,7 @@ class CodingModel(NamedTuple):
 
     def trained(self, rnas: Sequence[Codes]) -> Self:
         """Learn from the long ORFs that this model finds. With few, stay close to it."""
-        anywhere, in_frame = _PRIOR_CODONS / 64 * _IS_PLAIN, np.zeros(len(_BASES))
+        anywhere, in_frame = np.where(_IS_PLAIN, _PRIOR_CODONS / 64, 0.0), np.zeros(len(_BASES))
         contexts = np.zeros_like(self.context_scores)
         for rna in rnas:
             if (orf := self.best_orf(rna)) and orf.codons >= LONG_ORF:

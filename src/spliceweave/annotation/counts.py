@@ -63,7 +63,8 @@ class Fits:
             parts = weights / np.bincount(pieces, weights)[pieces]
             shared = parts * reads[pieces]
             truncation[:, 0] = ((cut / ends) @ shared + 1) / (shared.sum() + 2)
-            before, counts = counts, np.bincount(isoforms, shared, self.isoform_count)
+            before, counts = counts, np.zeros(self.isoform_count)
+            counts += np.bincount(isoforms, shared, self.isoform_count)
             if np.abs(counts - before).max(initial=0) < _TOLERANCE:
                 break
         return Shares(counts, parts)

@@ -59,7 +59,11 @@ class ReadEnds:
             is_marked, is_plain, expected = rows["tailed"], ~rows["primed"], _STRAY_TAILS
         else:
             self.tips, sites = -evidence.starts[evidence.firsts], -introns.ends
-            is_marked, is_plain, expected = rows["headed"], True, _TRUNCATION
+            is_marked, is_plain, expected = (
+                rows["headed"],
+                np.ones(len(rows), np.bool_),
+                _TRUNCATION,
+            )
         self._sorted = np.sort(self.tips)
         # Ends pile up before a junction, since a few bases of the next exon cannot be aligned.
         piles = np.diff(self._sorted.searchsorted([sites - OVERHANG + 1, sites + 1]), axis=0)[0]
@@ -128,8 +132,8 @@ class ReadEnds:
             positions = np.where(is_usual, places, positions)
             columns = (self.sign * places).tolist(), ending.tolist(), beyond.tolist()
             peaks.append([Peak(*row, background) for row in zip(*columns, strict=True)])
-        columns = (self.sign * positions).tolist(), self._passing(positions).tolist()
+        outcomes = (self.sign * positions).tolist(), self._passing(positions).tolist()
         return [
             End(position, tuple(own), passing)
-            for position, passing, *own in zip(*columns, *peaks, strict=True)
+            for position, passing, *own in zip(*outcomes, *peaks, strict=True)
         ]

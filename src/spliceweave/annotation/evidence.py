@@ -17,7 +17,7 @@ Strands = NDArray[np.int8]
 
 _BATCH = 50_000
 _CONTIG_GAP = 1000
-_SHORTEST_OUTER_EXON = 5
+_SHORTEST_OUTER_EXON, _SHORTEST_TAILED_EXON = 5, 15
 _ROW = np.dtype(
     [
         *[("sample", "i4"), ("contig", "i4"), ("exons", "i4"), ("strand", "i1")],
@@ -94,7 +94,7 @@ class Evidence(NamedTuple):
             order = np.argsort(known, kind="stable")
             known, errors = known[order], np.append(junctions["p_error"][order], 0)
             for batch in placed_batches(placements):
-                exons, rows = _without_stubs(batch.exons()), np.zeros(len(batch), _ROW)
+                exons, rows = _without_stubs(batch), np.zeros(len(batch), _ROW)
                 for field in ("contig", "strand", "headed", "tailed", "primed"):
                     rows[field] = batch.records[field]
                 rows["sample"], rows["exons"] = sample, np.bincount(exons["row"])
@@ -110,6 +110,11 @@ class Evidence(NamedTuple):
     def owners(self) -> Int64s:
         """The row of each exon."""
         return np.repeat(np.arange(len(self.rows)), self.rows["exons"])
+
+    @property
+    def in_spliced(self) -> Flags:
+        """Which exons are of a row that has several."""
+        return np.repeat(self.rows["exons"] > 1, self.rows["exons"])
 
     @property
     def firsts(self) -> Int64s:
@@ -149,10 +154,13 @@ def placed_batches(placements: Placements) -> Iterable[Placements]:
             yield batch if batch.placed.all() else batch.take(batch.placed)
 
 
-def _without_stubs(exons: Records) -> Records:
-    """Drop each outermost exon that is so short that whatever follows an RNA may match it."""
-    rows, is_stub = exons["row"], exons["end"] - exons["start"] < _SHORTEST_OUTER_EXON
+def _without_stubs(placed: Placements) -> Records:
+    """Return the exons, but for outermost ones so short that what follows an RNA may match them."""
+    exons, records = placed.exons(), placed.records
+    rows, lengths = exons["row"], exons["end"] - exons["start"]
     is_first, is_last = np.diff(rows, prepend=-1) != 0, np.diff(rows, append=-1) != 0
+    at_tail = np.where(records["strand"][rows] < 0, is_first, is_last) & records["tailed"][rows]
+    is_stub = lengths < np.where(at_tail, _SHORTEST_TAILED_EXON, _SHORTEST_OUTER_EXON)
     has_more = np.bincount(rows, ~is_stub)[rows] > 0
     return exons[~(is_stub & (is_first | is_last) & has_more)]
 

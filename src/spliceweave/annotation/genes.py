@@ -14,11 +14,11 @@ _READ_THROUGH = 3
 
 
 def group_isoforms(paths: Sequence[Path]) -> list[list[Path]]:
-    """Group isoforms, the best first, and leave out those that run through two genes."""
+    """Group isoforms, and leave out those that run through two genes."""
     genes: list[list[Path]] = []
-    for path in paths:
+    for path in sorted(paths, key=lambda path: -path.own):
         linked = [gene for gene in genes if any(_are_kin(path, other) for other in gene)]
-        strong = [gene for gene in linked if _reads(gene) >= _READ_THROUGH * path.reads]
+        strong = [gene for gene in linked if _reads(gene) >= _READ_THROUGH * max(path.own, 1)]
         if any(_lie_apart(one, other) for one in strong for other in strong):
             continue
         genes = [gene for gene in genes if gene not in linked]
@@ -27,7 +27,8 @@ def group_isoforms(paths: Sequence[Path]) -> list[list[Path]]:
 
 
 def _reads(gene: Sequence[Path]) -> float:
-    return sum(path.reads for path in gene)
+    """Count a gene's reads, without those of what may be a mere piece of a UTR."""
+    return sum(path.reads for path in gene if path.is_gene_like)
 
 
 def _are_kin(one: Path, other: Path) -> bool:
@@ -42,7 +43,7 @@ def _are_kin(one: Path, other: Path) -> bool:
 
 
 def _lie_apart(one: Sequence[Path], other: Sequence[Path]) -> bool:
-    """Tell whether the one gene has a true end, and the other starts after its last intron."""
+    """Tell whether the other gene starts after the last intron of the one."""
     first, second = (max(gene, key=lambda path: path.reads) for gene in (one, other))
     return first.start < second.start and first.exons[-1][0] < second.start
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spliceweave.annotation.background import Background
-from spliceweave.annotation.evidence import Depth, Evidence, Line, ranges
+from spliceweave.annotation.evidence import Depth, Evidence, ranges
 from spliceweave.core.arrays import Flags, Floats, Int64s
 
 # An end that is this close to a splice site says nothing: its last bases align either way.
@@ -22,25 +22,29 @@ class Introns(NamedTuple):
 
     Attributes:
         after: The intron after each exon of the evidence, or -1.
-        spliced: The probability that each is a true intron of some isoform.
+        aligned: The probability that each is no error of alignment.
+        spliced: That it belongs to some isoform, if it is none.
         retained: That some isoform has it as exon.
         is_used: Whether isoforms may have it: it is likely enough, or has no rival.
         odd_splicing: The run's rate of junctions that belong to no isoform.
         unspliced: Its rate of introns that were not yet spliced.
+        half_spliced: The same, in reads that have lost some other intron.
     """
 
     starts: Int64s
     ends: Int64s
     reads: Int64s
     after: Int64s
+    aligned: Floats
     spliced: Floats
     retained: Floats
     is_used: Flags
     odd_splicing: Background
     unspliced: Background
+    half_spliced: Background
 
 
-def weigh_introns(evidence: Evidence, line: Line, depth: Depth, least: float) -> Introns:
+def weigh_introns(evidence: Evidence, depth: Depth, least: float) -> Introns:
     """Test each junction against the reads that go another way, and the other way round."""
     is_inner = np.ones(len(evidence.starts), np.bool_)
     is_inner[evidence.lasts] = False
@@ -58,20 +62,32 @@ def weigh_introns(evidence: Evidence, line: Line, depth: Depth, least: float) ->
     np.minimum.at(errors, numbers, evidence.errors[before])
 
     rivals = np.maximum(_reads_going_on(evidence, depth, starts, ends) - reads, 0)
-    rivals = np.maximum(rivals, _mirrored_reads(starts, ends, reads, line))
     is_minor, is_alone = reads < rivals, rivals == 0
+    # Errors of alignment have their own probability, and are not to count twice.
+    is_place = is_minor | is_alone
     odd_splicing = _ODD_SPLICING.fitted(
-        np.concatenate((reads[is_minor], 0 * reads[is_alone])),
-        np.concatenate((rivals[is_minor], reads[is_alone])),
+        (reads * (is_minor & (errors < 0.5)))[is_place],
+        np.where(is_minor, rivals, reads)[is_place],
         highest=_MOST_ODD_SPLICING,
     )
-    spliced = (1 - errors) * np.where(is_minor, odd_splicing.beliefs(reads, rivals), 1)
-    is_used = (spliced >= least) | is_alone
+    aligned, spliced = 1 - errors, np.where(is_minor, odd_splicing.beliefs(reads, rivals), 1)
+    is_used = (aligned * spliced >= least) | is_alone
 
-    retaining = np.bincount(_held(evidence.starts, evidence.ends, starts, ends)[1], None, len(keys))
-    unspliced = _UNSPLICED.fitted(retaining[~is_minor], reads[~is_minor])
-    retained = np.where(is_used & (retaining <= reads), unspliced.beliefs(retaining, reads), 1)
-    return Introns(starts, ends, reads, after, spliced, retained, is_used, odd_splicing, unspliced)
+    # RNA that is wholly unspliced may be common, and must not hide a retention in spliced reads.
+    exons, held = _held(evidence.starts, evidence.ends, starts, ends)
+    retained, backgrounds = np.zeros(len(keys)), []
+    for own in (held, held[evidence.in_spliced[exons]]):
+        retaining = np.bincount(own, minlength=len(keys))
+        backgrounds.append(_UNSPLICED.fitted(retaining[~is_minor], reads[~is_minor]))
+        retained = np.maximum(retained, _minor_beliefs(backgrounds[-1], retaining, reads))
+    retained[~is_used] = 1
+    beliefs = aligned, spliced, retained
+    return Introns(starts, ends, reads, after, *beliefs, is_used, odd_splicing, *backgrounds)
+
+
+def _minor_beliefs(background: Background, shown: Int64s, others: Int64s) -> Floats:
+    """Test features that at most half of the reads show, and believe the others."""
+    return np.where(shown <= others, background.beliefs(shown, others), 1)
 
 
 def _reads_going_on(evidence: Evidence, depth: Depth, starts: Int64s, ends: Int64s) -> Int64s:
@@ -87,14 +103,6 @@ def _reads_going_on(evidence: Evidence, depth: Depth, starts: Int64s, ends: Int6
     return np.asarray(np.max(counts, axis=0))
 
 
-def _mirrored_reads(starts: Int64s, ends: Int64s, reads: Int64s, line: Line) -> Int64s:
-    """Count the reads that have nearly the same intron on the other strand."""
-    lefts, rights = 2 * line.length - ends, 2 * line.length - starts
-    own, other = ranges(*starts.searchsorted([lefts - OVERHANG, lefts + OVERHANG + 1]))
-    is_close = np.abs(ends[other] - rights[own]) <= OVERHANG
-    return np.bincount(own, reads[other] * is_close, len(reads)).astype(np.int64)
-
-
 def _held(lefts: Int64s, rights: Int64s, starts: Int64s, ends: Int64s) -> tuple[Int64s, Int64s]:
     """Pair each exon with every intron that lies wholly inside it."""
     exons, introns = ranges(starts.searchsorted(lefts, side="right"), starts.searchsorted(rights))
@@ -106,6 +114,7 @@ def trim_ends(evidence: Evidence, introns: Introns, depth: Depth, least: float) 
     """Cut back each end that runs into an intron by a few bases, or as only unspliced RNA does."""
     used, is_spliced = introns.is_used, evidence.rows["exons"] > 1
     starts, ends = evidence.starts.copy(), evidence.ends.copy()
+    spliced_depth = Depth(starts[evidence.in_spliced], ends[evidence.in_spliced])
     # The 5′ ends are done as the 3′ ends of a mirrored line.
     for sign, sites, outer, inner, exons in (
         (1, introns.starts[used], ends, starts, evidence.lasts),
@@ -113,8 +122,10 @@ def trim_ends(evidence: Evidence, introns: Introns, depth: Depth, least: float) 
     ):
         sites, numbers = np.unique(sign * sites, return_inverse=True)
         splicing = np.bincount(numbers, introns.reads[used]).astype(np.int64)
-        entering = depth.at(sign * (sites + OVERHANG) - (sign < 0))
-        is_shut = (entering <= splicing) & (introns.unspliced.beliefs(entering, splicing) < least)
+        places = sign * (sites + OVERHANG) - (sign < 0)
+        is_shut = np.ones(len(sites), np.bool_)
+        for background, own in (introns.unspliced, depth), (introns.half_spliced, spliced_depth):
+            is_shut &= _minor_beliefs(background, own.at(places), splicing) < least
         tips, roots = sign * outer[exons], sign * inner[exons]
         shut = _next(sites[is_shut], roots)
         tips = np.where(is_spliced, np.minimum(tips, shut), tips)

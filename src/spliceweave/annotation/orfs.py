@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from spliceweave.annotation.coding import LONG_ORF, CodingModel
-from spliceweave.annotation.evidence import spell
+from spliceweave.annotation.evidence import Line, spell
 from spliceweave.annotation.models import GeneModel
 from spliceweave.core.annotation import Span
 from spliceweave.core.bases import Codes, plain
@@ -35,18 +35,17 @@ def part_of(exons: Sequence[Span], left: int, right: int) -> tuple[Span, ...]:
     return tuple((start, end) for start, end in spans if start < end)
 
 
-def has_two_orfs(rna: Codes, coding: CodingModel) -> bool:
-    """Tell whether a long ORF ends, and another one starts after it."""
+def find_spacer(exons: Sequence[Span], line: Line, coding: CodingModel) -> Span | None:
+    """Return what lies between the stop of a long ORF and the start of a second, on the line."""
+    rna = line.spell(exons)
     best = coding.find_orf(rna)
     if best is None or best.codons < LONG_ORF:
-        return False
+        return None
     before, after = coding.find_orf(rna[: best.start]), coding.find_orf(rna[best.end :], True)
-    pairs = (before, best), (best, after)
-    return any(
-        one
-        and other
-        and one.has_stop
-        and other.has_start
-        and min(one.codons, other.codons) >= LONG_ORF
-        for one, other in pairs
-    )
+    if before and before.has_stop and best.has_start and before.codons >= LONG_ORF:
+        spans = part_of(exons, before.end - 1, best.start + 1)
+    elif after and after.has_start and after.codons >= LONG_ORF:
+        spans = part_of(exons, best.end - 1, best.end + after.start + 1)
+    else:
+        return None
+    return spans[0][0] + 1, spans[-1][1] - 1

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spliceweave.annotation.ends import End, ReadEnds
-from spliceweave.annotation.evidence import Depth, Evidence, Line
+from spliceweave.annotation.evidence import Depth, Evidence, ranges
 from spliceweave.annotation.introns import Introns, sound_rows, trim_ends, weigh_introns
 from spliceweave.core.annotation import Span
 from spliceweave.core.arrays import Int64s
@@ -25,7 +25,7 @@ class Stretch:
     """A part of an RNA: its introns, its 5′ and 3′ ends, and its masks."""
 
     introns: tuple[Span, ...]
-    ends: list[End]
+    ends: tuple[End, End]
     spanned: int
     exonic: int
 
@@ -58,6 +58,7 @@ class Piece(Stretch):
     Attributes:
         primed: How many of them end at a run of A in the genome.
         is_sound: Whether all its features are borne out. If not, its masks are empty.
+        depth: The reads of the locus that have its least covered exon.
         segments: The first and the last that it spans.
     """
 
@@ -65,21 +66,28 @@ class Piece(Stretch):
     reads: int
     primed: int
     is_sound: bool
+    depth: int
     segments: tuple[Span, Span]
 
 
 class Pieces(NamedTuple):
-    """Each row's piece, the pieces of each locus with the largest first, and the run's introns."""
+    """Each row's piece, the pieces of each locus with the largest first, and facts of the run.
+
+    Attributes:
+        redundancy: The share of the reads that say what another does. Among contigs it is near 0.
+    """
 
     of_rows: Int64s
     loci: Iterator[list[Piece]]
     introns: Introns
+    depth: Depth
+    redundancy: float
 
 
-def collapse(evidence: Evidence, line: Line, least: float) -> Pieces:
+def collapse(evidence: Evidence, least: float) -> Pieces:
     """Test the reads' features, and pool the reads. A feature needs a probability of `least`."""
     depth = Depth(evidence.starts, evidence.ends)
-    introns = weigh_introns(evidence, line, depth, least)
+    introns = weigh_introns(evidence, depth, least)
     evidence = trim_ends(evidence, introns, depth, least)
     depth, is_sound = Depth(evidence.starts, evidence.ends), sound_rows(evidence, introns, least)
     sides = [ReadEnds(evidence, introns, depth, sign) for sign in (-1, 1)]
@@ -99,9 +107,13 @@ def collapse(evidence: Evidence, line: Line, least: float) -> Pieces:
     of_rows, examples = np.empty_like(order), order[is_new]
     of_rows[order] = np.cumsum(is_new) - 1
 
+    owners, exons = ranges(evidence.firsts[examples], evidence.offsets[examples + 1])
+    depths = np.full(len(examples), len(of_rows))
+    np.minimum.at(depths, owners, depth.at((evidence.starts[exons] + evidence.ends[exons]) // 2))
     columns = (
         Depth(starts, ends).block_of(starts[examples]),
         *(column[examples] for column in (firsts, stops, is_sound)),
+        depths,
         np.bincount(of_rows),
         np.bincount(of_rows, evidence.rows["primed"]).astype(np.int64),
         np.arange(len(examples)),
@@ -114,7 +126,7 @@ def collapse(evidence: Evidence, line: Line, least: float) -> Pieces:
         rows = zip(*(column.tolist() for column in columns), strict=True)
         for _, members in groupby(rows, key=lambda row: row[0]):
             pieces: list[Piece] = []
-            for _, first, stop, sound, reads, primed, number, row in members:
+            for _, first, stop, sound, deep, reads, primed, number, row in members:
                 if not pieces:
                     origin = first
                 chain = tuple((a[1], b[0]) for a, b in pairwise(evidence.exons_of(row)))
@@ -123,8 +135,8 @@ def collapse(evidence: Evidence, line: Line, least: float) -> Pieces:
                     left, right = bisect_left(bounds, start), bisect_right(bounds, end) - 1
                     exonic ^= (1 << right - origin) - (1 << left - origin)
                 segments = (bounds[first], bounds[first + 1]), (bounds[stop - 1], bounds[stop])
-                shape = chain, [outer[0][number], outer[1][number]], spanned, exonic
-                pieces.append(Piece(*shape, number, reads, primed, sound, segments))
+                shape = chain, (outer[0][number], outer[1][number]), spanned, exonic
+                pieces.append(Piece(*shape, number, reads, primed, sound, deep, segments))
             yield sorted(pieces, key=lambda piece: -piece.reads)
 
-    return Pieces(of_rows, loci(), introns)
+    return Pieces(of_rows, loci(), introns, depth, 1 - len(examples) / len(of_rows))

@@ -1,17 +1,30 @@
-"""Telling single-exon genes from scraps of unspliced RNA, and from internal priming."""
+"""Telling faint genes from scraps of unspliced RNA, internal priming and wrong strands."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from spliceweave.annotation.assembly import Path
 from spliceweave.annotation.background import Background
-from spliceweave.annotation.evidence import Line
+from spliceweave.annotation.evidence import Depth, Line
+from spliceweave.core.sequences import offsets_of
 
 
-def doubt_scraps(
-    paths: Sequence[Path], line: Line, unspliced: Background, is_coding: Callable[[Path], bool]
-) -> None:
+def doubt_shadows(paths: Sequence[Path], line: Line, depth: Depth, noise: Background) -> None:
+    """Lower the confidence of paths whose every exon has more reads on the other strand."""
+    stranded = [path for path in paths if path.start < 2 * line.length]
+    if not stranded:
+        return
+    exons = [path.exons for path in stranded]
+    middles = np.array([(start + end) // 2 for own in exons for start, end in own])
+    firsts = offsets_of([len(own) for own in exons])[:-1]
+    opposite = np.minimum.reduceat(depth.at(2 * line.length - middles - 1), firsts)
+    for path, others in zip(stranded, opposite.tolist(), strict=True):
+        if others > (reads := max(round(path.reads), 1)):
+            path.confidence = min(path.confidence, noise.belief(reads, others))
+
+
+def doubt_scraps(paths: Sequence[Path], line: Line, unspliced: Background) -> None:
     """Lower the confidence of the paths without an intron or a protein.
 
     Inside a spliced gene of either strand, such a path must have more reads than that gene sheds.
@@ -30,11 +43,9 @@ def doubt_scraps(
     suspects = [
         (path, round(host), sum(piece.reads - piece.primed for piece in path.pieces))
         for path, host in zip(singles, hosts.tolist(), strict=True)
-        if not is_coding(path)
+        if not path.is_gene_like
     ]
     scrap_share = sum(host > 0 or not clean for _, host, clean in suspects) / (len(singles) + 1)
     for path, host, clean in suspects:
-        if host >= clean:
-            path.confidence *= unspliced.belief(clean, host)
-        else:
-            path.confidence *= 1 - scrap_share**clean
+        belief = unspliced.belief(clean, host) if host >= clean else 1 - scrap_share**clean
+        path.confidence = min(path.confidence, belief)

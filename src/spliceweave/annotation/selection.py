@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress
 
 from spliceweave.annotation.assembly import Path, overlap
 from spliceweave.annotation.introns import Introns
@@ -13,11 +14,15 @@ from spliceweave.annotation.pieces import Piece
 class Selector:
     """Holds paths to what the run's introns and its noise allow."""
 
-    def __init__(self, introns: Introns, least: float) -> None:
+    def __init__(self, introns: Introns, redundancy: float, least: float) -> None:
+        # The chance that a path is an accident of one molecule. A contig stands for many.
+        self._accident = redundancy / 2
         self.least, self.odd_splicing = least, introns.odd_splicing
         self._starts, self._ends = introns.starts.tolist(), introns.ends.tolist()
-        spans = zip(self._starts, self._ends, strict=True)
-        self._spliced = dict(zip(spans, introns.spliced.tolist(), strict=True))
+        self._numbers = {
+            span: n for n, span in enumerate(zip(self._starts, self._ends, strict=True))
+        }
+        self._aligned, self._spliced = introns.aligned.tolist(), introns.spliced.tolist()
         self._retained = introns.retained.tolist()
 
     def select(self, paths: list[Path]) -> list[Path]:
@@ -28,7 +33,14 @@ class Selector:
         for path in kept[::-1]:
             rivals = [other for other in kept if other.exonic & path.exonic and other is not path]
             rivals = [other for other in rivals if overlap(path, other) > 0]
-            path.confidence = self._structure(path) * self._distinctness(path, rivals, homes)
+            hosts = [other for other in rivals if _is_part(path, other)]
+            path.own = sum(
+                piece.reads
+                for piece in path.pieces
+                if (piece.introns == path.introns if hosts else homes[piece] == 1)
+            )
+            others = round(max((other.reads for other in rivals), default=0))
+            path.confidence = self._confidence(path, others) * _true_ends(path, hosts)
             if path.confidence < self.least:
                 kept.remove(path)
                 homes.subtract(path.pieces)
@@ -36,41 +48,28 @@ class Selector:
             share_reads(kept)
         return sorted(kept, key=lambda path: -path.reads)
 
-    def _structure(self, path: Path) -> float:
-        """Return the probability that its junctions are true, and the introns that it retains."""
-        belief = math.prod(self._spliced[intron] for intron in path.introns)
+    def _confidence(self, path: Path, others: int) -> float:
+        """Return the probability that a path is true, if its strongest rival has so many reads."""
+        numbers = [self._numbers[intron] for intron in path.introns]
+        confidence = math.prod(self._aligned[n] for n in numbers)
+        # The same few reads stand behind all that is rare in a path, so only the weakest counts.
+        beliefs = [1.0, *(self._spliced[n] for n in numbers)]
         for start, end in path.exons:
             inside = range(bisect_right(self._starts, start), bisect_left(self._starts, end))
-            belief *= min((self._retained[n] for n in inside if self._ends[n] < end), default=1)
-        return belief
+            beliefs += [self._retained[n] for n in inside if self._ends[n] < end]
+        if others and path.own <= others:
+            beliefs.append(self.odd_splicing.belief(path.own, others))
+            confidence *= path.linkage
+        return confidence * min(beliefs) * (1 - self._accident**path.own)
 
-    def _distinctness(self, path: Path, rivals: Sequence[Path], homes: Counter[Piece]) -> float:
-        """Return the probability that it is more than a fragment or a slip of its rivals."""
-        if not rivals:
-            return 1.0
-        hosts = [other for other in rivals if _is_part(path, other)]
-        if hosts:
-            own = sum(piece.reads for piece in path.pieces if piece.introns == path.introns)
-        else:
-            own = sum(piece.reads for piece in path.pieces if homes[piece] == 1)
-        others = round(max(other.reads for other in rivals))
-        belief = self._shortness(path, hosts) if hosts else 1.0
-        return (
-            belief
-            if own >= others
-            else belief * path.linkage * self.odd_splicing.belief(own, others)
-        )
 
-    def _shortness(self, path: Path, hosts: Sequence[Path]) -> float:
-        """Return the probability of those ends at which other paths have further introns."""
-        if not path.introns:
-            return path.proofs[0] * path.proofs[1]
-        beliefs = (
-            (path.proofs[0] if host.introns[0] != path.introns[0] else 1)
-            * (path.proofs[1] if host.introns[-1] != path.introns[-1] else 1)
-            for host in hosts
-        )
-        return min(beliefs)
+def _true_ends(path: Path, hosts: Sequence[Path]) -> float:
+    """Return the probability of the ends beyond which its hosts have further introns."""
+    is_short = [
+        [not path.introns or host.introns[side] != path.introns[side] for side in (0, -1)]
+        for host in hosts
+    ]
+    return min((math.prod(compress(path.proofs, sides)) for sides in is_short), default=1.0)
 
 
 def _is_part(path: Path, other: Path) -> bool:
@@ -97,9 +96,9 @@ def share_reads(paths: Sequence[Path], rounds: int = 5) -> None:
         shares[tuple(whole or own)] += piece.reads
     for _ in range(rounds):
         reads = dict.fromkeys(paths, 1e-9)
-        for own, count in shares.items():
-            total = sum(path.reads for path in own)
-            for path in own:
+        for sharers, count in shares.items():
+            total = sum(path.reads for path in sharers)
+            for path in sharers:
                 reads[path] += count * path.reads / total
         for path in paths:
             path.reads = reads[path]

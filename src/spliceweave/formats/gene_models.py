@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import groupby
 from pathlib import Path
 from typing import TextIO
@@ -20,6 +21,7 @@ from spliceweave.formats.text import read_text
 COUNT_COLUMNS = "isoform", "gene", "length", "reads", "cpm", "full_length", "confidence", "orf"
 
 _LINE_WIDTH = 80
+_seqid = lru_cache(1)(gff3.seqid)
 _UNSAFE_IN_GTF = re.compile(r'[\x00-\x1f\x7f\x85\u2028\u2029%;"\\]')
 
 # The type, the span and the phase of a row.
@@ -86,7 +88,7 @@ def _utrs(model: GeneModel, names: tuple[str, str]) -> Iterator[Part]:
 
 def _row(model: GeneModel, part: Part, attributes: str) -> str:
     kind, (start, end), phase = part
-    contig, sign = gff3.seqid(model.isoform.contig), gff3.STRAND_SIGNS[model.isoform.strand]
+    contig, sign = _seqid(model.isoform.contig), gff3.STRAND_SIGNS[model.isoform.strand]
     return (
         f"{contig}\t{gff3.SOURCE}\t{kind}\t{start + 1}\t{end}\t.\t{sign}\t{phase}\t{attributes}\n"
     )
