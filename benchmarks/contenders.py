@@ -70,8 +70,8 @@ def run_arguments(data: TranscriptSet, outdir: Path, cores: int = 2) -> list[obj
     return [*SPLICEWEAVE, "run", *inputs, "--outdir", outdir, "--cores", cores]
 
 
-def ours(data: TranscriptSet, folder: Path, *settings: str) -> Contender:
-    arguments = [*run_arguments(data, folder), *(f"--config={each}" for each in settings)]
+def ours(data: TranscriptSet, folder: Path, *options: str) -> Contender:
+    arguments = [*run_arguments(data, folder), *options]
     models = partial(read_models, folder / "sample" / "genes.gff3")
     alignments = partial(read_sam, folder / "sample" / "alignments.bam")
     return Contender(Command(arguments, prepare=partial(empty, folder)), alignments, models, models)

@@ -78,7 +78,7 @@ def compare(runs: list[list[Call]]) -> Iterator[dict[str, object]]:
 
 def main() -> None:
     options = parser(__doc__).parse_args()
-    count, rows = 400 if options.quick else 4000, []
+    count, rows = 1000 if options.quick else 4000, []
     for length, divergence, repeats in SETS[-1:] if options.quick else SETS:
         recipe = {"transcripts": count, "genes": count // 8, "homeless": 0.5, "length": length}
         recipe |= {"divergence": divergence, "repeats": repeats}

@@ -99,6 +99,8 @@ def scratch(name: str) -> Path:
 def run(command: Command) -> Cost:
     """Run a command once. If it fails, stop and show what it said."""
     arguments = [str(argument) for argument in command.arguments]
+    # An installed package has its bytecode, so no job should compile its source on the clock.
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", **command.environment}
     if command.prepare:
         command.prepare()
     with tempfile.NamedTemporaryFile("r") as usage, open(command.stdout or os.devnull, "wb") as out:
@@ -108,7 +110,7 @@ def run(command: Command) -> Cost:
             [require("time"), "--format=%U %S %M", f"--output={usage.name}", *arguments],
             stdout=out,
             stderr=subprocess.PIPE,
-            env={**os.environ, **command.environment},
+            env=environment,
             cwd=command.folder,
         )
         wall = time.perf_counter() - start

@@ -122,6 +122,7 @@ if __name__ == "__main__":
     known = cases(10 if options.quick else 1)
     if unknown := set(options.names) - known.keys():
         arguments.error(f"no such case: {', '.join(unknown)}")
-    measure("warm-up", planted(Recipe(genes=10, transcripts=300)), options.cores)
+    if not options.quick:
+        measure("warm-up", planted(Recipe(genes=10, transcripts=300)), options.cores)
     names = options.names or [name for name in known if name != "genome"]
     print_table("Scale", [measure(name, known[name](), options.cores) for name in names])

@@ -23,6 +23,7 @@ from benchmarks.transcript_sets import NAMES, TranscriptSet, find_set
 from spliceweave.formats.annotations import read_isoforms
 
 SETS = ("est-sim", "ont-sim", "div25-sim", "yakuba", "deep-sim")
+QUICK_SETS = ("ont-sim", "div25-sim")
 FOR_SPEED = "deep-sim"  # Too large to run more than the product and the first peer on.
 ABLATIONS = {
     "no locus graph": "use_locus_graph=false",
@@ -39,13 +40,14 @@ Rows = dict[str, dict[str, object]]
 
 
 def compete(data: TranscriptSet, peers: list[str], ablations: dict[str, str], repeats: int) -> Rows:
-    """Run a set, and return its row of each table. The ablations are not timed."""
+    """Run a set, and return its row of each table. The ablations stop at the BAM, untimed."""
     folder = scratch(f"transcripts/{data.name}")
     contenders = {name: aligner(name, data, folder / name) for name in peers}
     contenders[OURS] = ours(data, folder / OURS)
     costs = side_by_side({label: each.command for label, each in contenders.items()}, repeats)
     for label, setting in ablations.items():
-        contenders[label] = ours(data, folder / setting.partition("=")[0], setting)
+        outdir = folder / setting.partition("=")[0]
+        contenders[label] = ours(data, outdir, f"--config={setting}", "--until=write_bam")
         run(contenders[label].command)
     accuracy = {label: score_alignments(data, c.alignments()) for label, c in contenders.items()}
     cost = {f"{label} s": each.wall for label, each in costs.items()}
@@ -68,9 +70,7 @@ def check_figures(data: TranscriptSet, results: Path) -> Rows:
 
 def main() -> None:
     arguments = parser(__doc__)
-    arguments.add_argument(
-        "--sets", nargs="+", default=SETS, help=f"any of {', '.join(NAMES)}, or folders"
-    )
+    arguments.add_argument("--sets", nargs="+", help=f"any of {', '.join(NAMES)}, or folders")
     arguments.add_argument("--peers", nargs="+", choices=ALIGNERS)
     arguments.add_argument("--no-ablation", action="store_true", help="turn no idea off")
     options = arguments.parse_args()
@@ -78,7 +78,7 @@ def main() -> None:
         compile_kernels()
     tables = defaultdict(list)
     try:
-        for name in options.sets:
+        for name in options.sets or (QUICK_SETS if options.quick else SETS):
             data = find_set(name, options.quick)
             peers = options.peers or ([PRESET] if name == FOR_SPEED else usual_aligners(data))
             ablations = {} if options.no_ablation or name == FOR_SPEED else ABLATIONS
