@@ -3,6 +3,8 @@
 Long, similar transcripts are never placed by chance, so most of these sets are short and
 diverged. An alignment is false if it shares no base with the transcript's true exons. In two sets,
 most homeless transcripts share a microsatellite, a tail or a piece of transposon with the genome.
+Such a piece is truly homologous to the genome's copies, which no decoy can show, so the last column
+leaves those transcripts out.
 """
 
 from collections.abc import Iterator
@@ -73,6 +75,8 @@ def compare(runs: list[list[Call]]) -> Iterator[dict[str, object]]:
         for kind in KINDS:
             if count := sum(call.repeat == kind for calls in runs for call in calls):
                 row[f"false, with a {kind}"] = f"{false.count(kind)} of {count:,}"
+        if pieces := false.count("transposon"):
+            row["true % without those"] = percent(len(false) - pieces, placed - pieces, 2)
         yield row
 
 
