@@ -235,9 +235,10 @@ def test_a_signal_is_explained_in_one_line(inputs, tmp_path, number, to_job, mes
 
 
 def scripts_under(process):
+    """Find the jobs, which alone have a log open."""
     with contextlib.suppress(psutil.Error):
         children = process.children(recursive=True)
-        return [each for each in children if ".snakemake/scripts" in "".join(each.cmdline())]
+        return [each for each in children if any("/logs/" in f.path for f in each.open_files())]
 
 
 def test_a_finished_run_says_so(folder):

@@ -17,6 +17,7 @@ from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.output import whole_or_nothing
 from spliceweave.pipeline.bundle import BUNDLE
 from spliceweave.pipeline.config import Config, checked, complete, locate_files, read_config
+from spliceweave.pipeline.fork_server import ForkServer
 from spliceweave.pipeline.launch import launch
 from spliceweave.pipeline.pair_sheet import load_pairs
 from spliceweave.pipeline.samples import folder_name, load_samples
@@ -97,6 +98,12 @@ def command(
     outdir = Path(config.pop("outdir", "results"))
     if sample or not (config.get("samples") or config.get("genome_pairs")):
         config["samples"] = [_single_sample(sample, "samples" in given, outdir)]
+    server = None
+    if sys.platform == "linux" and not (profile or _is_remote(arguments)):
+        # It loads the library while this process loads Snakemake.
+        usable = min(int(cores), _usable_cores()) if cores and cores != "all" else _usable_cores()
+        server = ForkServer(compilers=usable if usable > 1 and config.get("samples") else 0)
+        click.get_current_context().call_on_close(server.close)
     config = complete(config)
     config["samples"] = [each._asdict() for each in load_samples(config).values()] or None
     load_pairs(config)
@@ -105,7 +112,7 @@ def command(
         arguments = [f"--profile={_find_profile(profile)}", *arguments]
     if cores or not (profile or _is_remote(arguments)):
         arguments = [f"--cores={cores or _usable_cores()}", *arguments]
-    status = launch(config, outdir, arguments, terse)
+    status = launch(config, outdir, arguments, terse, server)
     if terse and not status:
         click.echo(f"The results are in {outdir}", err=True)
     sys.exit(status)

@@ -10,7 +10,6 @@ import gc
 import hashlib
 import os
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -19,13 +18,13 @@ from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
-from filelock import BaseFileLock
+from filelock import BaseFileLock, Timeout
 from llvmlite import binding
 from numba.core import caching, codegen, compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
-from platformdirs import user_cache_path
 
+from spliceweave.core.cache_folders import remove_unused, use_folder, writable_root
 from spliceweave.core.digest import source_digest
 from spliceweave.core.locks import file_lock
 
@@ -43,22 +42,23 @@ def _cache_root() -> Path:
         binding.get_host_cpu_features().flatten(),
         *map(os.environ.get, _FLAGS),
     )
-    home = Path(os.environ.get("SPLICEWEAVE_CACHE") or user_cache_path("spliceweave"))
-    root = home / hashlib.sha256(repr(build).encode()).hexdigest()[:16]
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-    except OSError:  # A read-only home costs a compilation per process, not the run.
-        return Path(tempfile.mkdtemp(prefix="spliceweave-"))
-    return root
+    return writable_root(hashlib.sha256(repr(build).encode()).hexdigest()[:16])
+
+
+@cache
+def _tidy_cache() -> None:
+    remove_unused(_cache_root().parent)
 
 
 @cache
 def _folder_lock(source: str) -> BaseFileLock:
     path = Path(source)
     folder = _cache_root() / f"{path.parent.name}.{path.stem}-{source_digest(path)}"
-    folder.mkdir(exist_ok=True)
+    use_folder(folder)
     return file_lock(folder / "lock")
+
+
+os.register_at_fork(after_in_child=_folder_lock.cache_clear)  # A lock serves one process.
 
 
 class _Locator(caching.UserProvidedCacheLocator):
@@ -85,6 +85,10 @@ class _Cache(caching.FunctionCache):
         rtsys.initialize(target_context)
         return self._load_overload(sig, target_context)
 
+    def save_overload(self, sig: Any, data: Any) -> None:
+        super().save_overload(sig, data)
+        _tidy_cache()
+
 
 class _LinkOnly(codegen.JITCodeLibrary):
     """Code that is only ever linked into a kernel, and is optimised and assembled once, there.
@@ -106,6 +110,24 @@ class _LinkOnly(codegen.JITCodeLibrary):
 class _InnerCompiler(compiler.Compiler):
     def __init__(self, typing: Any, target: Any, _: Any, *rest: Any) -> None:
         super().__init__(typing, target, _LinkOnly(target.codegen(), "inner"), *rest)
+
+
+@contextmanager
+def _helpers_linked_only() -> Iterator[None]:
+    """Treat numba's own helpers, such as that for `np.zeros`, like an `inner` function."""
+    usual = compiler.Compiler.__init__
+
+    def start(self: Any, typing: Any, target: Any, library: Any, *rest: Any) -> None:
+        _, _, flags, _ = rest
+        if flags.no_cpython_wrapper:
+            library, flags.no_cfunc_wrapper = _LinkOnly(target.codegen(), "helper"), True
+        usual(self, typing, target, library, *rest)
+
+    compiler.Compiler.__init__ = start
+    try:
+        yield
+    finally:
+        compiler.Compiler.__init__ = usual
 
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
@@ -138,11 +160,30 @@ def kernel(function: Function) -> Function:
 
     def compile_locked(signature: object) -> object:
         # Always numba's lock first, or two threads could each hold what the other needs.
-        with global_compiler_lock, _folder_lock(function.__code__.co_filename), _no_collection():
+        lock = _folder_lock(function.__code__.co_filename)
+        with global_compiler_lock, lock, _no_collection(), _helpers_linked_only():
             return compile_or_load(signature)
 
     dispatcher.compile = compile_locked
     return cast(Function, dispatcher)
+
+
+def is_cached(function: Any, arguments: tuple[Any, ...]) -> bool:
+    """Tell whether a kernel's code for these numba types is on disk."""
+    key = function._cache._index_key(arguments, function.targetctx.codegen())
+    return key in function._cache._cache_file._load_index()
+
+
+def compile_unless_busy(function: Any, arguments: tuple[Any, ...]) -> bool:
+    """Load or compile a kernel for these types, but not while another process has its module."""
+    with global_compiler_lock:
+        try:
+            held = _folder_lock(function.__code__.co_filename).acquire(timeout=0)
+        except Timeout:
+            return False
+        with held:
+            function.compile(arguments)
+    return True
 
 
 def inner(function: Function) -> Function:

@@ -13,7 +13,6 @@ from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.text import read_text
 from spliceweave.pipeline.bundle import BUNDLE
 from spliceweave.pipeline.paths import locate, locate_transcripts
-from spliceweave.reads.library import LibrarySettings
 
 Config = dict[str, Any]
 
@@ -28,7 +27,7 @@ _SYNTAX = "Write one 'key: value' on each line, with spaces and no tabs."
 def schema(name: str) -> dict[str, Any]:
     """Return the schema of the `config` or of a row of the `samples`."""
     text = (BUNDLE / "workflow" / "schemas" / f"{name}.schema.yaml").read_text(encoding="utf-8")
-    return dict(yaml.safe_load(text))
+    return dict(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
 
 
 def read_config(path: str | Path) -> Config:
@@ -86,7 +85,9 @@ def checked(key: object, value: Any) -> tuple[str, Any]:
     if typed != typed or not Draft202012Validator(rules).is_valid(typed):  # NaN is in every range.
         shown = repr(value) if isinstance(value, str | int | float) else f"a {type(value).__name__}"
         raise SpliceweaveError(f"{name} cannot be {shown}", f"Give {_expected(rules, kinds)}.")
-    if name == "adapters":
+    if name == "adapters" and typed != rules["default"]:
+        from spliceweave.reads.library import LibrarySettings  # It needs numpy.
+
         LibrarySettings(adapters=typed)
     return name, typed
 

@@ -9,13 +9,15 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.output import open_output
 from spliceweave.pipeline.bundle import BUNDLE
 from spliceweave.pipeline.config import Config
+from spliceweave.pipeline.fork_server import ForkServer
+from spliceweave.pipeline.forked_jobs import scripts_forked_by
 from spliceweave.pipeline.job import ERROR_PREFIX, tell
 
 _READING_RULES = ("prepare_transcripts", "prepare_genome", "check_inputs", "check_truth")
@@ -31,7 +33,13 @@ def without_traceback() -> Iterator[None]:
         sys.exit(1)
 
 
-def launch(config: Config, outdir: Path, arguments: Sequence[str], terse: bool) -> int:
+def launch(
+    config: Config,
+    outdir: Path,
+    arguments: Sequence[str],
+    terse: bool,
+    server: ForkServer | None = None,
+) -> int:
     """Run the workflow in `outdir`, and return the exit status.
 
     Args:
@@ -39,6 +47,7 @@ def launch(config: Config, outdir: Path, arguments: Sequence[str], terse: bool) 
         outdir: Where the results go, and Snakemake's own records.
         arguments: For Snakemake.
         terse: Whether to show one line for each job instead of Snakemake's log.
+        server: What runs the scripts of local jobs, in place of a new interpreter for each.
     """
     gc.disable()  # Snakemake's imports make no garbage, and go faster unwatched.
     from snakemake import cli
@@ -62,7 +71,8 @@ def launch(config: Config, outdir: Path, arguments: Sequence[str], terse: bool) 
     logger.addFilter(view)
     status = 0
     try:
-        cli.main([*ours, *arguments])
+        with scripts_forked_by(server) if server else nullcontext():
+            cli.main([*ours, *arguments])
     except SystemExit as end:
         status = int(end.code or 0)
     finally:
