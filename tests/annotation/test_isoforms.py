@@ -67,6 +67,13 @@ def test_reads_that_start_anywhere_are_truncated_and_make_no_isoform():
     assert (found.models[0].reads, found.models[0].full_length) == (110, 100)
 
 
+def test_ests_that_end_together_for_their_length_prove_no_end():
+    from_start = [(1, (100, 300, 500, 600, 900, 920 + 2 * n)) for n in range(20)]
+    onwards = [(1, (100, *MAIN[1:-1], 1320 + 4 * n)) for n in range(96)]
+    (joined,) = isoforms(*from_start, *onwards)
+    assert joined[:-1] == MAIN[:-1]
+
+
 def test_a_few_bases_past_a_junction_are_no_exon():
     assert isoforms((50, MAIN[:6]), (10, (*MAIN[:7], 1302))) == [MAIN[:6]]
 

@@ -16,6 +16,7 @@ REACH = 25  # Ends that lie no further than this from a place count as being the
 _TRUNCATION = Background(rate=0.02, real=0.005)
 _STRAY_TAILS = Background(rate=0.001, real=0.005)
 _PILE = 0.2  # The most reads that stop short of a junction, for each that crosses it.
+_MOSTLY, _PRIOR_READS = 0.6, 20  # Too few reads to tell are taken as whole.
 _STRAYS = 50  # One in so many ends may lie beyond the end of a piece.
 
 
@@ -72,10 +73,23 @@ class ReadEnds:
         # In a sample whose reads mostly have a tail or an adapter, an end without one is broken.
         samples = rows["sample"]
         is_usual = (2 * np.bincount(samples, is_marked) > np.bincount(samples))[samples]
-        kinds = (is_clear & is_marked, expected), (is_clear & is_plain & ~is_usual, _TRUNCATION)
+        is_plain = is_plain & ~is_usual & self._are_mostly_whole(samples)
+        kinds = (is_clear & is_marked, expected), (is_clear & is_plain, _TRUNCATION)
         self.witnesses = [
             (flags, self._fit(flags, background)) for flags, background in kinds if flags.any()
         ]
+
+    def _are_mostly_whole(self, samples: Int64s) -> Flags:
+        """Tell for each read whether most of its sample's end where few others go on.
+
+        ESTs do not. Those that start together end together too, but only for their length.
+        """
+        bounds = self._sorted.searchsorted([self.tips - REACH, self.tips + REACH + 1])
+        is_whole = bounds[1] - bounds[0] > self._passing(self.tips)
+        shares = (np.bincount(samples, is_whole) + _PRIOR_READS) / (
+            np.bincount(samples) + _PRIOR_READS
+        )
+        return np.greater(shares[samples], _MOSTLY)
 
     def _covering(self, tips: Int64s) -> Int64s:
         """Count the reads that have the base just inside each place."""

@@ -39,7 +39,9 @@ class Selector:
                 for piece in path.pieces
                 if (piece.introns == path.introns if hosts else homes[piece] == 1)
             )
-            others = round(max((other.reads for other in rivals), default=0))
+            others = (
+                _reads_against(path, max(rivals, key=lambda other: other.reads)) if rivals else 0
+            )
             path.confidence = self._confidence(path, others) * _true_ends(path, hosts)
             if path.confidence < self.least:
                 kept.remove(path)
@@ -49,7 +51,7 @@ class Selector:
         return sorted(kept, key=lambda path: -path.reads)
 
     def _confidence(self, path: Path, others: int) -> float:
-        """Return the probability that a path is true, if its strongest rival has so many reads."""
+        """Return the probability that a path is true, if so many reads of a rival are against it."""
         numbers = [self._numbers[intron] for intron in path.introns]
         confidence = math.prod(self._aligned[n] for n in numbers)
         # The same few reads stand behind all that is rare in a path, so only the weakest counts.
@@ -63,13 +65,26 @@ class Selector:
         return confidence * min(beliefs) * (1 - self._accident**path.own)
 
 
+def _reads_against(path: Path, rival: Path) -> int:
+    """Count the rival's reads that do not fit the path. Short ones may be silent on the matter."""
+    against = sum(piece.reads for piece in set(rival.pieces).difference(path.pieces))
+    return max(min(against, round(rival.reads)), 1)
+
+
 def _true_ends(path: Path, hosts: Sequence[Path]) -> float:
-    """Return the probability of the ends beyond which its hosts have further introns."""
-    is_short = [
-        [not path.introns or host.introns[side] != path.introns[side] for side in (0, -1)]
-        for host in hosts
-    ]
-    return min((math.prod(compress(path.proofs, sides)) for sides in is_short), default=1.0)
+    """Return the probability of the ends beyond which its hosts have further introns.
+
+    An end needs no proof if the path gets there by retaining one of those.
+    """
+    beliefs = [1.0]
+    for host in hosts:
+        is_short = [
+            (not path.introns or host.introns[side] != path.introns[side])
+            and not any(start < left and right < end for left, right in host.introns)
+            for side, (start, end) in ((0, path.exons[0]), (-1, path.exons[-1]))
+        ]
+        beliefs.append(math.prod(compress(path.proofs, is_short)))
+    return min(beliefs)
 
 
 def _is_part(path: Path, other: Path) -> bool:
