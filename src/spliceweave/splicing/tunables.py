@@ -28,6 +28,9 @@ SAME_MATCH = 12  # Guided bases this near on one diagonal are one match.
 ANCHOR_X_DROP_BITS = 12
 WEAKEST_ANCHOR_BITS = 15
 ANCHOR_MARGIN_BITS = 16  # A match runs this far past a junction, by chance, once in 65,000.
+SHORTEST_RESEEDED = 24  # Unexplained bases. A gap of fewer is cheap enough.
+NEAR_DIAGONALS, FAR_DIAGONALS = 64, 4096  # Searched for a new anchor: beside one, and in an intron.
+NEAR_MATCH_BITS, FAR_MATCH_BITS = 10, 16  # Beyond what chance reaches there.
 
 # Windows.
 SEARCH_CELLS = 60_000  # To search one window for a hidden exon, at effort 1.

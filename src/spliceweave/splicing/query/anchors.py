@@ -118,8 +118,14 @@ def _settle_ends(pair: Pair, model: Model, limits: Limits, anchors: Records, num
         score += match_score(pair, model, at, diagonal)
         if score > anchor.score:
             anchor.score, anchor.reach_back, anchor.reach_on = score, first, at + 1
-    if anchor.score == 0:
-        return
+    if anchor.score > 0:
+        give_up_margins(pair, model, limits, anchors[number:])
+
+
+@inner
+def give_up_margins(pair: Pair, model: Model, limits: Limits, anchors: Records) -> None:
+    """Make the first anchor as much of its match as cannot have run past a junction."""
+    anchor, diagonal = anchors[0], anchors[0].diagonal
     start, end, back, on = anchor.reach_back, anchor.reach_on, 0, 0
     while end - start > 2 and min(back, on) < ANCHOR_MARGIN_BITS * limits.bit:
         if back <= on:

@@ -21,6 +21,7 @@ from spliceweave.splicing.query.anchors import (
     find_anchors,
 )
 from spliceweave.splicing.query.gaps import Search, close_gaps
+from spliceweave.splicing.query.reseeding import reseed
 from spliceweave.splicing.query.results import (
     RESULT,
     UNKNOWN,
@@ -98,7 +99,7 @@ def align_guided(
     for number in range(count):
         longest = max(longest, queries.offsets[number + 1] - queries.offsets[number])
     results, cigars = np.zeros(count, RESULT), np.empty(2 * len(queries.codes), np.uint32)
-    guide, anchors = np.empty(longest, np.int32), np.empty(longest + 1, ANCHOR)
+    guide, anchors = np.empty(longest, np.int32), np.empty(longest + 2, ANCHOR)
     traces, used = np.empty((2, longest), STEP), 0
     for number in range(count):
         if not wanted[number]:
@@ -121,10 +122,11 @@ def align_guided(
         first, end = best_run(anchors[:found], junctions, limits)
         if first == end:
             continue
+        found = reseed(pair, models[SENSE], limits, anchors, (first, end), space.scan)
         hint = queries.directions[number]
         lead = 0 if hint == UNKNOWN else (1 - 2 * hint) * TAIL_BITS * limits.bit
         search = Search(pair, models, junctions, limits, space, traces)
-        best = close_gaps(search, anchors[first:end], lead)
+        best = close_gaps(search, anchors[:found], lead)
         model, trace = models[best], traces[best]
         drop_chance_exons(trace[: len(pair.query)])
         result.query_start, result.query_end = best_part(

@@ -16,7 +16,7 @@ from spliceweave.core.bases import MASKED, N, T
 from spliceweave.core.jit import inner
 from spliceweave.splicing.dp.model import Model, Strand
 from spliceweave.splicing.query.anchors import Pair
-from spliceweave.splicing.tunables import MOST_DIAGONALS, SCAN_BITS
+from spliceweave.splicing.tunables import MOST_DIAGONALS
 
 _BLOCK = 4096
 _ZERO = -128  # Sums saturate here, which restarts a local alignment at no cost.
@@ -39,8 +39,10 @@ def new_scan(rows: int) -> Scan:
 
 
 @inner
-def best_diagonals(pair: Pair, span: Span, model: Model, bit: int, most: int, scan: Scan) -> int:
-    """List up to `most` positions in a span at which the query matches best, and count them."""
+def best_diagonals(
+    pair: Pair, span: Span, model: Model, bit: int, most: int, least: int, scan: Scan
+) -> int:
+    """List up to `most` positions in a span at which the query matches over `least` bits."""
     (query, strand), (low, high) = pair, span
     bases, step = scan.bases, simd.lanes(scan.bases)
     matches = mismatches = 0
@@ -49,7 +51,7 @@ def best_diagonals(pair: Pair, span: Span, model: Model, bit: int, most: int, sc
         mismatches += model.table[base, T - base]
     match = simd.splat(bases, round(_PER_BIT * matches / (N * bit)))
     mismatch = simd.splat(bases, round(_PER_BIT * mismatches / (N * bit)))
-    count, floor = 0, _ZERO + _PER_BIT * SCAN_BITS
+    count, floor = 0, _ZERO + _PER_BIT * least
     for block in range(low, high, _BLOCK):
         size = min(_BLOCK, high - block)
         _read(strand, block, size + len(query), bases)

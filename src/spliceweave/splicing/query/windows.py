@@ -29,6 +29,7 @@ from spliceweave.splicing.tunables import (
     MOST_DIAGONALS,
     MOST_LISTED_JUNCTIONS,
     OVERREACH,
+    SCAN_BITS,
     SCANNED_PER_CELL,
     SHORT_INTRON,
     SLACK,
@@ -141,7 +142,9 @@ def scout(pair: Pair, window: Window, model: Model, limits: Limits, space: Works
     affordable = limits.cells // (rows * (rows + 2 * SLACK))
     most = min(max(affordable, FEWEST_DIAGONALS), MOST_DIAGONALS)
     unexplained = Pair(pair.query[first:end], pair.strand)
-    places = best_diagonals(unexplained, (low, high), model, limits.bit, most, space.scan)
+    places = best_diagonals(
+        unexplained, (low, high), model, limits.bit, most, SCAN_BITS, space.scan
+    )
     for place in range(places):
         space.scan.found[place, 0] -= first - window.first
     return Reach(min(columns, _WIDEST // 4), places, True)
