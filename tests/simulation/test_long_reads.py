@@ -10,11 +10,9 @@ from click.testing import CliRunner
 from spliceweave.cli.simulate import command
 from spliceweave.core.bases import decode, encode
 from spliceweave.formats.annotations import read_isoforms
-from spliceweave.pipeline.chain import gather_shards
 from spliceweave.simulation.long_reads import LongReadRecipe, LongReadSimulator
 from spliceweave.simulation.sequencer import ErrorProfile, misread
-from spliceweave.splicing.aligner import align_graphs
-from tests.splicing.planting import est_scoring, prepared
+from tests.splicing.planting import est_scoring, prepared, realigned
 
 
 def simulator_of(**recipe):
@@ -104,7 +102,7 @@ def test_the_main_chain_recovers_strands_and_ends_of_simulated_reads():
     made = simulator_of(genes=25, reads=150, errors=0.03, barcodes=4, ligated=0, primed=0.2)
     ((reads, cdnas),) = made.batches()
     work = prepared(reads, made.genome, divergence=0.04)
-    found = gather_shards([align_graphs(work, est_scoring())[0]], work.reads, made.genome, 1.0)
+    found = realigned(work, est_scoring()).placements
     records = found.records[~found.records["supplementary"]]
     primed = np.array([cdna.primed for cdna in cdnas])
     assert np.mean(records["strand"] == [cdna.home.strand for cdna in cdnas]) > 0.98

@@ -72,6 +72,7 @@ rule align:
         guides=result("work/guides.store"),
         inference=result("work/inference.store"),
         chains=result("work/chains.{shard}.store"),
+        all_chains=of_each_shard("work/chains.{shard}.store"),
     output:
         placements=result("work/placements.{shard}.store"),
     log:

@@ -14,6 +14,7 @@ with running(snakemake) as job:
         store.load(snakemake.input.inference),
         store.load(snakemake.input.chains),
         graphs.first,
+        all_chains=[store.load(path) for path in snakemake.input.all_chains],
         threads=snakemake.threads,
         progress=job.progress,
     )

@@ -4,7 +4,7 @@ A rule's script reads its files, calls one stage and stores the result. `align_t
 them all in turn, in memory.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from spliceweave.cluster.clusters import Clusters, cluster_transcripts, orient_clusters
@@ -152,12 +152,13 @@ def align_shard(
     chains: ShardChains,
     first_cluster: int = 0,
     *,
+    all_chains: Sequence[ShardChains] = (),
     threads: int = 1,
     progress: Progress = no_progress,
 ) -> Placements:
     """Align the graphs of the clusters from `first_cluster` on."""
     work = _as_measured(work, inference)
-    found = align_graphs(work, inference.scoring, chains, threads, progress)
+    found = align_graphs(work, inference.scoring, chains, threads, progress, all_chains)
     found.records["cluster"] += first_cluster
     return found
 

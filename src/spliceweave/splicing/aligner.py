@@ -18,6 +18,7 @@ from spliceweave.splicing.indels import left_align
 from spliceweave.splicing.locus.candidates import Candidates, mapq_of
 from spliceweave.splicing.locus.chain_table import ChainTable, ShardChains
 from spliceweave.splicing.locus.chains import chance_bits
+from spliceweave.splicing.locus.depth import ReadDepth
 from spliceweave.splicing.locus.doubts import find_doubts
 from spliceweave.splicing.locus.groups import Group, Pieces, group_of_graph, trimmed_pieces
 from spliceweave.splicing.locus.parts import with_further_parts
@@ -89,13 +90,17 @@ def align_graphs(
     chains: ShardChains,
     threads: int = 1,
     progress: Progress = no_progress,
+    all_chains: Sequence[ShardChains] = (),
 ) -> Placements:
     """Align every member: through its graph, and alone if it has none or that serves it poorly.
 
-    A transcript's rows depend on its own graph alone. Their `cluster` is that graph's place in
-    `work.graphs`, and their `q_value` is left for `evaluation.decoys`, which needs the whole run.
+    A transcript's `cluster` is its graph's place in `work.graphs`. Its `q_value` is left for
+    `evaluation.decoys`, which needs the whole run.
+
+    Args:
+        all_chains: Those of every shard, if there are several. They tell which loci are deep.
     """
-    aligner, (of_graphs, of_reads) = _Aligner(work, scoring), chains
+    aligner, (of_graphs, of_reads) = _Aligner(work, scoring, all_chains or [chains]), chains
     runs = _runs(len(of_graphs.owners), _GRAPHS_PER_TASK)
     jobs = [partial(aligner.through_graphs, of_graphs.part(run.start, run.stop)) for run in runs]
     tasks = [task for more in _run_all(jobs, threads, progress) for task in more]
@@ -145,10 +150,13 @@ class _Task(NamedTuple):
 
 
 class _Aligner:
-    def __init__(self, work: Workload, scoring: Scoring) -> None:
+    def __init__(
+        self, work: Workload, scoring: Scoring, chains: Sequence[ShardChains] = ()
+    ) -> None:
         _, self._graphs, self._reads, self._reference, self._settings = work
         scoring = usable_scoring(scoring, work.settings.min_intron)
-        self._search = LocusSearch(work.reference, scoring, work.settings)
+        depth = ReadDepth(chains if work.settings.use_locus_graph else (), work.reference.genome)
+        self._search = LocusSearch(work.reference, scoring, work.settings, depth)
         self._bit = one_bit(scoring)
         self._further = self._bit * (float(self._chance(np.array(1000))) + FURTHER_PART_BITS)
 

@@ -43,7 +43,7 @@ SHORT_INTRON = 200  # An end is searched this far, and twice as far for each une
 FIRST_END, LONGEST_END = 128, 384  # More of an end than the first is tried only if that aligns.
 MOST_LISTED_JUNCTIONS = 48
 WIDEN_BITS = 14  # A narrow window that scores this far below expectation is widened.
-ZEAL_BITS = 7  # Less than that, where no graph has been placed before.
+ZEAL_BITS = 7  # Less than that, in a full search.
 WIDENED_CLIP = 2  # There, an end is also widened if it clips this many bases.
 CLIP_BITS = 4  # One transcript end in 16 is taken to be vector, leader or noise.
 TAIL_BITS = 4  # What a poly-A tail says about the gene's direction.
@@ -60,6 +60,8 @@ END_EXON = 9  # Typical bases before a clip, since foreign bases tend to begin a
 BREAK_BITS = 45  # Two parts of a chimera are likelier than an intron that costs more.
 
 # A graph at its locus.
+DEEP_LOCUS = 12  # Lone reads. With so many, or with a graph, each gets a light search:
+LIGHT_SEARCH = 6  # so many times fewer cells.
 BRANCH_CONTEXT = 150  # The placed bases that are aligned again on each side of a branch.
 PREVIEW_SHARE, PREVIEW_BITS = 0.9, 40  # A read is aligned where it looks this near to its best.
 NEW_SITE_BITS = 5  # One transcript in 32 is taken to use a site beside the known one.

@@ -37,6 +37,7 @@ from spliceweave.splicing.query.windows import Workspace, new_workspace
 from spliceweave.splicing.settings import SplicingSettings
 from spliceweave.splicing.tunables import (
     BRANCH_CONTEXT,
+    LIGHT_SEARCH,
     LONGEST_END,
     LONGEST_GAP,
     PREVIEW_BITS,
@@ -85,7 +86,9 @@ class Placer:
             ZEAL_BITS * bit,
             WIDENED_CLIP,
         )
-        self._check = self._search._replace(cells=cells // 4, zeal=0, clipped=LONGEST_END)
+        self._check = self._search._replace(
+            cells=cells // LIGHT_SEARCH, zeal=0, clipped=LONGEST_END
+        )
         self._local = threading.local()
 
     def place(self, group: Group, loci: list[Locus]) -> list[tuple[Results, Records]]:
@@ -109,16 +112,21 @@ class Placer:
             found.append((results, targets.places))
         return found
 
-    def place_alone(self, queries: Queries, chains: Records) -> tuple[Results, Records]:
-        """Align each query at its own chain, all in one call."""
+    def place_alone(
+        self, queries: Queries, chains: Records, light: Flags
+    ) -> tuple[Results, Records]:
+        """Align each query at its own chain, with a full search or a `light` one."""
         junctions = None
         if len(self._known.rows):
             spans = chains[["contig", "reverse", "start", "end"]].tolist()
             junctions = [self._target(Locus(*span)).junctions for span in spans]
         targets = self._targets(chains["contig"], chains["reverse"], junctions)
-        wanted, nothing = np.ones(len(chains), np.bool_), np.empty(0, np.int32)
-        results = align_guided(queries, wanted, nothing, targets, self._search, self._workspace())
-        return results, targets.places
+        nothing, space = np.empty(0, np.int32), self._workspace()
+        results, cigars = align_guided(queries, ~light, nothing, targets, self._search, space)
+        others, more = align_guided(queries, light, nothing, targets, self._check, space)
+        others["first_step"] += len(cigars)
+        results[light] = others[light]
+        return (results, np.concatenate((cigars, more))), targets.places
 
     def _target(self, locus: Locus) -> Target:
         strand = Strand(self._genome[locus.contig], bool(locus.reverse))

@@ -11,6 +11,7 @@ from spliceweave.splicing.known import KnownJunctions
 from spliceweave.splicing.locus.candidates import Candidates
 from spliceweave.splicing.locus.chain_table import Chain, ChainTable
 from spliceweave.splicing.locus.chains import ChainFinder, Locus, gather_loci
+from spliceweave.splicing.locus.depth import ReadDepth
 from spliceweave.splicing.locus.groups import Group, Pieces
 from spliceweave.splicing.locus.projection import Placer
 from spliceweave.splicing.placements import Doubt
@@ -23,9 +24,13 @@ class LocusSearch:
     """Seeds, chains and aligns groups against one genome. Threads may share it."""
 
     def __init__(
-        self, reference: IndexedGenome, scoring: Scoring, settings: SplicingSettings
+        self,
+        reference: IndexedGenome,
+        scoring: Scoring,
+        settings: SplicingSettings,
+        depth: ReadDepth,
     ) -> None:
-        self._genome = reference.genome
+        self._genome, self._depth = reference.genome, depth
         known = KnownJunctions(settings.known_junctions, reference.genome)
         self._finder = ChainFinder(reference, scoring, settings, known.longest)
         self._placer = Placer(reference.genome, scoring, settings, known)
@@ -56,7 +61,9 @@ class LocusSearch:
         """Align each piece at each of its chains, which are found first unless given."""
         chains = chains or self.chains_of(pieces)
         queries = pieces.queries(chains)
-        results, places = self._placer.place_alone(queries, chains.chains)
+        results, places = self._placer.place_alone(
+            queries, chains.chains, self._depth.is_deep(chains.chains)
+        )
         found = Candidates.of(results, pieces.members[chains.places()], queries.offsets, places)
         found.placements.records["alone"] = True
         return found
