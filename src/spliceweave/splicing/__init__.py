@@ -1,5 +1,6 @@
 """The spliced aligner. It takes a `Workload` of graphs and gives `Placements`.
 
-`aligner` is the driver. It calls `locus/` (many sequences together), which calls `query/` (one
-sequence in windows), which calls `dp/` (the recurrence). `tunables` holds every constant.
+`aligner` drives the first pass. It calls `locus/` (many sequences together), which calls `query/`
+(one sequence in windows), which calls `dp/` (the recurrence). `tunables` holds their constants.
+`realign/` is the second pass, in which the reads of each locus correct each other.
 """
