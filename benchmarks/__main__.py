@@ -1,6 +1,7 @@
 """Run benchmarks in turn, each in a process of its own, and go on if one fails.
 
-Names come first, then options. A benchmark that is named alone also takes its own options.
+Names come first, then options. A benchmark that is named alone also takes its own options, and
+its own arguments after `--`.
 """
 
 import subprocess

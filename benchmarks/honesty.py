@@ -28,7 +28,7 @@ from spliceweave.formats.annotations import read_isoforms
 from spliceweave.simulation.repeats import KINDS
 
 # The transcripts' mean length and divergence, and the share of homeless ones with a repeat.
-SETS = ((500, 0, 0), (300, 0.25, 0), (60, 0.1, 0), (120, 0.2, 0.75), (500, 0, 0.75))
+SETS = ((300, 0.25, 0), (60, 0.1, 0), (120, 0.2, 0.75), (500, 0, 0.75))
 RATES = (0.001, 0.01, 0.05)
 
 

@@ -58,7 +58,8 @@ def draw_precision_and_recall(points: Sequence[Point], path: Path) -> None:
         figure = Figure(figsize=(9, 3.8), layout="constrained")
         panels = figure.subplots(1, len(features), sharey=True, squeeze=False)[0]
         for axes, feature in zip(panels, features, strict=True):
-            axes.set(title=feature, xlabel="recall (%)", xlim=(0, 100), ylim=(0, 100))
+            axes.set_title(feature, pad=10)
+            axes.set(xlabel="recall (%)", xlim=(0, 100), ylim=(0, 100))
             axes.grid(color=svg.FAINT, linewidth=0.5)
             for point in (point for point in points if point.feature == feature):
                 line = zip(point.place, our_places[feature, point.set], strict=True)

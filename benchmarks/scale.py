@@ -1,7 +1,7 @@
 """Run the whole workflow on inputs that are large or awkward, and show that nothing blows up.
 
-Each case is simulated, so the share of transcripts with their exact intron chain is known. The case
-`genome` writes 3 Gb, needs 15 GB of disk and runs only if it is named.
+Each case is simulated, so the share of transcripts with their exact intron chain is known. Those
+that are merely large run only if they are named. `genome` writes 3 Gb, and needs 15 GB of disk.
 """
 
 import shutil
@@ -19,6 +19,8 @@ from spliceweave.formats.annotations import read_isoforms
 from spliceweave.formats.sequences import write_fasta
 from spliceweave.simulation.mutation import Changes, mutate, random_bases
 from spliceweave.simulation.sampling import Recipe, simulate_transcripts
+
+AWKWARD = ("deep", "long", "repeats", "scaffolds")
 
 Records = Iterable[tuple[str, Codes]]
 Case = tuple[Records, Records, list[Isoform]]  # The genome, the transcripts and their truth.
@@ -124,5 +126,5 @@ if __name__ == "__main__":
         arguments.error(f"no such case: {', '.join(unknown)}")
     if not options.quick:
         measure("warm-up", planted(Recipe(genes=10, transcripts=300)), options.cores)
-    names = options.names or [name for name in known if name != "genome"]
+    names = options.names or AWKWARD
     print_table("Scale", [measure(name, known[name](), options.cores) for name in names])

@@ -120,7 +120,7 @@ REAL = {"sirv": _sirv, "fly-est-real": _fly_ests, "yakuba": _yakuba, "arenosa": 
 SIMULATED = {
     "est-sim": ("transcripts", 800, 12_000, []),
     "deep-sim": ("transcripts", 800, 100_000, []),
-    "ont-sim": ("reads", 400, 8000, []),
+    "ont-sim": ("reads", 300, 6000, []),
     "div15-sim": ("transcripts", 800, 2000, ["--divergence=0.15", "--length=0", "--errors=0.005"]),
     "div25-sim": ("transcripts", 800, 2000, ["--divergence=0.25", "--length=0", "--errors=0.005"]),
 }
