@@ -51,7 +51,7 @@ class Selector:
         return sorted(kept, key=lambda path: -path.reads)
 
     def _confidence(self, path: Path, others: int) -> float:
-        """Return the probability that a path is true, if so many reads of a rival are against it."""
+        """Return the probability that a path is true, if a rival has so many reads against it."""
         numbers = [self._numbers[intron] for intron in path.introns]
         confidence = math.prod(self._aligned[n] for n in numbers)
         # The same few reads stand behind all that is rare in a path, so only the weakest counts.
