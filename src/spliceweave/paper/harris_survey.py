@@ -59,7 +59,7 @@ def geometric_pairs(setup: Setup) -> Replication:
             results,
             1,
             "−10% to +1%, but for one pair",
-            "Their gaps are too long, so extending looks cheap.",
+            f"Their gaps are too long, so extending looks cheap. {_beyond_his_range(results)}",
         ),
     ]
     return _finding(setup, "geometric", results, comparisons, attractors=1)
@@ -107,6 +107,13 @@ def _errors(results: list[_Result], cost: int, published: str, remark: str) -> S
         f"{remark} The median is {np.median(his):+.1%}. Our method ranges from {ours.min():+.0%} "
         f"to {ours.max():+.0%}, with a median of {np.median(ours):+.1%}.",
     )
+
+
+def _beyond_his_range(results: list[_Result]) -> str:
+    """Say where the cost to extend is further below the model's than any of his."""
+    identities = Counter(each.model.identity for each in results if each.his[1] < -0.1)
+    counts = ", ".join(f"{n} at {identity:.0%} identity" for identity, n in identities.items())
+    return f"Pairs below his range: {counts}. We do not know why his are nearer." if counts else ""
 
 
 def _finding(
