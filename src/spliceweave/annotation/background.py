@@ -34,11 +34,11 @@ class Background(NamedTuple):
     real: float
     shape: float = 1.0
 
-    def fitted(self, shown: Int64s, others: Int64s, highest: float = 1) -> Self:
+    def fitted(self, shown: Int64s, others: Int64s, limits: tuple[float, float] = (0, 1)) -> Self:
         """Return the likeliest mixture for these places. With few, it stays close to this one.
 
         Args:
-            highest: The highest rate that may be called noise.
+            limits: The lowest and the highest rate of noise to consider.
         """
         scale = np.minimum(_MOST_DEPTH / np.maximum(shown + others, 1), 1)
         keys = np.rint(shown * scale) * (_MOST_DEPTH + 1) + np.rint(others * scale)
@@ -49,7 +49,7 @@ class Background(NamedTuple):
         odds = np.exp(np.maximum(noise - _log_chances(self.shape, 1, shown, others), -500))
         real = self._real_shares(odds[:, is_telling], places[is_telling])
         fits = np.log(real + (1 - real) * odds) @ (places * is_telling)
-        fits[highest < _RATES] = -np.inf
+        fits[np.clip(_RATES, *limits) != _RATES] = -np.inf
         best = int(np.argmax(fits - np.log(_RATES / self.rate) ** 2 / 2))
         real = self._real_shares(odds[best : best + 1], places)
         return self._replace(rate=float(_RATES[best]), real=float(real[0, 0]))

@@ -14,7 +14,9 @@ OVERHANG = 15
 # What is expected of a run that is too small to tell.
 _ODD_SPLICING = Background(rate=0.005, real=0.1, shape=0.5)
 _UNSPLICED = Background(rate=0.01, real=0.05, shape=0.5)
-_MOST_ODD_SPLICING = 0.01  # A run that shows more has many isoforms, as a set of contigs may.
+# One read in a thousand is noise, even if `p_error` has taken the blame for all such reads. A run
+# that shows more than one in a hundred has many isoforms, as a set of contigs may.
+_ODD_RATES = 0.001, 0.01
 
 
 class Introns(NamedTuple):
@@ -68,7 +70,7 @@ def weigh_introns(evidence: Evidence, depth: Depth, least: float) -> Introns:
     odd_splicing = _ODD_SPLICING.fitted(
         (reads * (is_minor & (errors < 0.5)))[is_place],
         np.where(is_minor, rivals, reads)[is_place],
-        highest=_MOST_ODD_SPLICING,
+        limits=_ODD_RATES,
     )
     aligned, spliced = 1 - errors, np.where(is_minor, odd_splicing.beliefs(reads, rivals), 1)
     is_used = (aligned * spliced >= least) | is_alone
