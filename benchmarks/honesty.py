@@ -27,8 +27,15 @@ from spliceweave.evaluation.accuracy import TranscriptTruth
 from spliceweave.formats.annotations import read_isoforms
 from spliceweave.simulation.repeats import KINDS
 
-# The transcripts' mean length and divergence, and the share of homeless ones with a repeat.
-SETS = ((300, 0.25, 0), (60, 0.1, 0), (120, 0.2, 0.75), (500, 0, 0.75))
+# The transcripts' mean length and divergence, the share of homeless ones with a repeat, and the
+# share of genes that code.
+SETS = (
+    (300, 0.25, 0, 0),
+    (300, 0.35, 0, 1),
+    (60, 0.1, 0, 0),
+    (120, 0.2, 0.75, 0),
+    (500, 0, 0.75, 0),
+)
 RATES = (0.001, 0.01, 0.05)
 
 
@@ -83,15 +90,15 @@ def compare(runs: list[list[Call]]) -> Iterator[dict[str, object]]:
 def main() -> None:
     options = parser(__doc__).parse_args()
     count, rows = 1000 if options.quick else 4000, []
-    for length, divergence, repeats in SETS[-1:] if options.quick else SETS:
+    for length, divergence, repeats, coding in SETS[-1:] if options.quick else SETS:
         recipe = {"transcripts": count, "genes": count // 8, "homeless": 0.5, "length": length}
-        recipe |= {"divergence": divergence, "repeats": repeats}
+        recipe |= {"divergence": divergence, "repeats": repeats, "coding": coding}
         runs = []
         for seed in range(options.repeats):
-            folder = scratch("honesty") / f"{length}-{repeats}-{seed}"
+            folder = scratch("honesty") / f"{length}-{repeats}-{coding}-{seed}"
             simulate_and_run(folder, recipe | {"seed": seed})
             runs.append(judged(folder))
-        about = {"length": length, "divergence": f"{divergence:.0%}"}
+        about = {"length": length, "divergence": f"{divergence:.0%}", "coding": f"{coding:.0%}"}
         rows += [about | row for row in compare(runs)]
     title = f"Stated and true false discovery rate, in {options.repeats} × {count:,} transcripts"
     print_table(title, rows)

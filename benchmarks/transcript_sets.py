@@ -123,6 +123,12 @@ SIMULATED = {
     "ont-sim": ("reads", 300, 6000, []),
     "div15-sim": ("transcripts", 800, 2000, ["--divergence=0.15", "--length=0", "--errors=0.005"]),
     "div25-sim": ("transcripts", 800, 2000, ["--divergence=0.25", "--length=0", "--errors=0.005"]),
+    "coding35-sim": (
+        "transcripts",
+        400,
+        800,
+        ["--divergence=0.35", "--length=0", "--errors=0", "--coding=1"],
+    ),
 }
 NAMES = (*REAL, *SIMULATED)
 

@@ -22,12 +22,13 @@ from benchmarks.scorers import introns_of, score_alignments, score_counts, score
 from benchmarks.transcript_sets import NAMES, TranscriptSet, find_set
 from spliceweave.formats.annotations import read_isoforms
 
-SETS = ("est-sim", "ont-sim", "div25-sim", "yakuba", "deep-sim")
+SETS = ("est-sim", "ont-sim", "div25-sim", "coding35-sim", "yakuba", "deep-sim")
 QUICK_SETS = ("ont-sim", "div25-sim")
 FOR_SPEED = "deep-sim"  # Too large to run more than the product and the first peer on.
 ABLATIONS = {
     "no locus graph": "use_locus_graph=false",
     "each alone": "use_graph=false",
+    "no codons": "use_codons=false",
     "default scores": "learn_scores=false",
 }
 

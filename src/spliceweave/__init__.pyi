@@ -9,6 +9,7 @@ from spliceweave.core.annotation import Junction as Junction
 from spliceweave.core.bases import decode as decode
 from spliceweave.core.bases import encode as encode
 from spliceweave.core.errors import SpliceweaveError as SpliceweaveError
+from spliceweave.core.scoring import CodonScoring as CodonScoring
 from spliceweave.core.scoring import GapCost as GapCost
 from spliceweave.core.scoring import IntronScoring as IntronScoring
 from spliceweave.core.scoring import LengthPiece as LengthPiece

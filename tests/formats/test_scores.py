@@ -75,7 +75,7 @@ def test_spellings_of_hoxd70(read, text):
         (MATRIX.replace("G -31", "A -31"), "line 4: row A is not a new one"),
         (MATRIX.rsplit("T", 1)[0], "no row for T"),
         (MATRIX.replace("A C G T", "A C G U"), "not A C G T"),
-        ("#: spliceweave_format = 2\n" + MATRIX, "Upgrade"),
+        ("#: spliceweave_format = 3\n" + MATRIX, "Upgrade"),
         ("#: donor = 1 2 3 4\n" + MATRIX, "intron_motifs"),
         (">chr1\nACGT\n", "line 1: '>chr1' is neither"),
     ],

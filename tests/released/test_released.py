@@ -80,6 +80,15 @@ def test_the_scores_of_a_run(genome):
     assert (alignment.target_start, cigar_text(alignment.cigar)) == (100, "150M86N90M86N150M")
 
 
+def test_the_codon_scores_of_a_run():
+    """They come from simulated genes. Codon 14 is ATG, 48 is TAA and 58 is TGG."""
+    codons = read_score_file(V1.with_name("v2") / "scores.txt").scoring.codons
+    assert codons.pairs.argmax(axis=0)[[14, 58]].tolist() == [14, 58]
+    assert codons.pairs[48, 14] == pytest.approx(-codons.frameshift)
+    assert codons.frameshift > codons.gap.open > codons.gap.extend > 0
+    assert (codons.usage.sum(), codons.background.sum()) == pytest.approx((1, 1))
+
+
 def test_a_context_index_maps_reads(genome):
     graphs = read_graphs(V1 / "graphs.gfa")
     reference = load_context_index(V1 / "contexts.index", graphs, context_length=6)

@@ -35,6 +35,7 @@ SAMPLES_WITH_TRUTH = [name for name, sample in SAMPLES.items() if sample.truth]
 GENOMES = {sample.genome_key: sample.genome for sample in SAMPLES.values()}
 THREADS = SETTINGS["threads"]
 SEARCH = {key: SETTINGS[key] for key in ("sensitivity", "min_intron", "max_intron", "use_graph")}
+SEARCH["use_codons"] = SETTINGS["use_codons"] and SETTINGS["genetic_code"] == 1
 POOLING = {key: SETTINGS[key] for key in ("use_locus_graph", "secondary")}
 
 

@@ -64,6 +64,10 @@ properties:
     description: Whether the reads of a locus correct each other's junctions.
     type: boolean
     default: true
+  use_codons:
+    description: Whether transcripts of a related species may be aligned in codons.
+    type: boolean
+    default: true
   secondary:
     description: The most further places to put in the BAM, for a read that fits several.
     type: integer

@@ -69,6 +69,7 @@ def command() -> None:
 @_ingredient("length", click.IntRange(min=0), "Their mean length; 0 gives whole isoforms.")
 @_ingredient("errors", Number(0.0, 0.5), "Reading errors per base.")
 @_ingredient("divergence", Number(0.0, 0.75), "The share of bases that differ in their species.")
+@_ingredient("coding", _SHARE, "The share of genes with a frame, which diverge under selection.")
 @_ingredient("homeless", Number(0.0, 1), "The share from genes that the genome lacks.")
 @_ingredient("repeats", _SHARE, "The share of those with a repeat that the genome has too.")
 @_ingredient("tails", Number(0.0, 1), "The share of 3' ends with a poly-A tail.")

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from spliceweave.core.arrays import Floats, Int64s
 from spliceweave.core.bases import N, as_codes
 from spliceweave.core.errors import SpliceweaveError
-from spliceweave.core.scoring import ACCEPTOR_SPAN, DONOR_SPAN, IntronScoring, Scoring
+from spliceweave.core.scoring import ACCEPTOR_SPAN, DONOR_SPAN, CodonScoring, IntronScoring, Scoring
 from spliceweave.core.sequences import Sequences
 
 # Kernels add scores in 32 bits, and mark an impossible cell by a score far below any real one.
@@ -107,6 +107,8 @@ def check_scoring(scoring: Scoring, columns: int | None = N) -> None:
     _check_table(scoring.matrix, N, columns, "the score matrix")
     if scoring.introns:
         _check_introns(scoring.introns)
+    if scoring.codons:
+        _check_codons(scoring.codons)
     if not np.isfinite(_terms(scoring)).all():
         raise SpliceweaveError("a score is NaN or infinite", "Give finite numbers.")
 
@@ -137,6 +139,18 @@ def _check_table(table: object, rows: int, columns: int, what: str) -> None:
     if not fits or np.asarray(table).dtype.kind not in "iuf":
         problem = f"{what} is not a NumPy array of {rows} by {columns} numbers"
         raise SpliceweaveError(problem, "Give a column for each base of the query.")
+
+
+def _check_codons(codons: CodonScoring) -> None:
+    _check_table(codons.pairs, N**3, N**3, "the matrix of codons")
+    for cost in (*codons.gap, codons.frameshift):
+        check_number(cost, "the cost of a gap in codons", 0, LARGEST_TERM)
+    if not np.abs(codons.pairs).max() <= LARGEST_TERM:
+        raise SpliceweaveError("a codon score is NaN or would overflow", _SCALE_DOWN)
+    for shares, size in ((codons.usage, N**3), (codons.background, N)):
+        if np.shape(shares) != (size,) or not (np.isfinite(shares) & np.greater(shares, 0)).all():
+            problem = "the codon usage or its background has a wrong size or a share of 0"
+            raise SpliceweaveError(problem, "Give 64 and 4 positive numbers.")
 
 
 def _check_introns(introns: IntronScoring) -> None:

@@ -68,6 +68,32 @@ class IntronScoring:
 
 
 @dataclass(frozen=True, eq=False)
+class CodonScoring:
+    """Scores for the coding part of a transcript. A codon's number is its bases read in base 4.
+
+    Attributes:
+        pairs: `pairs[t, q]` scores target codon `t` against query codon `q`.
+        gap: The cost of a gap of whole codons, with `extend` for each.
+        frameshift: The cost of a gap of one or two bases, and of deleting a stop.
+        usage: The share of each codon in the transcripts' genes, by which frames are found.
+        background: The share of each base in the target, against which `pairs` are log odds.
+    """
+
+    pairs: Matrix
+    gap: GapCost
+    frameshift: float
+    usage: Matrix
+    background: Matrix
+
+    def scaled(self, factor: float) -> Self:
+        """Multiply every score."""
+        gap = GapCost(*(cost * factor for cost in self.gap))
+        return replace(
+            self, pairs=self.pairs * factor, gap=gap, frameshift=self.frameshift * factor
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Scoring:
     """Scores for aligning a query to a target. Costs are positive numbers.
 
@@ -82,6 +108,7 @@ class Scoring:
         long_gap: A second price for gaps, with a dearer opening and a cheaper extension. A gap
             pays the lower of the two. Spliced alignment applies it to insertions alone.
         introns: The intron scores, for spliced alignment.
+        codons: With these, spliced alignment scores each transcript's coding part by codons.
     """
 
     matrix: Matrix
@@ -90,6 +117,7 @@ class Scoring:
     ambiguous: float = 0.0
     long_gap: GapCost | None = None
     introns: IntronScoring | None = None
+    codons: CodonScoring | None = None
 
     @classmethod
     def simple(cls, match: float, mismatch: float, gap_open: float, gap_extend: float) -> Self:
@@ -115,6 +143,7 @@ class Scoring:
             ambiguous=self.ambiguous * factor,
             long_gap=self.long_gap and GapCost(*(cost * factor for cost in self.long_gap)),
             introns=self.introns and self.introns.scaled(factor),
+            codons=self.codons and self.codons.scaled(factor),
         )
 
     def normalised(self) -> Self:

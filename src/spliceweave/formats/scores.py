@@ -21,6 +21,7 @@ from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.scoring import (
     ACCEPTOR_SPAN,
     DONOR_SPAN,
+    CodonScoring,
     GapCost,
     IntronScoring,
     LengthPiece,
@@ -32,7 +33,7 @@ from spliceweave.formats.numbers import without_unit
 from spliceweave.formats.output import open_output
 from spliceweave.formats.text import read_lines
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # Adds codon scores. A file without them is still written as 1.
 LARGEST_SCORE = 1_000_000
 
 _BASES = b"ACGT"
@@ -83,6 +84,10 @@ _EXTRAS = {
     "intron_length": len(LengthPiece._fields),
     "donor": 4,
     "acceptor": 4,
+    "codon_gaps": 3,
+    "codon_usage": 64,
+    "codon_background": 4,
+    "codon_row": 64,
 }
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _EXAMPLE = "A matrix is a line 'A C G T' and then four lines such as 'A 91 -114 -31 -123'."
@@ -135,7 +140,7 @@ def format_scores(scores: Scoring | ScoreFile, notes: Iterable[str] = ()) -> str
     file = scores if isinstance(scores, ScoreFile) else ScoreFile(scores)
     scoring = file.scoring
     lines = [f"# {line}".rstrip() for note in notes for line in note.splitlines() or [""]]
-    lines += [f"#: spliceweave_format = {FORMAT_VERSION}", ""]
+    lines += [f"#: spliceweave_format = {FORMAT_VERSION if scoring.codons else 1}", ""]
     settings = (scoring.ambiguous, scoring.gap_open, scoring.gap_extend)
     lines += [f"{name} = {round(value)}" for name, value in zip(_DEFAULTS, settings, strict=True)]
     lines += [f"{name} = {value}" for name, value in file.options.items()]
@@ -173,6 +178,11 @@ def _extras_of(file: ScoreFile, settings: tuple[float, ...]) -> Iterator[tuple[s
         yield from (("intron_length", piece) for piece in introns.lengths)
         yield from (("donor", row) for row in introns.donor)
         yield from (("acceptor", row) for row in introns.acceptor)
+    if codons := scoring.codons:
+        yield "codon_gaps", (*codons.gap, codons.frameshift)
+        yield "codon_usage", codons.usage
+        yield "codon_background", codons.background
+        yield from (("codon_row", row) for row in codons.pairs)
 
 
 class _Reader:
@@ -216,7 +226,7 @@ class _Reader:
 
     def read_extra(self, name: str, texts: list[str]) -> None:
         values = [self.number(text, name, largest=2**40) for text in texts]
-        if name == "spliceweave_format" and values != [FORMAT_VERSION]:
+        if name == "spliceweave_format" and values not in ([1], [FORMAT_VERSION]):
             problem = f"the file has format {' '.join(texts)}, and this is format {FORMAT_VERSION}"
             raise self.fault(problem, "Upgrade spliceweave.")
         if name not in _EXTRAS:
@@ -291,7 +301,7 @@ class _Reader:
         if divergence and not 0 <= divergence[0] <= 1:
             raise self.fault(f"divergence is {divergence[0]}", "Give a share from 0 to 1.")
         second = GapCost(*long_gap) if long_gap else None
-        scoring = Scoring(matrix, gap_open, gap_extend, fill, second, self.introns())
+        scoring = Scoring(matrix, gap_open, gap_extend, fill, second, self.introns(), self.codons())
         alphabet = (b"", b"") if self.is_dna() else (self.columns, self.complements)
         return ScoreFile(scoring, divergence[0] if divergence else None, self.settings, *alphabet)
 
@@ -327,6 +337,19 @@ class _Reader:
             signals.append(np.array(rows) if rows else np.zeros((sum(span), len(_BASES))))
         pieces = tuple(LengthPiece(int(n), cost, slope) for n, cost, slope in lengths)
         return IntronScoring(MotifCosts(*self.single("intron_motifs")), pieces, *signals)
+
+    def codons(self) -> CodonScoring | None:
+        names = ("codon_gaps", "codon_usage", "codon_background")
+        gaps, usage, background = map(self.single, names)
+        rows = self.extras.get("codon_row", [])
+        if not (gaps or usage or background or rows):
+            return None
+        if not (gaps and usage and background and len(rows) == len(usage)):
+            raise self.fault(f"codon scores need {', '.join(names)} and 64 codon_row", _REWRITE)
+        if min(gaps) < 0 or min(usage + background) <= 0:
+            raise self.fault("a codon cost is negative, or a share is not positive", _REWRITE)
+        pairs, gap = np.array(rows), GapCost(*gaps[:2])
+        return CodonScoring(pairs, gap, gaps[2], np.array(usage), np.array(background))
 
 
 def _suggest(name: str, known: Iterable[str]) -> str:

@@ -13,6 +13,7 @@ _CLASSES = {
     "annotation": "annotation.models.Annotation",
     "chain table": "splicing.locus.chain_table.ChainTable",
     "clusters": "cluster.clusters.Clusters",
+    "codon scoring": "core.scoring.CodonScoring",
     "context index": "mapping.contexts.ContextIndex",
     "contexts": "mapping.contexts.Contexts",
     "error model": "splicing.realign.errors.ErrorModel",

@@ -20,7 +20,7 @@ _MOST_SCREENED = 200_000
 def trial_settings(settings: SplicingSettings) -> SplicingSettings:
     """Take dense seeds, as the divergence is unknown, but search less for rare exons and copies."""
     sensitivity = max(settings.sensitivity - 0.25, 0)
-    return replace(settings, use_graph=False, sensitivity=sensitivity, divergence=0.2)
+    return replace(settings, use_graph=False, sensitivity=sensitivity, divergence=0.2, reseed=False)
 
 
 def sample_reads(work: Workload, threads: int = 1) -> Members:

@@ -57,6 +57,11 @@ def with_gaps_and_introns(scoring: Scoring, counts: SpliceCounts, background: Ma
     return replace(in_bits, gap_open=gap_open, gap_extend=gap_extend, introns=introns).normalised()
 
 
+def with_introns(scoring: Scoring, counts: SpliceCounts, background: Matrix) -> Scoring:
+    """Replace the intron scores alone."""
+    return replace(scoring, introns=_intron_scores(counts, background).scaled(one_bit(scoring)))
+
+
 def _intron_scores(counts: SpliceCounts, background: Matrix) -> IntronScoring:
     default = default_introns()
     shares = (counts.motifs + _MOTIF_PRIOR * MOTIF_SHARES) / (counts.motifs.sum() + _MOTIF_PRIOR)

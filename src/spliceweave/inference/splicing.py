@@ -2,7 +2,8 @@
 
 As in Harris (2007), the substitution scores settle first and the gap scores second. The splice
 signals and intron lengths go with the gaps. The ROC that chooses is one of junctions, in reads that
-are simulated from the last iterate, as Harris simulated his pairs.
+are simulated from the last iterate, as Harris simulated his pairs. Codon scores come last, for a
+sample of another species.
 """
 
 from collections.abc import Callable
@@ -17,18 +18,24 @@ from spliceweave.core.scoring import Matrix, MotifCosts, Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.decoys import decoy_curve
 from spliceweave.evaluation.roc import roc_n
+from spliceweave.inference.codons import LEAST_DIVERGENCE, count_codons, with_codons
 from spliceweave.inference.history import Inference, ScoreSet, SpliceCounts
 from spliceweave.inference.iteration import Outcome, iterate_scores
 from spliceweave.inference.probes import FEWEST_JUNCTIONS, Probes
 from spliceweave.inference.sample import trial_settings
 from spliceweave.inference.splice_counts import count_splicing
-from spliceweave.inference.splice_scores import with_gaps_and_introns, with_substitutions
+from spliceweave.inference.splice_scores import (
+    with_gaps_and_introns,
+    with_introns,
+    with_substitutions,
+)
 from spliceweave.splicing.aligner import Workload, align_graphs, find_chains
 from spliceweave.splicing.defaults import default_scoring, for_splicing
 from spliceweave.splicing.placements import Placements
 
 _LEAST_COLUMNS = 2000
 _ROUNDS = 4  # For each phase.
+_CODON_ROUNDS = 2
 _TOLERANCE = 0.15
 _FALSE_SHARE = 0.02  # The n of ROC_n, as a share of the sample.
 _NOISE = 0.02  # ROC_n values this close are equal: a few junctions in a few hundred.
@@ -46,7 +53,8 @@ def learn_scores(work: Workload, hill_climb: bool = False, threads: int = 1) -> 
             f"Too little homology to learn from: {current.counts.alignments} of {trials.size} "
             "sampled transcripts align. The default scores are used.",
         )
-    with_the_rest = partial(with_gaps_and_introns, background=_composition(work.reference.genome))
+    background = _composition(work.reference.genome)
+    with_the_rest = partial(with_gaps_and_introns, background=background)
     current, first = trials.iterate("substitutions", current, with_substitutions)
     current, second = trials.iterate("gaps", current, with_the_rest)
     trials.make_probes(current)
@@ -55,10 +63,12 @@ def learn_scores(work: Workload, hill_climb: bool = False, threads: int = 1) -> 
     best = [trial for trial in trials.done if _area(trial) >= top - _NOISE][-1]
     if hill_climb:
         best = trials.climb(best)
+    outcomes = f"substitutions: {first}; gaps and introns: {second}"
+    if work.settings.use_codons and (in_codons := trials.learn_codons(best, background)):
+        best, outcomes = in_codons, outcomes + "; codons: third positions differ most"
     return trials.result(
         best,
-        f"Learned from {trials.size} transcripts (substitutions: {first}; gaps and introns: "
-        f'{second}). The scores "{best.name}" are used.',
+        f'Learned from {trials.size} transcripts ({outcomes}). The scores "{best.name}" are used.',
     )
 
 
@@ -70,8 +80,8 @@ def adopt_scores(
 ) -> Inference:
     """Take given scores, or the defaults, and measure the divergence unless that is given too."""
     trials = _Trials(work, threads)
-    name = "given" if scoring else "default"
-    tried = trials.run(name, for_splicing(scoring or default_scoring()))
+    name, scoring = "given" if scoring else "default", for_splicing(scoring or default_scoring())
+    tried = trials.run(name, scoring if work.settings.use_codons else replace(scoring, codons=None))
     result = trials.result(tried, f"Nothing was learned. The {name} scores are used.")
     return result if divergence is None else replace(result, divergence=divergence)
 
@@ -89,8 +99,9 @@ class _Trials:
         self._false_positives = max(1.0, round(_FALSE_SHARE * self.size))
 
     def run(self, name: str, scoring: Scoring) -> ScoreSet:
-        """Align the sample, always from the same chains, so that score sets can be compared."""
-        found = align_graphs(self._work, scoring, self._chains, self._threads)
+        """Align the sample. Score sets in bases share their chains, to be comparable."""
+        chains = find_chains(self._work, scoring, self._threads) if scoring.codons else self._chains
+        found = align_graphs(self._work, scoring, chains, self._threads)
         counts = count_splicing(
             _confident(found), self._work.reads.sequences, self._work.reference.genome
         )
@@ -107,7 +118,7 @@ class _Trials:
             self.done = list(map(self._probed, self.done))
 
     def _probed(self, tried: ScoreSet) -> ScoreSet:
-        if not self._probes:
+        if not self._probes or tried.scoring.codons:  # Probes change without regard to codons.
             return tried
         curve, area = self._probes.judge(tried.scoring)
         return replace(tried, junction_curve=curve, junction_roc_n=area)
@@ -128,6 +139,27 @@ class _Trials:
 
         outcome = iterate_scores(start.scoring, step, _ROUNDS, _TOLERANCE).outcome
         return latest, outcome
+
+    def learn_codons(self, latest: ScoreSet, background: Matrix) -> ScoreSet | None:
+        """Run the phase of codons, if the sample's differences call for one."""
+        if latest.counts.divergence < LEAST_DIVERGENCE:
+            return None
+        reads, genome, scoring = self._work.reads, self._work.reference.genome, latest.scoring
+        for number in range(1, _CODON_ROUNDS + 1):
+            found = _confident(latest.placements)
+            if scoring.codons:
+                usage, scoring = (
+                    scoring.codons.usage,
+                    with_introns(scoring, latest.counts, background),
+                )
+            else:  # Long open frames give a first usage, which finds the others.
+                usage = count_codons(found, reads, genome, None).usage + 1
+            counts = count_codons(found, reads, genome, usage)
+            if not counts.show_selection:
+                break
+            scoring = with_codons(scoring, counts, background)
+            latest = self.run(f"codons {number}", scoring)
+        return latest if latest.scoring.codons else None
 
     def climb(self, best: ScoreSet) -> ScoreSet:
         """Change one kind of score at a time, for as long as ROC_n rises."""

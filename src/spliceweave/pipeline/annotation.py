@@ -4,6 +4,7 @@ It is not in `chain.py`, so that an edit to the annotation reruns no job that al
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from spliceweave.annotation.annotate import AnnotationSettings, annotate
 from spliceweave.annotation.models import Annotation
@@ -45,6 +46,8 @@ def annotate_genome(
         AnnotationSettings(min_confidence, genetic_code),
         checked_sequences(genome, "genome"),
     )
+    if genetic_code != 1:  # Codon scores know only the standard code.
+        settings = replace(settings or SplicingSettings(), use_codons=False)
     found, _ = run_in_memory(transcripts, genome, scoring, settings, library, fdr, threads)
     annotation = annotate([found], genome, wanted)
     return annotation if reference is None else with_novelty(

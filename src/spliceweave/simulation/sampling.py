@@ -9,11 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.core.annotation import Isoform
+from spliceweave.core.arrays import Floats
 from spliceweave.core.bases import A, Codes, plain, reverse_complement
 from spliceweave.core.sequences import Sequences, offsets_of
+from spliceweave.simulation.coding import codon_usage, write_messenger
 from spliceweave.simulation.mutation import Changes, mutate
 from spliceweave.simulation.planting import design_genes, plant_genes, random_genome
 from spliceweave.simulation.repeats import Repeats
+from spliceweave.simulation.selection import diverge_coding_gene
 
 _MINOR_ISOFORM = 0.5
 _TAIL_RANGE = (8, 31)
@@ -40,6 +43,8 @@ class Recipe:
         genome_size: The size of a random genome. With 0, it is twice what the genes span.
         repeats: The share of homeless transcripts with a microsatellite, a tail or a piece of
             transposon that the genome has too. Its kind ends their name.
+        coding: The share of genes with a reading frame. They diverge under selection, until their
+            coding bases differ by `divergence`.
     """
 
     genes: int = 100
@@ -54,6 +59,7 @@ class Recipe:
     intron_length: int = 1000
     genome_size: int = 0
     repeats: float = 0.0
+    coding: float = 0.0
 
 
 class Simulation(NamedTuple):
@@ -80,13 +86,16 @@ def simulate_transcripts(
     # Separate streams keep the genome the same whatever is read from it.
     planting, rng, repeating = np.random.default_rng(seed).spawn(3)
     genome, isoforms = _populate(planting, recipe, recipe.genes, recipe.intron_length, background)
+    usage = codon_usage(planting)
+    isoforms = _with_frames(planting, genome, isoforms, recipe.coding, usage)
     homeless = round(recipe.homeless * recipe.transcripts)
     reads, homes = _read(rng, recipe, genome, isoforms, recipe.transcripts - homeless)
     if homeless:
         # As many per gene as the others, so that both kinds make graphs alike.
         count = min(-(-recipe.genes * homeless // (len(reads) or homeless)), homeless)
-        hidden = _populate(rng, recipe, count, _HIDDEN_INTRON_LENGTH, hidden=True)
-        reads += _read(rng, recipe, *hidden, homeless)[0]
+        other, hidden = _populate(rng, recipe, count, _HIDDEN_INTRON_LENGTH, hidden=True)
+        hidden = _with_frames(planting, other, hidden, recipe.coding, usage)
+        reads += _read(rng, recipe, other, hidden, homeless)[0]
     suffixes = [""] * len(reads)
     if recipe.repeats:
         repeats = Repeats(repeating)
@@ -114,6 +123,24 @@ def _populate(
         ample = 2 * sum(gene.length for gene in genes)
         genome = random_genome(rng, ample if hidden else recipe.genome_size or ample, recipe.gc)
     return genome, plant_genes(rng, genome, genes, recipe.gc)
+
+
+def _with_frames(
+    rng: np.random.Generator,
+    genome: Sequences,
+    isoforms: list[Isoform],
+    share: float,
+    usage: Floats,
+) -> list[Isoform]:
+    """Write a reading frame into a share of the genes."""
+    contigs, result = dict(genome.items()), []
+    for _, group in groupby(isoforms, lambda isoform: isoform.gene):
+        gene = list(group)
+        is_coding = rng.random() < share
+        result += (
+            write_messenger(rng, contigs[gene[0].contig], gene, usage)[0] if is_coding else gene
+        )
+    return result
 
 
 def _read(
@@ -146,7 +173,7 @@ def _read(
         reads.append(np.concatenate([codes[start : start + length], poly_a[:tail]]))
         first, last = sorted((int(positions[start]), int(positions[start + length - 1])))
         clipped = ((max(left, first), min(right, last + 1)) for left, right in isoform.exons)
-        homes.append(isoform._replace(exons=tuple((a, b) for a, b in clipped if a < b)))
+        homes.append(isoform._replace(exons=tuple((a, b) for a, b in clipped if a < b), coding=()))
     return _sequence(rng, reads, recipe), homes
 
 
@@ -156,7 +183,12 @@ def _transcribe(
     """Let a gene's exons diverge once, then splice each isoform out of them."""
     exons = {exon for isoform in gene for exon in isoform.exons}
     exonic = np.unique(np.concatenate([np.arange(*exon) for exon in exons]))
-    codes, sources = mutate(rng, plain(contig[exonic]), Changes.of_divergence(divergence))
+    codes, (_, _, strand, _, coding, _) = plain(contig[exonic]), gene[0]
+    if coding:
+        places = exonic.searchsorted(np.concatenate([np.arange(*span) for span in coding]))
+        codes, sources = diverge_coding_gene(rng, codes, places, strand, divergence)
+    else:
+        codes, sources = mutate(rng, codes, Changes.of_divergence(divergence))
     positions = exonic[sources]
     messengers = []
     for isoform in gene:

@@ -18,6 +18,7 @@ from spliceweave.splicing.indels import left_align
 from spliceweave.splicing.locus.candidates import Candidates, mapq_of
 from spliceweave.splicing.locus.chain_table import ChainTable, ShardChains
 from spliceweave.splicing.locus.chains import chance_bits
+from spliceweave.splicing.locus.codon_search import CodonSearch
 from spliceweave.splicing.locus.depth import ReadDepth
 from spliceweave.splicing.locus.doubts import find_doubts
 from spliceweave.splicing.locus.groups import Group, Pieces, group_of_graph, trimmed_pieces
@@ -71,6 +72,7 @@ def find_chains(
     """Seed and chain each graph, and each read that has no graph to share."""
     aligner, (numbers, graphs) = _Aligner(work, scoring), work.members
     is_shared = (np.bincount(graphs + 1)[graphs + 1] > 1) & (graphs >= 0) & work.settings.use_graph
+    is_shared &= not scoring.codons  # The reads of a graph may differ in their frames.
     shared, lone = np.unique(graphs[is_shared]), numbers[~is_shared]
     jobs = [
         partial(aligner.chains_of_graphs, shared[run])
@@ -156,7 +158,8 @@ class _Aligner:
         _, self._graphs, self._reads, self._reference, self._settings = work
         scoring = usable_scoring(scoring, work.settings.min_intron)
         depth = ReadDepth(chains if work.settings.use_locus_graph else (), work.reference.genome)
-        self._search = LocusSearch(work.reference, scoring, work.settings, depth)
+        search = CodonSearch if scoring.codons else LocusSearch
+        self._search = search(work.reference, scoring, work.settings, depth)
         self._bit = one_bit(scoring)
         self._further = self._bit * (float(self._chance(np.array(1000))) + FURTHER_PART_BITS)
 

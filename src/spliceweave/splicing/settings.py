@@ -37,6 +37,8 @@ class SplicingSettings:
         known_junctions: Introns to prefer.
         secondary: The most further places to report for a read that fits several.
         use_locus_graph: If false, no read is realigned by the others of its locus.
+        use_codons: If false, transcripts of another species are aligned in bases too.
+        reseed: If false, the region of a chain in bases is never seeded again.
     """
 
     sensitivity: float = 0.5
@@ -47,6 +49,8 @@ class SplicingSettings:
     known_junctions: Sequence[Junction] = ()
     secondary: int = 0
     use_locus_graph: bool = True
+    use_codons: bool = True
+    reseed: bool = True
 
     def __post_init__(self) -> None:
         if not 0 <= self.sensitivity <= 1:
@@ -78,19 +82,23 @@ def index_genome(genome: Sequences, sensitivity: float = 0.5) -> SeedIndex:
     return build_index(genome, seed, max(step, 1), unmask=True, word_bits=seed.bits)
 
 
+def seed_shortfall(settings: SplicingSettings, index: SeedIndex) -> float:
+    """Return the hits that a typical exon should get, over those that all its words would give."""
+    weight, identity = index.seed.bits / 2, max(1 - settings.divergence, 0.25)
+    return float(HITS_PER_EXON * settings.effort * index.step / (TYPICAL_EXON * identity**weight))
+
+
 def seeding_for(settings: SplicingSettings, index: SeedIndex, bit: float) -> HspSettings:
     """Look up as few words as still give a typical exon several hits at this divergence."""
-    wanted = HITS_PER_EXON * settings.effort
-    weight, identity = index.seed.bits / 2, 1 - settings.divergence
-    hits = TYPICAL_EXON * identity**weight / index.step
-    query_step = max(1, int(hits / wanted))
+    shortfall = seed_shortfall(settings, index)
+    query_step = max(1, int(1 / shortfall))
     while math.gcd(query_step, index.step) > 1:  # Or some diagonals would never be looked at.
         query_step -= 1
     by_chance = len(index.positions) / 2**index.seed.bits
     return HspSettings(
         x_drop=round(HSP_X_DROP_BITS * bit),
         threshold=round(HSP_BITS * bit),
-        transitions=int(hits < wanted / 5),
+        transitions=int(shortfall > 5),
         max_occurrences=round(8 * by_chance + MOST_OCCURRENCES * settings.effort),
         query_step=query_step,
     )

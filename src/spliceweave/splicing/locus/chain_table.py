@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from spliceweave.core.arrays import Int32s, Int64s, Records
+from spliceweave.core.arrays import Flags, Int32s, Int64s, Records
 from spliceweave.core.sequences import offsets_of
 
 # Positions count along the strand that the walk or the read aligns to.
@@ -77,6 +77,16 @@ class ChainTable(NamedTuple):
             self.chains[offsets[0] : offsets[-1]],
             match_offsets - match_offsets[0],
             self.matches[match_offsets[0] : match_offsets[-1]],
+        )
+
+    def select(self, kept: Flags) -> Self:
+        """Keep every owner, but only some chains."""
+        sizes = np.diff(self.match_offsets)
+        return self._replace(
+            offsets=offsets_of(kept)[self.offsets],
+            chains=self.chains[kept],
+            match_offsets=offsets_of(sizes[kept]),
+            matches=self.matches[np.repeat(kept, sizes)],
         )
 
     def chains_at(self, place: int) -> list[Chain]:

@@ -13,9 +13,23 @@ from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.seeding.chain import ChainCosts, chain_hsps
 from spliceweave.seeding.hsps import Hsps, find_hsps
+from spliceweave.splicing.distant.tunables import (
+    MOST_WORDS_PER_BASE,
+    RESEEDED_BITS,
+    RESEEDED_DIVERGENCE,
+    RESEEDED_SHARE,
+)
+from spliceweave.splicing.distant.units import Units
+from spliceweave.splicing.distant.words import WordSearch
 from spliceweave.splicing.dp.model import one_bit
 from spliceweave.splicing.locus.chain_table import CHAIN, Chain, ChainTable
-from spliceweave.splicing.settings import IndexedGenome, SplicingSettings, seeding_for
+from spliceweave.splicing.locus.regions import Reseeder
+from spliceweave.splicing.settings import (
+    IndexedGenome,
+    SplicingSettings,
+    seed_shortfall,
+    seeding_for,
+)
 from spliceweave.splicing.tunables import (
     CHAIN_INTRON_BITS,
     CHAIN_LOOKBACK,
@@ -80,15 +94,38 @@ class ChainFinder:
             lookback=round(CHAIN_LOOKBACK * settings.effort),
             nearer_copy=NEARER_COPY_SHARE,
         )
+        shortfall, self._words, self._reseeder = seed_shortfall(settings, self._index), None, None
+        if scoring.codons and shortfall > 1:
+            words = min(shortfall, MOST_WORDS_PER_BASE * settings.effort)
+            self._words = WordSearch(reference, scoring, words, self._seeding.max_occurrences)
+        is_distant = settings.reseed and settings.divergence >= RESEEDED_DIVERGENCE
+        if scoring.codons or (is_distant and shortfall > 1):
+            self._reseeder = Reseeder(self._genome, scoring, settings)
 
-    def chains(self, walks: Sequences) -> ChainTable:
-        """Return each walk's chains, as if it were a graph of its own."""
-        hsps, skipped = find_hsps(self._index, self._genome, walks, self._table, self._seeding)
+    def chains(self, walks: Sequences, units: list[Units] | None = None) -> ChainTable:
+        """Return each walk's chains, as if it were a graph of its own.
+
+        Args:
+            units: Those of each walk, if there are codon scores.
+        """
+        if self._words and units:
+            hsps, skipped = self._words.hsps(units)
+        else:
+            hsps, skipped = find_hsps(self._index, self._genome, walks, self._table, self._seeding)
         contigs = self._along_strands(hsps, walks)
+        chance = chance_bits(len(self._genome.codes), walks.lengths)
+        if self._reseeder:
+            drafts = self._chain(hsps, contigs, chance - RESEEDED_BITS, RESEEDED_SHARE)
+            units = units or [Units.of_bases(walks[number]) for number in range(len(walks))]
+            hsps, contigs = self._reseeder.hsps(units, drafts)
+        return self._chain(hsps, contigs, chance, RUNNER_UP_SHARE)._replace(skipped=skipped)
+
+    def _chain(self, hsps: Hsps, contigs: Int64s, chance: Floats, share: float) -> ChainTable:
+        """Keep each walk's best chain, and those above chance with a share of their rivals."""
         groups = (hsps["query"] * len(self._genome) + contigs) * 2 + hsps["reverse"]
         found = chain_hsps(hsps, groups, self._costs)
         numbers = self._promising(
-            found.scores, hsps["query"][found.members[found.offsets[:-1]]], walks.lengths
+            found.scores, hsps["query"][found.members[found.offsets[:-1]]], chance, share
         )
 
         firsts, lasts = (
@@ -102,28 +139,28 @@ class ChainFinder:
             chains[f"{axis}start"] = hsps[start][firsts]
             chains[f"{axis}end"] = hsps[start][lasts] + hsps["length"][lasts]
 
-        kept = _competing(chains, owners, self._copies)
+        kept = _competing(chains, owners, self._copies, share)
         numbers, offsets = (
             numbers[kept],
-            offsets_of(np.bincount(owners[kept], minlength=len(walks))),
+            offsets_of(np.bincount(owners[kept], minlength=len(chance))),
         )
         sizes = np.diff(found.offsets)[numbers]
         own = hsps[found.members[ranges_of(found.offsets[numbers], sizes)]]
         matches = np.column_stack((own["query_start"], own["target_start"], own["length"])).astype(
             np.int32
         )
+        walks = np.arange(len(chance))
         return ChainTable(
-            np.arange(len(walks)), skipped, offsets, chains[kept], offsets_of(sizes), matches
+            walks, np.zeros_like(walks), offsets, chains[kept], offsets_of(sizes), matches
         )
 
-    def _promising(self, scores: Floats, owners: Int64s, lengths: Int64s) -> Int64s:
+    def _promising(self, scores: Floats, owners: Int64s, chance: Floats, share: float) -> Int64s:
         """List each walk's best chain, and then those that rival it or are far beyond chance."""
         order = np.lexsort((-scores, owners))
         scores, owners = scores[order], owners[order]
         leaders = np.searchsorted(owners, owners)  # Where the best chain of the same walk stands.
         places = np.arange(len(order)) - leaders
-        chance = chance_bits(len(self._genome.codes), lengths)[owners]
-        rivalling = RUNNER_UP_SHARE * scores[leaders] / self._bit
+        chance, rivalling = chance[owners], share * scores[leaders] / self._bit
         least = self._bit * np.clip(rivalling, chance, chance + FURTHER_PART_BITS)
         return order[(places == 0) | ((places < MOST_CHAINS) & (scores >= least))]
 
@@ -149,7 +186,7 @@ class ChainFinder:
 
 
 @kernel
-def _competing(chains: Records, owners: Int64s, most_copies: int) -> Flags:
+def _competing(chains: Records, owners: Int64s, most_copies: int, share: float) -> Flags:
     """Drop each chain that better ones far outscore on its bases, or that has too many copies."""
     kept, first = np.ones(len(chains), np.bool_), 0
     for number in range(len(chains)):
@@ -166,7 +203,7 @@ def _competing(chains: Records, owners: Int64s, most_copies: int) -> Flags:
                     other.score * shared / (other.query_end - other.query_start),
                     copies + 1,
                 )
-                kept[number] &= chain.score >= RUNNER_UP_SHARE * rival and copies < most_copies
+                kept[number] &= chain.score >= share * rival and copies < most_copies
     return kept
 
 

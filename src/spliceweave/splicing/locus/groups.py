@@ -58,6 +58,7 @@ class Pieces(NamedTuple):
     members: Records
     sequences: Sequences
     directions: Int64s
+    backwards: bool = False
 
     @classmethod
     def cut(cls, pieces: Int64s, reads: Reads, *, backwards: bool = False) -> Self:
@@ -69,7 +70,7 @@ class Pieces(NamedTuple):
             codes = codes[
                 np.repeat(offsets[:-1] + offsets[1:] - 1, np.diff(offsets)) - np.arange(len(codes))
             ]
-        return cls(members, Sequences([""] * len(pieces), codes, offsets), directions)
+        return cls(members, Sequences([""] * len(pieces), codes, offsets), directions, backwards)
 
     def queries(self, chains: ChainTable) -> Queries:
         """Return a query for each chain, with its HSPs as runs."""

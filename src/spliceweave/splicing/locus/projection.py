@@ -12,10 +12,13 @@ from spliceweave.core.jit import kernel
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.graph.expanded import expand_graphs
+from spliceweave.splicing.distant.corridor import Site
+from spliceweave.splicing.distant.units import Units
 from spliceweave.splicing.dp.model import ANTISENSE, SENSE, Strand, build_model, one_bit
 from spliceweave.splicing.known import KnownJunctions
 from spliceweave.splicing.locus.branches import best_path
 from spliceweave.splicing.locus.candidates import Results
+from spliceweave.splicing.locus.chain_table import Chain
 from spliceweave.splicing.locus.chains import Locus
 from spliceweave.splicing.locus.groups import Group, single_query
 from spliceweave.splicing.locus.junctions import (
@@ -33,6 +36,7 @@ from spliceweave.splicing.query.guided import (
     align_guided,
     guided_scores,
 )
+from spliceweave.splicing.query.scan import Scan
 from spliceweave.splicing.query.windows import Workspace, new_workspace
 from spliceweave.splicing.settings import SplicingSettings
 from spliceweave.splicing.tunables import (
@@ -127,6 +131,15 @@ class Placer:
         others["first_step"] += len(cigars)
         results[light] = others[light]
         return (results, np.concatenate((cigars, more))), targets.places
+
+    def site_of(self, units: Units, chain: Chain, table: Int32s, reach: int) -> tuple[Site, Scan]:
+        """Return what aligning a coding query at its chain needs."""
+        strand, models, junctions = self._target(
+            Locus(chain.contig, chain.reverse, chain.start, chain.end)
+        )
+        limits = self._search._replace(cells=self._search.cells // 3)  # A codon is three rows.
+        site = Site(units, strand, models[SENSE], table, junctions[SENSE], limits, reach)
+        return site, self._workspace().scan
 
     def _target(self, locus: Locus) -> Target:
         strand = Strand(self._genome[locus.contig], bool(locus.reverse))

@@ -46,6 +46,7 @@ class Realigner:
         scoring = usable_scoring(scoring, settings.min_intron)
         self._rescorer = Rescorer(reads.sequences, genome, scoring, settings.min_intron)
         self._may_move = settings.use_graph and settings.use_locus_graph
+        self._in_codons = scoring.codons is not None
         self._cigar_offsets = pool.placed.cigar_offsets()
 
     def realign(
@@ -107,6 +108,10 @@ class Realigner:
         rewritten = Placements(records, new.cigars)
         left_align(rewritten, self._reads.sequences, self._genome)
         self._rescorer.rescore(rewritten)
+        if self._in_codons:  # A row keeps what codons added to its score in bases.
+            old = placed.take(new.reads)
+            self._rescorer.rescore(old)
+            records["score"] += placed.records["score"][new.reads] - old.records["score"]
         order = np.arange(len(placed))
         order[new.reads] = len(placed) + np.arange(len(new.reads))
         return Placements.concatenate((placed, rewritten)).take(order)

@@ -1,0 +1,98 @@
+"""The reading frame of a transcript, from its own bases.
+
+A frame starts at an ATG and ends at a stop, or runs off the transcript. Each codon earns its log
+odds by the species' codon usage, against the transcript's composition. A frameshift or an inner
+stop has a price, since a read may have errors.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spliceweave.core.arrays import Flags, Floats, Int64s
+from spliceweave.core.bases import Codes, N, encode, reverse_complement
+from spliceweave.core.jit import kernel
+from spliceweave.splicing.distant.tunables import FRAME_BITS, READ_SHIFT_BITS
+from spliceweave.splicing.distant.units import (
+    IS_STOP,
+    OF_CODONS,
+    TRIPLET_BASES,
+    TRIPLETS,
+    Units,
+    triplet_before,
+)
+
+_START = int(encode("ATG") @ [25, 5, 1])
+_BASES = TRIPLET_BASES[OF_CODONS]
+
+
+class Frame(NamedTuple):
+    """A transcript from 5′ to 3′, and whether that is the reverse complement of what was given."""
+
+    units: Units
+    reverse: bool
+
+
+class FrameFinder:
+    """Finds frames by the share of each codon in a species' genes, or by length alone."""
+
+    def __init__(self, usage: Floats | None) -> None:
+        self._odds = 1.0 - IS_STOP[OF_CODONS]
+        if usage is not None:
+            self._odds *= usage / _by_chance(
+                usage @ (_BASES[:, :, None] == np.arange(N)).sum(axis=1)
+            )
+
+    def find(self, codes: Codes) -> Frame | None:
+        """Return the best frame on either strand, unless chance could have made it."""
+        by_chance, bits = _by_chance(np.bincount(codes, minlength=N)[:N] + 1.0), np.zeros(TRIPLETS)
+        bits[OF_CODONS] = np.log2(np.maximum(self._odds / (self._odds @ by_chance), 1e-9))
+        strands = codes, reverse_complement(codes)
+        found = [_best_frame(strand, bits, IS_STOP) for strand in strands]
+        reverse = found[1][0] > found[0][0]
+        score, symbols, starts = found[reverse]
+        if score < FRAME_BITS:
+            return None
+        return Frame(Units(strands[reverse], symbols, starts), reverse)
+
+
+def _by_chance(counts: Floats) -> Floats:
+    """Return the chance of each codon in DNA with these counts of bases, on either strand."""
+    return np.asarray(((counts + counts[::-1]) / (2 * counts.sum()))[_BASES].prod(axis=1))
+
+
+@kernel
+def _best_frame(codes: Codes, bits: Floats, is_stop: Flags) -> tuple[float, Codes, Int64s]:
+    """Return the score of the best frame, and the symbols and starts of the units that it makes."""
+    length = len(codes)
+    totals, before = np.full(length + 1, -np.inf), np.zeros(length + 1, np.int64)
+    best, last = -np.inf, 0
+    for end in range(3, length + 1):
+        codon = triplet_before(codes, end)
+        total = 0.0 if codon == _START or end < 6 else -np.inf
+        for skipped in range(min(3, end - 2)):
+            further = totals[end - 3 - skipped] - READ_SHIFT_BITS * (skipped > 0)
+            if further > total:
+                total, before[end] = further, end - 3 - skipped
+        totals[end] = total + (-READ_SHIFT_BITS if is_stop[codon] else bits[codon])
+        ended = total if is_stop[codon] else totals[end]
+        if ended > best and (is_stop[codon] or end + 3 > length):
+            best, last = ended, end
+
+    ends_codon = np.zeros(length + 4, np.bool_)
+    first = last
+    while last:
+        ends_codon[last], first, last = True, last, before[last]
+    for end in range(first - 3, 2, -3):  # A ribosome starts at the first ATG, whatever the usage.
+        codon = triplet_before(codes, end)
+        if is_stop[codon]:
+            break
+        if codon == _START:
+            ends_codon[end:first:3] = True
+    symbols, starts, count = np.empty(length, np.uint8), np.zeros(length + 1, np.int64), 0
+    while starts[count] < length:
+        at = starts[count]
+        is_codon = ends_codon[at + 3]
+        symbols[count] = triplet_before(codes, at + 3) if is_codon else TRIPLETS + codes[at]
+        starts[count + 1], count = at + (3 if is_codon else 1), count + 1
+    return best, symbols[:count], starts[: count + 1]

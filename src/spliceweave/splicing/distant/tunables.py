@@ -1,0 +1,32 @@
+"""The numbers that steer alignment across species. A name that ends in BITS is a log odds."""
+
+# Frames.
+FRAME_BITS = 10  # The least that a reading frame must score.
+READ_SHIFT_BITS = 14  # For a frameshift or a stop inside a transcript's own frame.
+
+# Seeds.
+MOST_WORDS_PER_BASE = 6  # Looked up for a coding query, at effort 1.
+CODON_X_DROP_BITS, CODON_HSP_BITS = 10, 24
+RESEEDED_DIVERGENCE = 0.12  # From here on, chains in bases are reseeded if the index is sparse.
+RESEEDED_SHARE, RESEEDED_BITS = 0.4, 7  # Reseeding may lift a weaker chain, or one below chance.
+LONG_INTRON_SHARE = 0.01  # A region reaches beyond its chain by twice the length that these exceed.
+SHORT_WORD_AREA = 50_000_000  # Units times bases. A larger region is reseeded with longer words.
+CHANCE_HSPS, WEAKEST_HSP_BITS = 256, 12  # A region's threshold is log₂ of its area over the first.
+
+# The corridor.
+PIN_MARGIN_BITS = 20
+UNPINNED_WINDOWS = 3  # A weak HSP is left to the DP if that takes at most so many windows' cells.
+END_BASES = 150, 600  # Aligned beyond a chain: the second only if most of the first aligns.
+WEAKEST_SITE_BITS = 10  # A splice site whose signal costs more is left out.
+
+# What is not conserved.
+LOOSE_BITS = 5  # To enter a loose stretch, in which
+LOOSE_CODON_BITS, LOOSE_BASE_BITS = (-0.5, 0.5), (-0.3, 0.3)  # a unit scores between these.
+UNSHARED_EXON_BITS = 14, 0.03  # To insert what the genome's species lacks, and for each base.
+
+# Introns that are to be believed.
+FLANK = 30  # An intron's support is its own score plus that of the weaker flank of so many bases.
+EVEN_SUPPORT_BITS, SUPPORT_SCALE_BITS = (
+    -10,
+    5,
+)  # Where its odds are even, and what makes them e-fold.
