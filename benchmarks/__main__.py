@@ -15,8 +15,8 @@ USUAL = (
     *("annotation", "transcripts", "honesty", "scale", "exact"),
     *("genomes", "genome_inference", "quantum", "pairwise", "genes", "compare", "mapping"),
 )
-# These compile the kernels afresh, which takes minutes at any scale.
-ONLY_IF_NAMED = ("overheads", "assembly")
+# These compile the kernels afresh or run at full size, which takes minutes.
+ONLY_IF_NAMED = ("overheads", "assembly", "read_counts")
 
 
 def main() -> None:

@@ -7,14 +7,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from spliceweave.cluster.clusters import Clusters
 from spliceweave.core.annotation import Junction
 from spliceweave.core.bases import encode
 from spliceweave.core.errors import SpliceweaveError
+from spliceweave.core.sequences import Sequences
 from spliceweave.formats import store
 from spliceweave.graph.graph import Graph
-from spliceweave.pipeline import inputs, plan, shards
+from spliceweave.graph.poa.build import build_graphs
+from spliceweave.pipeline import inputs, plan, shard_graphs, shards
 from spliceweave.pipeline.guides import read_guides
 from spliceweave.pipeline.indexes import load_index, save_index
+from spliceweave.reads.trimmed import Reads
+from spliceweave.reads.trimming import find_tails
 
 
 def prepared(folder, name, *lengths, prepare=inputs.prepare_genome):
@@ -74,6 +79,21 @@ def test_graphs_come_back_across_shards(tmp_path):
     graphs = shards.StoredGraphs(paths)
     assert [(g.name, g.node_count) for g in graphs] == [("a", 1), ("b", 3), ("c", 1)]
     assert graphs[-2].edges.tolist() == [[0, 1], [0, 2]] and graphs[1].node(1).tolist() == [2]
+
+
+@pytest.mark.parametrize("labels", [[2, 0, -1, 1, 3], [1, 0, -1, 1, 2]])
+def test_a_shard_stores_the_graphs_that_are_built_one_by_one(tmp_path, monkeypatch, labels):
+    monkeypatch.setattr(shard_graphs, "_LONE_READS", 2)
+    monkeypatch.setattr(shard_graphs, "_GRAPHS", 1)
+    texts = "GATTRCAGGCTC" + "A" * 25, "CCGT", "", "T" * 30 + "GAGCCTGCaatc", "TGNCA"
+    transcripts = Sequences.from_pairs(zip("vwxyz", texts, strict=True))
+    reads = Reads(transcripts, find_tails(transcripts))
+    clusters = Clusters(np.array(labels), np.array([False, False, False, True, True]))
+    own = range(1, max(labels) + 1)
+    names = list(map(str, own))
+    shards.save_graphs(tmp_path / "a", build_graphs(*reads, clusters, own), names, 1)
+    shards.save_columns(tmp_path / "b", shard_graphs.build_columns(reads, clusters, own), names, 1)
+    assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
 
 
 def test_clusters_keep_the_names_of_the_table():

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spliceweave.core.alignment import INTRON
 from spliceweave.core.bases import decode, encode, reverse_complement
 from spliceweave.reads.library import (
     EITHER_END,
@@ -52,7 +53,7 @@ def library_features(placements: Placements, reads: Reads) -> list[LibraryFeatur
         )
     features.append(row("ligated", "", "", reads.tails.further[:, 0], total))
 
-    is_spliced = np.bincount(placements.introns()["row"], minlength=len(records)) > 0
+    is_spliced = placements.lengths_of(INTRON) > 0
     spliced = records[is_primary & is_spliced & (records["strand"] != 0)]
     agree = spliced["transcript"][
         read_directions(spliced) == (ORIENTATIONS[library.orientation] or 1)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pysam
 
-from spliceweave.core.alignment import CLIP, INSERTION, MATCH, OP_BITS, OP_MASK, cigar_text
+from spliceweave.core.alignment import CLIP, INSERTION, MATCH, cigar_text
 from spliceweave.core.bases import decode, reverse_complement
 from spliceweave.core.checks import (
     check_count,
@@ -16,7 +16,7 @@ from spliceweave.core.checks import (
     check_type,
 )
 from spliceweave.core.errors import SpliceweaveError
-from spliceweave.core.sequences import Sequences, offsets_of
+from spliceweave.core.sequences import Sequences
 from spliceweave.formats import sam
 from spliceweave.formats.bam_index import index_bam, remove_index
 from spliceweave.formats.md_tags import md_tags
@@ -28,6 +28,14 @@ _BATCH = 5_000
 _QUALITY_LETTERS = bytes(min(score + 33, 126) for score in range(256))
 _FIELDS = ["transcript", "status", "supplementary", "contig", "start", "reverse", "strand"]
 _FIELDS += ["mapq", "edits", "score", "q_value"]
+
+
+class _StepTexts(dict[int, str]):
+    """A CIGAR's steps as text. Few differ, and looking one up is quicker than formatting it."""
+
+    def __missing__(self, step: int) -> str:
+        self[step] = cigar_text(np.array([step], np.uint32))
+        return self[step]
 
 
 def write_bam(
@@ -61,9 +69,8 @@ def _check_placements(placements: Placements, transcripts: Sequences, genome: Se
     check_layout(transcripts, "transcripts")
     check_layout(genome, "genome")
     check_count(len(genome), "the number of contigs", 1)
-    records, cigars, placed = placements.records, placements.cigars, placements.placed
-    reads_bases = np.isin(cigars & OP_MASK, (MATCH, INSERTION, CLIP))
-    lengths = np.diff(offsets_of((cigars >> OP_BITS) * reads_bases)[placements.cigar_offsets()])
+    records, placed = placements.records, placements.placed
+    lengths = placements.lengths_of(MATCH, INSERTION, CLIP)
     numbers, contigs = records["transcript"], records["contig"][placed]
     if (
         numbers.max(initial=-1) >= len(transcripts)
@@ -83,7 +90,7 @@ def sam_records(placements: Placements, transcripts: Sequences, genome: Sequence
     keys = [records[key][placed] for key in ("supplementary", "transcript", "start", "contig")]
     rows = placed[np.lexsort(keys)]
     parts = _chimeric_parts(placements, contigs)
-    offsets = placements.cigar_offsets()
+    offsets, spell = placements.cigar_offsets(), _StepTexts().__getitem__
     for batch in np.split(rows, range(_BATCH, len(rows), _BATCH)):
         cigars = [placements.cigars[offsets[row] : offsets[row + 1]] for row in batch.tolist()]
         aligned = Placements(records[batch], np.concatenate([placements.cigars[:0], *cigars]))
@@ -95,10 +102,11 @@ def sam_records(placements: Placements, transcripts: Sequences, genome: Sequence
             is_secondary = status == Status.SECONDARY
             kind = sam.SECONDARY if is_secondary else sam.SUPPLEMENTARY * further
             bases = reverse_complement(transcripts[number]) if reverse else transcripts[number]
+            steps = "".join(map(spell, cigar.tolist()))
             line = (
                 f"{sam.query_name(transcripts.names[number])}\t"
                 f"{sam.REVERSE * reverse | kind}\t{contigs[contig]}\t"
-                f"{start + 1}\t{mapq}\t{cigar_text(cigar)}\t*\t0\t0\t{decode(bases)}\t"
+                f"{start + 1}\t{mapq}\t{steps}\t*\t0\t0\t{decode(bases)}\t"
                 f"{_qualities(transcripts, number)[:: -1 if reverse else 1]}\t"
                 f"NM:i:{edits}\tMD:Z:{md}\tAS:i:{score}\tqv:f:{q_value:.3g}"
             )

@@ -44,10 +44,11 @@ def write_gfa(file: TextIO, graphs: Iterable[Graph], header: bool = True) -> Non
     if header:
         file.write("H\tVN:Z:1.0\n")
     for graph in graphs:
-        file.writelines(_lines_of(checked_graph(graph)))
+        file.writelines(gfa_lines(checked_graph(graph)))
 
 
-def _lines_of(graph: Graph) -> Iterator[str]:
+def gfa_lines(graph: Graph) -> Iterator[str]:
+    """Yield the lines of a graph that is known to be sound."""
     names, text, starts = segment_names(graph), decode(graph.codes), graph.node_starts.tolist()
     tag = f"gn:Z:{percent_encode(graph.name, _UNSAFE_IN_SEGMENT)}"
     for node, name in enumerate(names):

@@ -28,7 +28,7 @@ class PlacedRows(NamedTuple):
     """The placed rows of a run, with what the text outputs say of each.
 
     Attributes:
-        placed: The rows.
+        placed: The rows, in outline.
         genes: Each row's gene, from 0.
         strands: That gene's strand.
         exons: As `Placements.exons` gives them.
@@ -46,7 +46,7 @@ class PlacedRows(NamedTuple):
     @classmethod
     def of(cls, placements: Placements, annotation: Annotation) -> Self:
         """Give a run's placed rows their genes."""
-        placed = placements.take(placements.placed)
+        placed = placements.outlines(placements.placed)
         exons = placed.exons()
         counts = np.bincount(exons["row"], minlength=len(placed))
         genes = annotation.row_genes, annotation.row_strands

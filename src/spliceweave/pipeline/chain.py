@@ -176,16 +176,20 @@ def pool_shards(
     fdr: float,
 ) -> Pool:
     """Give every transcript a row, apply the discovery rate, and sort what is placed by locus."""
-    found = control_fdr(Placements.concatenate(shards).completed(len(reads.sequences)), fdr)
+    # Each step copies the table. With one name for them all, only two copies live at once.
+    found = Placements.concatenate(shards).completed(len(reads.sequences))
+    found = control_fdr(found, fdr)
     if settings.use_graph and settings.use_locus_graph:
         found = settle_ties(found, reads, genome, one_bit(scoring))
-    return pool_by_locus(found.with_secondary(settings.secondary), reads, genome, scoring)
+    found = found.with_secondary(settings.secondary)
+    return pool_by_locus(found, reads, genome, scoring)
 
 
 def gather_shards(
     shards: Iterable[Realigned], pool: Pool, reads: Reads, genome: Sequences
 ) -> Realigned:
     """Put the rows back in the order of the input, and settle their ends."""
-    placed, junctions = join_realigned(shards)
-    placements = Placements.concatenate((placed, pool.others)).completed(len(reads.sequences))
-    return Realigned(settle_ends(placements, reads, genome), junctions)
+    found, junctions = join_realigned(shards)
+    found = Placements.concatenate((found, pool.others))
+    found = found.completed(len(reads.sequences))
+    return Realigned(settle_ends(found, reads, genome), junctions)

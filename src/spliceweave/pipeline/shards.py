@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 from pathlib import Path
-from typing import Any, overload
+from typing import Any, NamedTuple, Self, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,20 +64,48 @@ class PackedGraphs:
         return Graph(self.names[number], codes, node_starts, edges, paths)
 
 
+class GraphColumns(NamedTuple):
+    """Some graphs on their way to a store. `lengths[g]` is graph `g`'s share of each array."""
+
+    arrays: list[NDArray[Any]]
+    lengths: NDArray[np.int64]
+    path_names: list[str]
+
+    @classmethod
+    def of(cls, graphs: Sequence[Graph]) -> Self:
+        """Lay one or more graphs end to end."""
+        fields = [*_GRAPH_ARRAYS, *(f"paths.{name}" for name in _PATH_ARRAYS)]
+        columns = [list(map(attrgetter(field), graphs)) for field in fields]
+        lengths = np.array([list(map(len, column)) for column in columns]).T
+        names = [name for graph in graphs for name in graph.paths.names]
+        return cls(list(map(np.concatenate, columns)), lengths, names)
+
+
+def save_columns(
+    path: str | Path, parts: Iterable[GraphColumns], names: Iterable[str], first: int
+) -> None:
+    """Store the graphs of the clusters from `first` on, under these names. The bases stream by."""
+    others, path_names = [], []
+    lengths = [np.zeros((1, len(_GRAPH_ARRAYS) + len(_PATH_ARRAYS)), np.int64)]
+    with store.writing(path) as writer:
+        start = writer.align()
+        for (codes, *rest), own_lengths, own_names in parts:
+            writer.file.write(codes.data)
+            others.append(rest)
+            lengths.append(own_lengths)
+            path_names += own_names
+        offsets = np.concatenate(lengths).cumsum(axis=0)
+        written: Any = store.Written(start, np.dtype(np.uint8), (int(offsets[-1, 0]),))
+        arrays = [written, *map(np.concatenate, zip(*others, strict=True))]
+        packed_names = store.PackedNames.pack(names), store.PackedNames.pack(path_names)
+        writer.value = PackedGraphs(first, *packed_names, arrays, offsets)
+
+
 def save_graphs(
     path: str | Path, graphs: Sequence[Graph], names: Iterable[str], first: int
 ) -> None:
-    """Store the graphs of the clusters from `first` on, under these names."""
-    fields = [*_GRAPH_ARRAYS, *(f"paths.{name}" for name in _PATH_ARRAYS)]
-    columns = [list(map(attrgetter(field), graphs)) for field in fields]
-    packed = PackedGraphs(
-        first,
-        store.PackedNames.pack(names),
-        store.PackedNames.pack(name for graph in graphs for name in graph.paths.names),
-        [np.concatenate(column) for column in columns if column],
-        np.stack([offsets_of([len(array) for array in column]) for column in columns], axis=1),
-    )
-    store.save(path, packed)
+    """The same, for graphs that are at hand."""
+    save_columns(path, [GraphColumns.of(graphs)] if graphs else [], names, first)
 
 
 class StoredGraphs(Sequence[Graph]):

@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from spliceweave.core.alignment import CLIP, DELETION, OP_BITS, OP_MASK
-from spliceweave.core.sequences import Sequences, offsets_of
+from spliceweave.core.alignment import CLIP, DELETION, INTRON
+from spliceweave.core.sequences import Sequences
 from spliceweave.evaluation.decoys import stated_fdr
 from spliceweave.reads.tails import Tails
 from spliceweave.splicing.placements import Placements, Status
@@ -82,13 +82,13 @@ class RunStatistics(NamedTuple):
             Status(status): lost["transcript"][lost["status"] == status]
             for status, _ in Counter(lost["status"].tolist()).most_common()
         }
-        primary = placements.take(~further & placements.placed)
-        records, numbers = primary.records, primary.records["transcript"]
-        columns = records["matches"] + records["edits"]
-        operations, lengths = primary.cigars & OP_MASK, primary.cigars >> OP_BITS
-        deletions = offsets_of((operations == DELETION) & (lengths >= LONG_DELETION))
-        clips = lengths * (operations == CLIP)
-        clipped = np.diff(offsets_of(clips)[primary.cigar_offsets()])
+        is_primary = ~further & placements.placed
+        records = rows[is_primary]
+        numbers, columns = records["transcript"], records["matches"] + records["edits"]
+        outlines = placements.outlines(placements.placed)
+        clipped, skipped = (
+            outlines.lengths_of(kind)[~further[placements.placed]] for kind in (CLIP, INTRON)
+        )
         chimeric = np.unique(rows["transcript"][further & placements.placed])
         whole = transcripts.lengths[numbers]
         kept = whole if tails is None else (tails.end - tails.start)[numbers]
@@ -99,12 +99,12 @@ class RunStatistics(NamedTuple):
             records["matches"] / np.maximum(columns, 1),
             float(records["edits"].sum() / max(columns.sum(), 1)),
             stated_fdr(placements),
-            len(np.unique(primary.introns()["row"])),
+            int(np.count_nonzero(skipped)),
             numbers[records["mapq"] < SURE_MAPQ],
             chimeric,
             np.setdiff1d(partial, chimeric),
-            IntronStatistics.of(placements.take(placements.placed), genome),
-            int(np.count_nonzero(np.diff(deletions[primary.cigar_offsets()]))),
+            IntronStatistics.of(outlines, genome),
+            int(np.count_nonzero(placements.lengths_of(DELETION, least=LONG_DELETION)[is_primary])),
         )
 
     @property

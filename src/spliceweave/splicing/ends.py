@@ -49,7 +49,7 @@ _EDGE = np.dtype(
 
 
 class _Rows(NamedTuple):
-    """Alignments with the cDNA of each. `edges` and `ends` are for the read's start and end."""
+    """The placed rows, with the cDNA of each. `edges` and `ends` are for its start and end."""
 
     cdnas: Int64s
     edges: Records
@@ -62,29 +62,29 @@ def settle_ends(placements: Placements, reads: Reads, genome: Sequences) -> Plac
     A row that has no strand from an intron gets it from its true tail, or else from its adapters,
     or else from the library's orientation. Pass all transcripts of a run at once.
     """
-    placed, library = placements.take(placements.placed), library_of(placements, reads)
-    cdnas, edges, ends = _rows_of(placed, reads)
-    records = placed.records
+    library, records = library_of(placements, reads), placements.records[placements.placed]
+    cdnas, edges, ends = _rows_of(placements, reads)
     is_whole = np.bincount(records["transcript"])[records["transcript"]] == 1
     sequences = (reads.sequences.codes, reads.sequences.offsets, genome.codes, genome.offsets)
     _compare_all(records, is_whole, edges, ends, *map(np.asarray, sequences))
 
-    by_introns, by_ends = _intron_directions(placed), directions_of(ends, library)
+    by_introns, by_ends = _intron_directions(placements), directions_of(ends, library)
     directions = np.where(by_introns != 0, by_introns, by_ends)
     # The aligner may know a strand by other means, but one that it took from a false tail must go.
     changed = (directions != 0) | (cdnas[:, 3] != 0)
     records["strand"][changed] = np.where(records["reverse"], -directions, directions)[changed]
     _mark_ends(records, edges, ends, library)
 
-    whole = Placements.concatenate((_extended(placed, edges), placements.take(~placements.placed)))
-    return whole.take(np.argsort(np.argsort(~placements.placed, kind="stable")))
+    settled = Placements(placements.records.copy(), placements.cigars.copy())
+    settled.records[placements.placed] = records
+    _extend_rows(settled, edges)
+    return _without_empty_clips(settled)
 
 
 def library_of(placements: Placements, reads: Reads) -> Library:
     """Complete the reads' library with what the spliced ones show."""
-    placed = placements.take(placements.placed)
-    directions = _intron_directions(placed)
-    library = with_adapter_ends(reads.tails.library, _rows_of(placed, reads).ends, directions)
+    directions = _intron_directions(placements)
+    library = with_adapter_ends(reads.tails.library, _rows_of(placements, reads).ends, directions)
     if library.orientation != "auto":
         return library
     votes = directions[directions != 0]
@@ -97,15 +97,15 @@ def read_directions(records: Records) -> Signs:
     return np.where(records["reverse"], -records["strand"], records["strand"]).astype(np.int8)
 
 
-def _intron_directions(placed: Placements) -> Signs:
-    introns = offsets_of(placed.cigars & OP_MASK == INTRON)[placed.cigar_offsets()]
-    return np.where(np.diff(introns) > 0, read_directions(placed.records), 0).astype(np.int8)
+def _intron_directions(placements: Placements) -> Signs:
+    directions = read_directions(placements.records) * (placements.lengths_of(INTRON) > 0)
+    return directions[placements.placed]
 
 
-def _outer_steps(placed: Placements) -> Int64s:
-    """Return the places in `cigars` of each row's first and last step."""
-    offsets = placed.cigar_offsets()
-    return np.stack((offsets[:-1], offsets[1:] - 1), axis=1)
+def _outer_steps(placements: Placements) -> Int64s:
+    """Return the places in `cigars` of each placed row's first and last step."""
+    offsets = placements.cigar_offsets()
+    return np.stack((offsets[:-1], offsets[1:] - 1), axis=1)[placements.placed]
 
 
 def _swap_if(reverse: Flags, pairs: Int64s) -> Int64s:
@@ -113,9 +113,9 @@ def _swap_if(reverse: Flags, pairs: Int64s) -> Int64s:
     return np.where(reverse[:, None], pairs[:, ::-1], pairs)
 
 
-def _rows_of(placed: Placements, reads: Reads) -> _Rows:
-    records, offsets = placed.records, np.asarray(reads.sequences.offsets)
-    outer = placed.cigars[_outer_steps(placed)].astype(np.int64)
+def _rows_of(placements: Placements, reads: Reads) -> _Rows:
+    records, offsets = placements.records[placements.placed], np.asarray(reads.sequences.offsets)
+    outer = placements.cigars[_outer_steps(placements)].astype(np.int64)
     clips = _swap_if(records["reverse"], (outer >> OP_BITS) * (outer & OP_MASK == CLIP))
     numbers = records["transcript"]
     starts, stops = clips[:, 0], offsets[numbers + 1] - offsets[numbers] - clips[:, 1]
@@ -227,19 +227,30 @@ def _mark_ends(records: Records, edges: Records, ends: Records, library: Library
             records["headed"] |= (behind & (gaps <= usual_gap + _RAGGED)).any(axis=1)
 
 
-def _extended(placed: Placements, edges: Records) -> Placements:
+def _extend_rows(placements: Placements, edges: Records) -> None:
     """Move the gained bases from each clip to the match beside it."""
-    records, cigars, clips = placed.records, placed.cigars, _outer_steps(placed)
-    gained, mismatches = (_swap_if(records["reverse"], edges[k]) for k in ("gained", "mismatches"))
+    records, cigars, clips = placements.records, placements.cigars, _outer_steps(placements)
+    placed = np.flatnonzero(placements.placed)
+    reverse = records["reverse"][placed]
+    gained, mismatches = (_swap_if(reverse, edges[key]) for key in ("gained", "mismatches"))
     for side, (inwards, field) in enumerate(((1, "start"), (-1, "end"))):
-        rows = np.flatnonzero(gained[:, side])
-        rows = rows[cigars[clips[rows, side] + inwards] & OP_MASK == MATCH]
-        steps, lengths, wrong = clips[rows, side], gained[rows, side], mismatches[rows, side]
+        own = np.flatnonzero(gained[:, side])
+        own = own[cigars[clips[own, side] + inwards] & OP_MASK == MATCH]
+        steps, lengths, wrong = clips[own, side], gained[own, side], mismatches[own, side]
         cigars[steps] -= (lengths << OP_BITS).astype(np.uint32)
         cigars[steps + inwards] += (lengths << OP_BITS).astype(np.uint32)
-        records[field][rows] -= inwards * lengths
-        records["matches"][rows] += lengths - wrong
-        records["edits"][rows] += wrong
-    kept = cigars != CLIP
-    records["steps"] = np.diff(offsets_of(kept)[placed.cigar_offsets()])
-    return Placements(records, cigars[kept])
+        records[field][placed[own]] -= inwards * lengths
+        records["matches"][placed[own]] += lengths - wrong
+        records["edits"][placed[own]] += wrong
+
+
+def _without_empty_clips(placements: Placements) -> Placements:
+    """Close the table up where it lies, since a copy would double its memory."""
+    size = 0
+    for batch in placements.batches():
+        is_kept = batch.cigars != CLIP
+        batch.records["steps"] = np.diff(offsets_of(is_kept)[batch.cigar_offsets()])
+        kept = batch.cigars[is_kept]
+        placements.cigars[size : size + len(kept)] = kept
+        size += len(kept)
+    return Placements(placements.records, placements.cigars[:size])

@@ -28,7 +28,7 @@ class LocusGraphs(NamedTuple):
 
 def locus_graphs(found: Realigned, genome: Sequences) -> LocusGraphs:
     """Build the graphs. Exons of either strand that overlap share their segments."""
-    placed, junctions = found.placements.take(found.placements.placed), found.junctions
+    placed, junctions = found.placements.outlines(found.placements.placed), found.junctions
     exons = placed.exons()
     shifts = genome.offsets[placed.records["contig"][exons["row"]]]
     starts, ends = np.sort(exons["start"] + shifts), np.sort(exons["end"] + shifts)

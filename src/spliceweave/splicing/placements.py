@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from spliceweave.core.alignment import (
     CLIP,
-    DELETION,
+    INSERTION,
     INTRON,
     MATCH,
     OP_BITS,
@@ -101,6 +101,9 @@ RECORD = np.dtype(
     align=True,
 )
 
+# Work on CIGARs takes many times their memory, so it goes through this many steps at a time.
+_BATCH_STEPS = 1 << 18
+
 INTRON_RECORD = np.dtype([("row", np.int64), ("start", np.int64), ("end", np.int64)])
 
 
@@ -148,6 +151,39 @@ class Placements:
         """Return the offsets at which each row's CIGAR starts, and the last one ends."""
         return offsets_of(self.records["steps"])
 
+    def batches(self) -> Iterator[Self]:
+        """Yield the table in runs of rows, at least one, which share its memory."""
+        offsets = self.cigar_offsets()
+        for first, stop in _runs(offsets):
+            yield type(self)(self.records[first:stop], self.cigars[offsets[first] : offsets[stop]])
+
+    def lengths_of(self, *operations: int, least: int = 0) -> Int64s:
+        """Add up each row's steps of these kinds, of those that have at least such a length."""
+        sums = []
+        for batch in self.batches():
+            lengths = batch.cigars >> OP_BITS
+            counted = np.isin(batch.cigars & OP_MASK, operations) & (lengths >= least)
+            sums.append(np.diff(offsets_of(lengths * counted)[batch.cigar_offsets()]))
+        return np.concatenate(sums)
+
+    def outlines(self, rows: Flags) -> Self:
+        """Select rows, with each exon as one step. That keeps their exons, introns and clips."""
+        steps, cigars, done = [], [], 0
+        for batch in self.batches():
+            chosen, done = batch.take(rows[done : done + len(batch)]), done + len(batch)
+            operations, offsets = chosen.cigars & OP_MASK, chosen.cigar_offsets()
+            is_kept = (operations == INTRON) | (operations == CLIP)
+            is_first = np.append(is_kept, True) | np.append(True, is_kept)
+            is_first[offsets] = True
+            bounds = np.flatnonzero(is_first)
+            walked = offsets_of((chosen.cigars >> OP_BITS) * (operations != INSERTION))
+            kinds = np.where(is_kept, operations, MATCH)[bounds[:-1]]
+            cigars.append((np.diff(walked[bounds]) << OP_BITS | kinds).astype(np.uint32))
+            steps.append(np.diff(bounds.searchsorted(offsets)))
+        records = self.records[rows]
+        records["steps"] = np.concatenate(steps)
+        return type(self)(records, np.concatenate(cigars))
+
     def alignments(self) -> Iterator[Alignment]:
         """Yield each row as an `Alignment`, whose query is the transcript and target the contig."""
         fields = self.records[["score", "start", "reverse", "contig", "transcript"]].tolist()
@@ -188,8 +224,9 @@ class Placements:
         empty = np.zeros(missing.sum(), RECORD)
         empty["transcript"], empty["status"] = np.flatnonzero(missing), Status.EMPTY
         empty["cluster"] = empty["contig"] = -1
-        whole = self.concatenate([self, type(self)(empty, np.empty(0, np.uint32))])
-        return whole.take(np.lexsort((whole.records["supplementary"], whole.records["transcript"])))
+        records = np.concatenate((self.records, empty), dtype=RECORD)
+        order = np.lexsort((records["supplementary"], records["transcript"]))
+        return type(self)(records, self.cigars).take(order)
 
     def with_secondary(self, most: int) -> Self:
         """Keep at most so many secondary rows of each transcript. The rows must be in its order."""
@@ -204,8 +241,13 @@ class Placements:
         """Select or reorder rows."""
         records = self.records[rows]
         offsets = offsets_of(records["steps"])
-        shifts = np.repeat(self.cigar_offsets()[:-1][rows] - offsets[:-1], records["steps"])
-        return type(self)(records, self.cigars[shifts + np.arange(offsets[-1])])
+        shifts = self.cigar_offsets()[:-1][rows] - offsets[:-1]
+        cigars = np.empty(offsets[-1], self.cigars.dtype)
+        for first, stop in _runs(offsets):
+            places = np.repeat(shifts[first:stop], records["steps"][first:stop])
+            places += np.arange(offsets[first], offsets[stop])
+            cigars[offsets[first] : offsets[stop]] = self.cigars[places]
+        return type(self)(records, cigars)
 
     def clips(self) -> Int64s:
         """Count each row's clipped bases on the genome's left, and on its right. All must align."""
@@ -226,15 +268,32 @@ class Placements:
 
     def introns(self) -> Records:
         """Return an `INTRON_RECORD` for each intron of each row, in order."""
+        parts, done = [], 0
+        for batch in self.batches():
+            parts.append(batch._introns_from(done))
+            done += len(batch)
+        return np.concatenate(parts) if len(parts) > 1 else parts[0]
+
+    def _introns_from(self, first_row: int) -> Records:
         operations, lengths = self.cigars & OP_MASK, self.cigars >> OP_BITS
-        walked = offsets_of(lengths * np.isin(operations, (MATCH, DELETION, INTRON)))
+        walked = offsets_of(lengths * ((operations != INSERTION) & (operations != CLIP)))
         steps = np.flatnonzero(operations == INTRON)
         offsets = self.cigar_offsets()
         found = np.empty(len(steps), INTRON_RECORD)
-        found["row"] = rows = np.searchsorted(offsets, steps, side="right") - 1
+        rows = np.searchsorted(offsets, steps, side="right") - 1
+        found["row"] = first_row + rows
         found["start"] = self.records["start"][rows] + walked[steps] - walked[offsets[rows]]
         found["end"] = found["start"] + lengths[steps]
         return found
+
+
+def _runs(offsets: Int64s) -> Iterable[tuple[int, int]]:
+    """Cut rows whose CIGARs start at these offsets into runs of about `_BATCH_STEPS` steps."""
+    count = len(offsets) - 1
+    if offsets[-1] <= _BATCH_STEPS:
+        return [(0, count)]
+    cuts = offsets.searchsorted(np.arange(0, offsets[-1], _BATCH_STEPS))
+    return pairwise(np.unique(np.append(cuts, count)).tolist())
 
 
 def _named(numbers: NDArray[np.integer], names: Sequence[str], what: str) -> list[str | None]:

@@ -1,6 +1,6 @@
 """A splice graph for each cluster: align its members, drop their errors, and trace them again."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 import numpy as np
@@ -37,16 +37,22 @@ def build_graphs(
 
     Graph `n` is named `cluster{n + 1}`, and has a path for each member, in the order of the input.
     """
-    order = np.argsort(clusters.labels, kind="stable")
-    count = int(clusters.labels.max(initial=-1)) + 1
-    bounds = np.searchsorted(clusters.labels[order], np.arange(count + 1))
-    labels = range(count) if numbers is None else numbers
-    jobs = [(f"cluster{n + 1}", order[bounds[n] : bounds[n + 1]].copy()) for n in labels]
+    labels = range(clusters.labels.max(initial=-1) + 1) if numbers is None else list(numbers)
     graphs = []
-    for graph in map_in_order(partial(_build, transcripts, tails, clusters), jobs, threads):
+    for graph in each_graph(transcripts, tails, clusters, labels, threads):
         graphs.append(graph)
-        progress(len(graphs), len(jobs))
+        progress(len(graphs), len(labels))
     return graphs
+
+
+def each_graph(
+    transcripts: Sequences, tails: Tails, clusters: Clusters, labels: Iterable[int], threads: int
+) -> Iterator[Graph]:
+    """Yield the graphs of these clusters as they are built."""
+    order = np.argsort(clusters.labels, kind="stable")
+    bounds = clusters.labels[order].searchsorted(np.arange(clusters.labels.max(initial=-1) + 2))
+    jobs = ((f"cluster{n + 1}", order[bounds[n] : bounds[n + 1]].copy()) for n in labels)
+    return map_in_order(partial(_build, transcripts, tails, clusters), jobs, threads)
 
 
 def _build(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spliceweave.core.arrays import Int64s
+from spliceweave.core.arrays import Int64s, Records
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.reads.trimmed import Reads
@@ -14,7 +14,7 @@ from spliceweave.splicing.placements import Placements
 from spliceweave.splicing.realign.errors import ErrorModel, learn_errors
 from spliceweave.splicing.realign.pile import Depth, Pile
 from spliceweave.splicing.realign.priors import IntronPrior, learn_prior
-from spliceweave.splicing.realign.rivals import dominant_junctions, own_junctions
+from spliceweave.splicing.realign.rivals import RIVAL, dominant_junctions, own_junctions
 from spliceweave.splicing.realign.tunables import (
     BATCH_READS,
     LEARNED_BASES,
@@ -59,10 +59,21 @@ def pool_by_locus(found: Placements, reads: Reads, genome: Sequences, scoring: S
 
     sample = placed.take(_sample(placed, np.append(loci, len(placed))))
     errors = learn_errors(Pile.of(sample, reads, genome), sample.clips(), Depth.of(sample, genome))
-    trusted = dominant_junctions(own_junctions(placed, genome), Depth.of(placed, genome))
+    trusted = _trusted_junctions(placed, cuts, genome)
     trusted = trusted[:: len(trusted) // LEARNED_JUNCTIONS + 1]
     prior = learn_prior(scoring.introns.scaled(1 / one_bit(scoring)), genome.codes, trusted)
     return Pool(placed, found.take(~found.placed), cuts, errors, prior)
+
+
+def _trusted_junctions(placed: Placements, cuts: Int64s, genome: Sequences) -> Records:
+    """Find the dominant junctions a batch at a time, which is how all later work goes too."""
+    offsets, parts = placed.cigar_offsets(), [np.empty(0, RIVAL)]
+    for first, stop in pairwise(cuts.tolist()):
+        batch = Placements(
+            placed.records[first:stop], placed.cigars[offsets[first] : offsets[stop]]
+        )
+        parts.append(dominant_junctions(own_junctions(batch, genome), Depth.of(batch, genome)))
+    return np.concatenate(parts)
 
 
 def _sample(placed: Placements, loci: Int64s) -> Int64s:

@@ -37,6 +37,7 @@ STRETCH = np.dtype(
     ]
 )
 _NO_CUT = -1
+_READS_AT_A_TIME = 1000  # Each needs room for as many stretches as its CIGAR has steps.
 _FIRM = 2  # Matches on each side of a cut.
 
 
@@ -53,14 +54,19 @@ def find_stretches(pile: Pile, errors: ErrorModel) -> Records:
     """List each read's stretches, from left to right."""
     rate = min(errors.rate, 0.3)
     gains = _Gains(2 + np.log2(1 - rate), 2 + np.log2(rate / 3), np.log2(rate / 3), -1.0)
-    return _find_all(pile, gains, Layout.for_pile(pile))
+    layout, parts = Layout.for_pile(pile), [np.empty(0, STRETCH)]
+    for first in range(0, len(pile.reads), _READS_AT_A_TIME):
+        some = pile.reads[first : first + _READS_AT_A_TIME]
+        room = np.zeros(some["steps"].sum() + 2 * len(some), STRETCH)
+        parts.append(room[: _find_all(pile._replace(reads=some), gains, layout, room)].copy())
+        parts[-1]["read"] += first
+    return np.concatenate(parts)
 
 
 @kernel
-def _find_all(pile: Pile, gains: _Gains, layout: Layout) -> Records:
+def _find_all(pile: Pile, gains: _Gains, layout: Layout, stretches: Records) -> int:
     doubts = np.empty((len(layout.bases) + 2, 2), np.int64)
     scores, count = np.empty(len(layout.bases)), 0
-    stretches = np.zeros(len(pile.cigars) + 2 * len(pile.reads), STRETCH)
     for number in range(len(pile.reads)):
         read = pile.reads[number]
         lay_out(pile, read, layout)
@@ -80,7 +86,7 @@ def _find_all(pile: Pile, gains: _Gains, layout: Layout) -> Records:
             _tie(pile, layout, stretch, first, end)
             count += 1 if stretch.kind != OPAQUE else _one_for_each_intron(stretches[count:])
             first, first_intron = resumed, doubts[place, 1]
-    return stretches[:count].copy()
+    return count
 
 
 @inner

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spliceweave.core.arrays import Floats, Int64s
+from spliceweave.core.arrays import Flags, Floats, Int64s
 from spliceweave.core.bases import N
 from spliceweave.core.jit import kernel
 from spliceweave.core.sequences import Sequences, offsets_of
@@ -31,8 +31,7 @@ def settle_ties(found: Placements, reads: Reads, genome: Sequences, bit: float) 
     if not len(rows):
         return found
 
-    untied = found.take(found.placed & ~tied)
-    worth = _company(found.take(rows), untied, reads, genome) - behind[rows]
+    worth = _company(found.take(rows), found, found.placed & ~tied, reads, genome) - behind[rows]
     rows = rows[np.lexsort((-worth, primaries[rows]))]
     winners = rows[np.diff(primaries[rows], prepend=-1) != 0]
     winners = winners[close[winners]]
@@ -50,20 +49,27 @@ def settle_ties(found: Placements, reads: Reads, genome: Sequences, bit: float) 
     return settled
 
 
-def _company(rivals: Placements, untied: Placements, reads: Reads, genome: Sequences) -> Floats:
+def _company(
+    rivals: Placements, found: Placements, is_untied: Flags, reads: Reads, genome: Sequences
+) -> Floats:
     """Score each row by how many reads lie there, and by the mismatches that most of them share."""
     exons, shifts = rivals.exons(), genome.offsets[rivals.records["contig"]]
     middles = shifts[exons["row"]] + (exons["start"] + exons["end"]) // 2
-    depth = Depth.of(untied, genome)
+    spans, origins = Depth.of(rivals, genome), genome.offsets[found.records["contig"]]
+    begun = spans.starts.searchsorted(origins + found.records["end"])
+    is_near = is_untied & (begun > spans.ends.searchsorted(origins + found.records["start"]))
+    depth = Depth.of(found.outlines(is_untied), genome)
     deepest = np.maximum.reduceat(depth.at(middles), offsets_of(np.bincount(exons["row"]))[:-1])
 
-    spans, shifts = Depth.of(rivals, genome), genome.offsets[untied.records["contig"]]
-    begun = spans.starts.searchsorted(shifts + untied.records["end"])
-    near = untied.take(begun > spans.ends.searchsorted(shifts + untied.records["start"]))
-    theirs = np.sort(_mismatches_of(near, reads, genome)[:, 1])
     rows, own = _mismatches_of(rivals, reads, genome).T
-    sharers = theirs.searchsorted(own, side="right") - theirs.searchsorted(own)
-    shared = np.bincount(rows, 2 * sharers > depth.at(own // _CODES), len(rivals))
+    distinct, inverse = np.unique(own, return_inverse=True)
+    sharers, done = np.zeros(len(distinct), np.int64), 0
+    for batch in found.batches():
+        near, done = batch.take(is_near[done : done + len(batch)]), done + len(batch)
+        theirs = _mismatches_of(near, reads, genome)[:, 1]
+        places = distinct.searchsorted(theirs)
+        np.add.at(sharers, places[distinct.searchsorted(theirs, side="right") > places], 1)
+    shared = np.bincount(rows, 2 * sharers[inverse] > depth.at(own // _CODES), len(rivals))
     return np.asarray(np.log2(deepest + 0.5) + SHARED_MISMATCH_BITS * shared)
 
 
