@@ -119,6 +119,16 @@ def test_a_shared_microsatellite_places_nothing(plant, unit):
     assert found.placed.tolist() == [False, True]
 
 
+def test_a_piece_of_transposon_places_only_the_read_whose_gene_holds_it(plant):
+    transposon, gene = plant.dna(300), plant.dna(700)
+    copies = [plant.mutated(transposon, every) for every in (11, 17, 29)]
+    reads = [plant.dna(700) + transposon, gene + transposon]
+    found = place(reads, [plant.contig(gene + transposon, *copies)])
+    primary = found.records[~found.records["supplementary"]]
+    assert primary["status"].tolist() == [Status.REPEAT, Status.PLACED]
+    assert primary["start"][1] == 1000
+
+
 def test_secondary_alignments_are_written_on_request(plant, tmp_path):
     (exon,) = plant.exons(300)
     contigs = [

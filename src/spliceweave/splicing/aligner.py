@@ -31,6 +31,7 @@ from spliceweave.splicing.tunables import (
     DECOY_COVERAGE,
     FURTHER_PART_BITS,
     MARGIN_BITS,
+    REPEAT_COPIES,
 )
 
 _GRAPHS_PER_TASK = 32
@@ -205,6 +206,7 @@ class _Aligner:
         result.records["supplementary"] = np.diff(result.records["transcript"], prepend=-1) == 0
         left_align(result, self._reads.sequences, self._reference.genome)
         self._reject_chance(result)
+        self._reject_repeats(result, lone[chains.copies() >= REPEAT_COPIES])
         self._try_decoys(result)
 
         missing = ~np.isin(lone, result.records["transcript"])
@@ -242,6 +244,21 @@ class _Aligner:
         records["mapq"] = np.minimum(
             records["mapq"], mapq_of((found.evidence - chance) / self._bit)
         )
+
+    def _reject_repeats(self, found: Placements, with_copies: Int64s) -> None:
+        """Reject reads that share only an unspliced repeat, such as a transposon, with the genome.
+
+        That is true homology, which no decoy can show, but it says nothing of the read's gene.
+        """
+        records = found.records
+        firsts = records["transcript"].searchsorted(records["transcript"])
+        aligned = np.bincount(firsts, (records["matches"] + records["edits"]) * found.placed)[
+            firsts
+        ]
+        rejected = aligned < DECOY_COVERAGE * self._reads.trimmed_lengths(records["transcript"])
+        rejected &= np.isin(records["transcript"], with_copies) & ~records["supplementary"]
+        rejected[found.introns()["row"]] = False
+        records["status"][rejected] = Status.REPEAT
 
     def _try_decoys(self, found: Placements) -> None:
         """Align backwards the reads whose evidence a decoy might reach, or that align in part."""

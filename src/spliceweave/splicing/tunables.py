@@ -79,6 +79,7 @@ FURTHER_PART_BITS = 24  # Above chance, for the second part of a chimera.
 MARGIN_BITS = 8  # Above chance, for any alignment, at the lowest sensitivity.
 BEYOND_DECOYS_BITS = 200  # No decoy reaches more, apart from simple repeats.
 DECOY_COVERAGE = 0.5  # A read with less of it aligned faces its decoy all the same.
+REPEAT_COPIES = 3  # Such a read is left unplaced, if that part is unspliced and has so many loci.
 SIMPLE_REPEAT = 12  # Bases that repeat with a period of up to 6 are no evidence from here on.
 PART_ROUNDS = 4  # Of searching for the bases that a read's alignments leave out.
 SECONDARY_SHARE = 0.8  # Of the primary alignment's score.

@@ -100,6 +100,13 @@ class ChainTable(NamedTuple):
             )
         ]
 
+    def copies(self) -> Int64s:
+        """Count each owner's chains that take in the middle of its best one."""
+        places, chains = self.places(), self.chains
+        middles = (chains["query_start"] + chains["query_end"])[self.offsets[places]] // 2
+        same = (chains["query_start"] <= middles) & (middles < chains["query_end"])
+        return np.bincount(places[same], minlength=len(self.owners))
+
     def places(self) -> Int64s:
         """Return the place of each chain's owner."""
         return np.repeat(np.arange(len(self.owners)), np.diff(self.offsets))
