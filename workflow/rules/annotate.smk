@@ -4,7 +4,7 @@ from spliceweave.pipeline.samples import joint_groups
 
 JOINT = joint_groups(SAMPLES)
 ANNOTATION_FILES = ["genes.gff3", "genes.gtf", "isoforms.fa", "proteins.fa", "counts.tsv"]
-ANNOTATING = {key: SETTINGS[key] for key in ("min_confidence", "genetic_code")}
+ANNOTATING = {key: SETTINGS[key] for key in ("min_confidence", "genetic_code", "paralogs")}
 
 
 def joint_file(name):
@@ -20,6 +20,8 @@ def annotation_inputs(folders):
         "genome": genome_file("genome.store").format(genome=sample.genome_key),
         "placements": expand(result("work/placements.store"), sample=folders),
         "junctions": expand(result("work/junctions.store"), sample=folders),
+        "inferences": expand(result("work/inference.store"), sample=folders),
+        "reads": expand(result("work/transcripts.store"), sample=folders),
         "truth": [as_input(SAMPLES[folder].truth, SETTINGS["outdir"]) for folder in with_truth],
         "checked": expand(result("work/truth.checked"), sample=with_truth),
         "transcripts": expand(result("work/transcripts.store"), sample=with_truth),

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from spliceweave.pipeline.config import complete, read_config
+from spliceweave.pipeline.config import MOST_PARALOGS, complete, read_config
 from spliceweave.pipeline.launch import without_traceback
 from spliceweave.pipeline.outdir import lock_outdir
 from spliceweave.pipeline.pair_sheet import load_pairs
@@ -37,6 +37,8 @@ THREADS = SETTINGS["threads"]
 SEARCH = {key: SETTINGS[key] for key in ("sensitivity", "min_intron", "max_intron", "use_graph")}
 SEARCH["use_codons"] = SETTINGS["use_codons"] and SETTINGS["genetic_code"] == 1
 POOLING = {key: SETTINGS[key] for key in ("use_locus_graph", "secondary")}
+if SETTINGS["paralogs"]:
+    POOLING["secondary"] = SETTINGS["secondary"] or MOST_PARALOGS
 
 
 wildcard_constraints:

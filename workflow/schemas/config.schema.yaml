@@ -80,6 +80,10 @@ properties:
     minimum: 0
     maximum: 1
     default: 0.5
+  paralogs:
+    description: Whether a transcript's close further copies get gene models too.
+    type: boolean
+    default: false
   genetic_code:
     description: The number of NCBI's translation table, for the coding sequences.
     type: integer

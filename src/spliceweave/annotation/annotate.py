@@ -33,10 +33,12 @@ class AnnotationSettings:
     Attributes:
         min_confidence: Isoforms below it are left out. Lower finds more, and more that is false.
         genetic_code: The number of NCBI's translation table.
+        paralogs: Whether secondary alignments give gene models too.
     """
 
     min_confidence: float = 0.5
     genetic_code: int = 1
+    paralogs: bool = False
 
     def __post_init__(self) -> None:
         check_number(self.min_confidence, "min_confidence", 0, 1)

@@ -36,6 +36,10 @@ class GeneModel(NamedTuple):
         phase: The coding bases before the first whole codon.
         novelty: `known`, `new_isoform` or `new_gene`, if there was an annotation to compare with.
         reference: The known transcript, or for a new isoform the known gene.
+        frameshifts: With `inner_stops`, those that the genome has against the frame of another
+            species' transcript. The coding sequence is then the longest part between them.
+        inferred: The coding bases at the 5′ and the 3′ end to which no such transcript aligns.
+        is_paralog: Whether only transcripts that fit better elsewhere align here.
     """
 
     isoform: Isoform
@@ -49,6 +53,10 @@ class GeneModel(NamedTuple):
     phase: int = 0
     novelty: str = ""
     reference: str = ""
+    frameshifts: int = 0
+    inner_stops: int = 0
+    inferred: tuple[int, int] = (0, 0)
+    is_paralog: bool = False
 
     @property
     def orf(self) -> str:
@@ -107,7 +115,15 @@ class Annotation:
         facts = "orf", "phase", "reads", "full_length", "confidence", "proven_start", "proven_end"
         columns = {"isoform": [model.isoform.name for model in self.models]}
         columns |= {key: [getattr(model.isoform, key) for model in self.models] for key in shape}
-        for key in (*facts, "novelty", "reference"):
+        for key in (
+            *facts,
+            "novelty",
+            "reference",
+            "frameshifts",
+            "inner_stops",
+            "inferred",
+            "is_paralog",
+        ):
             columns[key] = [getattr(model, key) for model in self.models]
         return DataFrame(columns)
 

@@ -66,6 +66,11 @@ def _facts(model: GeneModel) -> dict[str, str]:
         "orf": model.orf,
         "novelty": model.novelty,
         "reference": model.reference,
+        "frameshifts": str(model.frameshifts or ""),
+        "inner_stops": str(model.inner_stops or ""),
+        "inferred_5prime": str(model.inferred[0] or ""),
+        "inferred_3prime": str(model.inferred[1] or ""),
+        "paralog": "true" * model.is_paralog,
     }
     return {key: value for key, value in facts.items() if value}
 

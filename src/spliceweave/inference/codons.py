@@ -4,15 +4,13 @@ The prior is the model of `genefinding`, at the divergence that fits. The counts
 for each pair of amino acids and for the codons that the genome prefers.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from spliceweave.core.alignment import CLIP, DELETION, INSERTION, INTRON, MATCH, OP_BITS, OP_MASK
 from spliceweave.core.arrays import Floats, Int64s
-from spliceweave.core.bases import N, plain, reverse_complement
+from spliceweave.core.bases import N
 from spliceweave.core.scoring import CodonScoring, GapCost, Scoring
 from spliceweave.core.sequences import Sequences
 from spliceweave.genefinding.codons import (
@@ -24,9 +22,8 @@ from spliceweave.genefinding.codons import (
     fit_divergence,
 )
 from spliceweave.inference.counts import gap_cost_of_rates
-from spliceweave.reads.trimmed import Reads
-from spliceweave.splicing.distant.frames import Frame, FrameFinder
-from spliceweave.splicing.distant.units import TRIPLETS
+from spliceweave.splicing.distant.frame_rows import aligned_frames
+from spliceweave.splicing.distant.frames import FrameFinder
 from spliceweave.splicing.dp.model import one_bit
 from spliceweave.splicing.placements import Placements
 
@@ -67,53 +64,19 @@ class CodonCounts(NamedTuple):
 
 
 def count_codons(
-    found: Placements, reads: Reads, genome: Sequences, usage: Floats | None
+    found: Placements, transcripts: Sequences, genome: Sequences, usage: Floats | None
 ) -> CodonCounts:
     """Count the rows whose transcripts have a frame under this usage."""
     pairs, used, gaps = np.zeros(64 * 64), np.zeros(64), [np.empty(0, np.int64)]
-    for frame, positions, contig, turned in _framed(found, reads, FrameFinder(usage)):
-        codes, symbols, starts = frame.units
-        places = starts[:-1][symbols < TRIPLETS, None] + np.arange(3)
-        places = places[(codes[places] < N).all(axis=1)]
-        own, aligned = codes[places] @ [16, 4, 1], positions[places, 0]
-        used += np.bincount(own, minlength=64)
-        bases = plain(genome[contig][aligned.ravel()])
-        bases = (reverse_complement(bases)[::-1] if turned else bases).reshape(-1, 3)
-        whole = (np.abs(np.diff(aligned)) == 1).all(axis=1) & (aligned.min(axis=1) >= 0)
-        whole &= (bases < N).all(axis=1)
-        pairs += np.bincount(64 * (bases[whole] @ [16, 4, 1]) + own[whole], minlength=64 * 64)
-        gaps.append(positions[places.ravel(), 1])
-    lengths = np.concatenate(gaps)
-    return CodonCounts(pairs.reshape(64, 64), used, lengths[lengths > 0])
-
-
-def _framed(
-    found: Placements, reads: Reads, finder: FrameFinder
-) -> Iterator[tuple[Frame, Int64s, int, bool]]:
-    """Yield a frame, its `_laid_out` bases, its contig, and whether it runs against that."""
-    cigars = np.split(found.cigars, found.cigar_offsets()[1:-1])
-    rows = found.records[["transcript", "contig", "start", "reverse"]].tolist()
-    for (number, contig, start, reverse), cigar in zip(rows, cigars, strict=False):
-        kept = slice(reads.tails.start[number], reads.tails.end[number])
-        if frame := finder.find(plain(reads.sequences[number][kept])):
-            bases = _laid_out(cigar & OP_MASK, (cigar >> OP_BITS).astype(np.int64), start)
-            bases = bases[:: -1 if reverse else 1][kept][:: -1 if frame.reverse else 1]
-            yield frame, bases, contig, reverse != frame.reverse
-
-
-def _laid_out(operations: Int64s, lengths: Int64s, start: int) -> Int64s:
-    """Give each base of a read its position or -1, and the length of a gap that starts there."""
-    along = lengths * np.isin(operations, (MATCH, INSERTION, CLIP))
-    across = lengths * np.isin(operations, (MATCH, DELETION, INTRON))
-    firsts = np.cumsum(along) - along
-    diagonals = np.repeat(start + np.cumsum(across) - across - firsts, along)
-    bases = np.zeros((along.sum(), 2), np.int64)
-    bases[:, 0] = np.where(
-        np.repeat(operations == MATCH, along), np.arange(len(bases)) + diagonals, -1
-    )
-    is_gap = np.isin(operations, (INSERTION, DELETION))
-    bases[firsts[is_gap], 1] = lengths[is_gap]
-    return bases
+    for frame in aligned_frames(found, transcripts, genome, FrameFinder(usage)):
+        own, partners = frame.codons @ [16, 4, 1], frame.partners @ [16, 4, 1]
+        known = (frame.codons < N).all(axis=1)
+        used += np.bincount(own[known], minlength=64)
+        whole = known & (frame.partners < N).all(axis=1)
+        whole &= (np.abs(np.diff(frame.positions)) == 1).all(axis=1)
+        pairs += np.bincount(64 * partners[whole] + own[whole], minlength=64 * 64)
+        gaps.append(frame.gaps[frame.gaps > 0])
+    return CodonCounts(pairs.reshape(64, 64), used, np.concatenate(gaps))
 
 
 def with_codons(scoring: Scoring, counts: CodonCounts, background: Floats) -> Scoring:

@@ -144,7 +144,11 @@ class _Trials:
         """Run the phase of codons, if the sample's differences call for one."""
         if latest.counts.divergence < LEAST_DIVERGENCE:
             return None
-        reads, genome, scoring = self._work.reads, self._work.reference.genome, latest.scoring
+        reads, genome, scoring = (
+            self._work.reads.sequences,
+            self._work.reference.genome,
+            latest.scoring,
+        )
         for number in range(1, _CODON_ROUNDS + 1):
             found = _confident(latest.placements)
             if scoring.codons:

@@ -16,6 +16,8 @@ from spliceweave.pipeline.paths import locate, locate_transcripts
 
 Config = dict[str, Any]
 
+MOST_PARALOGS = 4  # The secondary rows that `paralogs` asks for, unless `secondary` gives a number.
+
 _WORDS: dict[str, dict[str, bool | None]] = {
     "boolean": {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False},
     "null": {"": None, "~": None, "null": None, "none": None},
