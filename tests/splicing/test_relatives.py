@@ -11,6 +11,7 @@ from spliceweave.core.bases import decode, encode
 from spliceweave.evaluation.accuracy import TranscriptTruth
 from spliceweave.formats.scores import ScoreFile, read_scores, write_scores
 from spliceweave.pipeline.chain import align_transcripts
+from spliceweave.pipeline.evaluation import evaluate_scores
 from spliceweave.simulation.sampling import Recipe, simulate_transcripts
 from spliceweave.simulation.selection import diverge_coding_gene
 from spliceweave.splicing.distant.corridor import WALL, Corridor, Site
@@ -61,6 +62,11 @@ def test_codons_find_more_introns_than_bases_and_place_no_stranger():
     ours, theirs = (truth.accuracy(isoforms_of(made, f))["intron"] for f in (found, in_bases))
     assert ours.precision > 0.9 and ours.recall > 0.8 and ours.f1 > theirs.f1
     assert all(truth.right_bases(each) for each in isoforms_of(made, found))
+
+
+def test_every_score_set_has_a_curve_in_every_comparison():
+    evaluation = evaluate_scores(distant_run()[2])
+    assert [len(each.curves) for each in evaluation.comparisons] == [len(evaluation.names)] * 2
 
 
 def test_changes_without_regard_to_codons_leave_codons_out():

@@ -32,7 +32,7 @@ from spliceweave.splicing.realign.rivals import junctions_at
 
 _SHORTEST_INTRON = 40
 _TRAINING_MODELS = 2000
-_ACCIDENT = 0.3  # That one transcript's intron is not used in the genome's species.
+_ACCIDENT = 0.4  # That one transcript's intron is not used in the genome's species.
 _FRAGMENT = 0.5  # A partial protein to which less of every transcript's frame aligns is left out.
 
 

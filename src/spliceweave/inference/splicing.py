@@ -118,9 +118,10 @@ class _Trials:
             self.done = list(map(self._probed, self.done))
 
     def _probed(self, tried: ScoreSet) -> ScoreSet:
-        if not self._probes or tried.scoring.codons:  # Probes change without regard to codons.
+        if not self._probes:
             return tried
-        curve, area = self._probes.judge(tried.scoring)
+        # Probes change without regard to codons, so they judge the other scores alone.
+        curve, area = self._probes.judge(replace(tried.scoring, codons=None))
         return replace(tried, junction_curve=curve, junction_roc_n=area)
 
     def iterate(
