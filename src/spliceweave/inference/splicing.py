@@ -157,8 +157,10 @@ class _Trials:
                     scoring.codons.usage,
                     with_introns(scoring, latest.counts, background),
                 )
-            else:  # Long open frames give a first usage, which finds the others.
-                usage = count_codons(found, reads, genome, None).usage + 1
+            elif (draft := count_codons(found, reads, genome, None)).show_selection:
+                usage = draft.usage + 1  # That of the long open frames, which finds the others.
+            else:
+                break
             counts = count_codons(found, reads, genome, usage)
             if not counts.show_selection:
                 break

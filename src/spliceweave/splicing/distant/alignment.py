@@ -16,8 +16,9 @@ from spliceweave.splicing.distant.tunables import (
     EVEN_SUPPORT_BITS,
     FLANK,
     SUPPORT_SCALE_BITS,
+    TRAILER_INTRON_BITS,
 )
-from spliceweave.splicing.distant.units import UnitScores
+from spliceweave.splicing.distant.units import TRIPLETS, UnitScores
 from spliceweave.splicing.dp.model import SENSE
 from spliceweave.splicing.query.anchors import Pair
 from spliceweave.splicing.query.results import RESULT, drop_chance_exons, write_result
@@ -116,6 +117,14 @@ def _believed(site: Site, path: Path) -> tuple[int, int]:
 
 
 @inner
+def _last_codon(site: Site) -> int:
+    unit = len(site.units.symbols) - 1
+    while unit > 0 and site.units.symbols[unit] >= TRIPLETS:
+        unit -= 1
+    return unit
+
+
+@inner
 def _chance_right(site: Site, path: Path, bounds: Int64s) -> float:
     """Judge the intron in the second of three units by its score and that of its weaker flank."""
     starts, totals, unit = site.units.starts, path.totals, bounds[1]
@@ -125,4 +134,5 @@ def _chance_right(site: Site, path: Path, bounds: Int64s) -> float:
     while bottom < bounds[2] and starts[bottom + 1] - starts[unit + 1] <= FLANK:
         bottom += 1
     support = min(totals[unit + 1] - totals[top], totals[bottom] - totals[unit]) / site.limits.bit
+    support -= TRAILER_INTRON_BITS * (unit > _last_codon(site))
     return 1 / (1 + math.exp((EVEN_SUPPORT_BITS - support) / SUPPORT_SCALE_BITS))

@@ -26,6 +26,7 @@ UNSHARED_EXON_BITS = 14, 0.03  # To insert what the genome's species lacks, and 
 
 # Introns that are to be believed.
 FLANK = 30  # An intron's support is its own score plus that of the weaker flank of so many bases.
+TRAILER_INTRON_BITS = 6  # Introns are 64 times rarer after a stop, where they get an RNA degraded.
 EVEN_SUPPORT_BITS, SUPPORT_SCALE_BITS = (
     -10,
     5,
