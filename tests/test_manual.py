@@ -34,9 +34,11 @@ def execute(folder, *command):
 
 def test_the_tutorial(tmp_path):
     printed = execute(tmp_path, "sh", "-ec", blocks("docs/tutorial.md", "sh"))
-    assert "retained intron" in printed and "Graph: cluster1" in printed
+    assert blocks("docs/tutorial.md", "text") in printed
     assert (tmp_path / "gene.svg").read_text().startswith("<svg")
-    assert len((tmp_path / "results/simulated/accuracy.tsv").read_text().splitlines()) > 3
+    assert len((tmp_path / "results/nanopore/accuracy.tsv").read_text().splitlines()) > 3
+    assert (tmp_path / "results/yakuba/proteins.fa").read_text().count(">") > 10
+    assert "isoform\tgene\ta\tb" in printed
 
 
 def test_the_readme(tmp_path):

@@ -1,4 +1,4 @@
-"""Align transcripts to a genome by way of splice graphs.
+"""Annotate a genome from transcripts, by way of splice graphs.
 
 `__init__.pyi` lists the public API, with its static types. Each name is imported on first use, so
 `import spliceweave` is quick.

@@ -12,7 +12,7 @@ from spliceweave.core.errors import SpliceweaveError
 # Each is the function `command` in the module of its name. The summaries stand here so that
 # --help imports none of them.
 COMMANDS = {
-    "run": "Align transcripts to a genome: the whole workflow.",
+    "run": "Annotate a genome from transcripts: the whole workflow.",
     "graph": "Weave transcripts into splice graphs.",
     "align": "Align a splice graph to a genome, exactly.",
     "compare": "Align splice graphs to each other.",
@@ -59,4 +59,4 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__)
 def main() -> None:
-    """Align transcripts to a genome by way of splice graphs."""
+    """Annotate a genome from transcripts, by way of splice graphs."""

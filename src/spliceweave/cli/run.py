@@ -81,7 +81,7 @@ def command(
     extra: Sequence[str],
     **options: Any,
 ) -> None:
-    """Align transcripts to a genome: the whole workflow.
+    """Annotate a genome from transcripts: the whole workflow.
 
     Results go to OUTDIR/SAMPLE. Run the same command again to finish an interrupted run.
 
