@@ -79,7 +79,7 @@ def test_a_few_bases_past_a_junction_are_no_exon():
 
 
 def test_the_setting_trades_recall_for_precision():
-    junctions = np.array([(0, 300, 500, 1, 1, 0.3)], JUNCTION_ROW)
+    junctions = np.array([(0, 300, 500, 1, 1, 0.3, 0.3)], JUNCTION_ROW)
     sample = Realigned(placed((1, MAIN[:4])), junctions)
     (model,) = annotate([sample], BARREN, AnnotationSettings()).models
     assert model.confidence == pytest.approx(0.7)

@@ -87,7 +87,8 @@ def test_matches_give_each_exons_place_on_its_transcript():
 
 
 def test_hints_have_likely_introns_and_the_isoforms_exons(annotation):
-    junctions = np.array([(0, 10, 90, -1, 7, 0.01), (0, 10, 93, -1, 1, 0.9)], JUNCTION_ROW)
+    rows = [(0, 10, 90, -1, 7, 0.505, 0.01), (0, 10, 93, -1, 1, 0.9, 0.9)]
+    junctions = np.array(rows, JUNCTION_ROW)
     write_hints(file := io.StringIO(), annotation, junctions, GENOME)
     rows = [line.split("\t") for line in file.getvalue().splitlines()]
     introns = [row[3:] for row in rows if row[2] == "intron"]

@@ -75,7 +75,7 @@ class Evidence(NamedTuple):
 
     Attributes:
         offsets: Where each row's exons start in `starts` and `ends`.
-        errors: The `p_error` of the junction after each exon, and 0 after a row's last.
+        errors: The `p_misaligned` of the junction after each exon, and 0 after a row's last.
     """
 
     rows: Records
@@ -92,7 +92,7 @@ class Evidence(NamedTuple):
             origins = line.origins[junctions["contig"]]
             known = _as_keys(junctions["start"] + origins, junctions["end"] + origins)
             order = np.argsort(known, kind="stable")
-            known, errors = known[order], np.append(junctions["p_error"][order], 0)
+            known, errors = known[order], np.append(junctions["p_misaligned"][order], 0)
             for batch in placed_batches(placements):
                 exons, rows = _without_stubs(batch), np.zeros(len(batch), _ROW)
                 for field in ("contig", "strand", "headed", "tailed", "primed"):

@@ -130,7 +130,8 @@ def _intact_proteins(
 
     It must be complete and unbroken.
     """
-    table = source.found.junctions[["contig", "start", "end", "p_error", "transcripts"]].tolist()
+    columns = ["contig", "start", "end", "p_misaligned", "transcripts"]
+    table = source.found.junctions[columns].tolist()
     chances = {row[:3]: (1 - row[3]) * (1 - _ACCIDENT ** row[4]) for row in table}
     for row in rows:
         model = with_frame(GeneModel(row.isoform), [row.frame], genome[row.contig], completer)

@@ -79,7 +79,7 @@ def write_hints(
 ) -> None:
     """Write the likely introns with their support, and the exons and true ends of the isoforms."""
     hints: dict[str, Counter[tuple[int, int, str, int]]] = {}
-    likely = junctions[junctions["p_error"] <= 0.5]
+    likely = junctions[junctions["p_misaligned"] <= 0.5]
     fields = likely[["contig", "start", "end", "strand", "transcripts"]].tolist()
     for contig, start, end, strand, reads in fields:
         hints.setdefault(genome.names[contig], Counter())[start, end, "intron", strand] += reads

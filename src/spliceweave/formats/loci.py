@@ -16,7 +16,7 @@ from spliceweave.splicing.locus_graphs import LocusGraphs
 def write_junction_table(file: TextIO, junctions: Records, genome: Sequences) -> None:
     """Write a row for each junction. Its positions count from 1 and include both ends."""
     file.write("contig\tstart\tend\tstrand\tmotif\ttranscripts\tp_error\n")
-    for contig, start, end, strand, transcripts, p_error in junctions.tolist():
+    for contig, start, end, strand, transcripts, p_error, _ in junctions.tolist():
         file.write(
             f"{cell(genome.names[contig])}\t{start + 1}\t{end}\t{STRAND_WORDS[strand]}\t"
             f"{motif_of(genome[contig], start, end, strand)}\t{transcripts}\t{p_error:.3g}\n"

@@ -15,6 +15,9 @@ JUNCTION_ROW = np.dtype(
         ("strand", np.int8),
         ("transcripts", np.int64),  # The alignments that have it.
         ("p_error", np.float64),  # The probability that no true intron lies exactly here.
+        # The same, if its reads are at their right locus. A gene's structure rests on this one,
+        # since it is no less sure for the gene having a copy.
+        ("p_misaligned", np.float64),
     ]
 )
 

@@ -5,6 +5,7 @@ import io
 import numpy as np
 import pytest
 
+from spliceweave.annotation.annotate import AnnotationSettings, annotate
 from spliceweave.core.bases import decode, encode
 from spliceweave.formats.loci import write_junction_table, write_locus_graphs
 from spliceweave.pipeline.chain import run_in_memory
@@ -31,7 +32,7 @@ def noisy(plant, text, count):
 
 def junctions_of(reads, contig):
     found = realigned(prepared(named(reads), named([contig]), divergence=0.08), default_scoring())
-    return {(start, end): (count, p) for _, start, end, _, count, p in found.junctions.tolist()}
+    return {(start, end): (count, p) for _, start, end, _, count, p, _ in found.junctions.tolist()}
 
 
 @pytest.fixture(params=range(3))
@@ -48,6 +49,17 @@ def test_noisy_reads_agree_on_one_junction_among_tempting_sites(plant):
     assert len(set(alone.introns()[["start", "end"]].tolist())) > 1
     ((place, (count, p_error)),) = junctions_of(reads, contig).items()
     assert place == (1158, 1458) and count == 200 and p_error < 1e-3
+
+
+def test_a_gene_with_an_identical_copy_has_doubtful_junctions_and_yet_a_model():
+    plant = Planter(0)
+    exons = plant.exons(200, 120, 90, 300)
+    genome = named([plant.contig(plant.gene(exons, 100, 700, 80))] * 2)
+    found = realigned(prepared(named(["".join(exons)] * 5), genome), est_scoring())
+    assert found.junctions["p_error"] == pytest.approx([0.5] * 3, abs=0.01)
+    (model,) = annotate([found], genome, AnnotationSettings()).models
+    assert model.isoform.introns == ((1200, 1300), (1420, 2120), (2210, 2290))
+    assert model.confidence > 0.95
 
 
 def test_acceptors_three_bases_apart_both_survive_in_noisy_reads(plant):

@@ -131,6 +131,7 @@ class Realigner:
             junctions["end"][used] - shifts,
         )
         rows["strand"] = np.sign(np.bincount(inverse, records["strand"], len(used)))
+        rows["p_misaligned"] = p_errors[used]
         rows["p_error"] = 1 - (1 - p_errors[used]) * (1 - 1 / (1 + 10 ** (best_mapq / 10)))
         return rows
 
