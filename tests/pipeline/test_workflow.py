@@ -167,6 +167,8 @@ def test_a_change_reruns_what_depends_on_it_and_no_more(folder, inputs):
     assert pending_rules(*SHEET, "--cores", "1", cwd=folder) == set()
     rules = pending_rules(*SHEET, "--fdr", "0.05", cwd=folder)
     assert {"gather", "write_bam"} <= rules and not rules & {"align", "write_graphs"}
+    rules = pending_rules(*SHEET, "--config", "use_locus_graph=false", cwd=folder)
+    assert "align" in rules and "seed_and_chain" not in rules
     genome, saved = inputs / "genome.fa", inputs / "saved"
     genome.rename(saved)
     try:

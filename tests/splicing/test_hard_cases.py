@@ -5,8 +5,18 @@ from Bio.Seq import reverse_complement
 
 from spliceweave.core.annotation import Junction
 from spliceweave.core.errors import SpliceweaveError
+from spliceweave.splicing.aligner import Members
+from spliceweave.splicing.defaults import default_scoring
 from spliceweave.splicing.placements import Status
-from tests.splicing.planting import Planter, on_both_strands, place, spelled
+from tests.splicing.planting import (
+    Planter,
+    first_pass,
+    named,
+    on_both_strands,
+    place,
+    prepared,
+    spelled,
+)
 
 
 @pytest.fixture(params=range(3))
@@ -182,3 +192,13 @@ def test_one_base_between_two_good_sites_is_no_exon(plant):
     known = [Junction("s0", 1150, 1230), Junction("s0", 1231, 1311)]
     found = place([first + "G" + last], [contig], known_junctions=known)
     assert found.introns()[["start", "end"]].tolist() == [(1150, 1311)]
+
+
+@pytest.mark.parametrize("switch", ["use_graph", "use_locus_graph"])
+def test_without_the_locus_graph_a_deep_locus_is_searched_in_full(switch):
+    plant = Planter(0)
+    first, small, last = plant.exons(150, 10, 150)
+    genome = named([plant.contig(plant.gene([first, small, last], 3000, 3000))])
+    work = prepared(named([first + plant.mutated(small, 6) + last] * 15), genome, **{switch: False})
+    work = work._replace(members=Members.alone(work.members.numbers))
+    assert spelled(first_pass(work, default_scoring())) == [(1000, "150M3000N10M3000N150M")] * 15

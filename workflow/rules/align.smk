@@ -86,7 +86,7 @@ rule align:
         mem_mb=memory(1500, per_mb=1, per_thread=200),
         runtime=runtime(120, per_gb=30),
     params:
-        search=SEARCH,
+        search=SEARCH | {"use_locus_graph": SETTINGS["use_locus_graph"]},
         code=script_digest("align"),
     message:
         "{wildcards.sample}, shard {wildcards.shard}: aligning"

@@ -18,9 +18,13 @@ _MOST_SCREENED = 200_000
 
 
 def trial_settings(settings: SplicingSettings) -> SplicingSettings:
-    """Take dense seeds, as the divergence is unknown, but search less for rare exons and copies."""
+    """Take dense seeds, as the divergence is unknown, but search less for rare exons and copies.
+
+    A trial's reads have no graphs. With both switches on, a deep locus is always searched lightly.
+    """
+    settings = replace(settings, use_graph=True, use_locus_graph=True)
     sensitivity = max(settings.sensitivity - 0.25, 0)
-    return replace(settings, use_graph=False, sensitivity=sensitivity, divergence=0.2, reseed=False)
+    return replace(settings, sensitivity=sensitivity, divergence=0.2, reseed=False)
 
 
 def sample_reads(work: Workload, threads: int = 1) -> Members:

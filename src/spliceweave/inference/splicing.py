@@ -29,7 +29,7 @@ from spliceweave.inference.splice_scores import (
     with_introns,
     with_substitutions,
 )
-from spliceweave.splicing.aligner import Workload, align_graphs, find_chains
+from spliceweave.splicing.aligner import Members, Workload, align_graphs, find_chains
 from spliceweave.splicing.defaults import default_scoring, for_splicing
 from spliceweave.splicing.placements import Placements
 
@@ -90,7 +90,8 @@ class _Trials:
     """Aligns one sample under one score set after another, and keeps every result."""
 
     def __init__(self, work: Workload, threads: int) -> None:
-        self._work, self._threads = work._replace(settings=trial_settings(work.settings)), threads
+        members, settings = Members.alone(work.members.numbers), trial_settings(work.settings)
+        self._work, self._threads = work._replace(members=members, settings=settings), threads
         self._chains = find_chains(self._work, default_scoring(), threads)
         self._probes: Probes | None = None
         self._assumed = work.settings.divergence

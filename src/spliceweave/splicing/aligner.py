@@ -158,7 +158,9 @@ class _Aligner:
     ) -> None:
         _, self._graphs, self._reads, self._reference, self._settings = work
         scoring = usable_scoring(scoring, work.settings.min_intron)
-        depth = ReadDepth(chains if work.settings.use_locus_graph else (), work.reference.genome)
+        # A light search is enough only where the locus graph makes up for it.
+        is_realigned = work.settings.use_graph and work.settings.use_locus_graph
+        depth = ReadDepth(chains if is_realigned else (), work.reference.genome)
         search = CodonSearch if scoring.codons else LocusSearch
         self._search = search(work.reference, scoring, work.settings, depth)
         self._bit = one_bit(scoring)
