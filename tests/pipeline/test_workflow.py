@@ -266,6 +266,7 @@ def test_explain_tells_a_transcript_from_its_chains_to_its_junctions(sample):
     start, end = TRUTH[name].introns[0]
     assert all(part in said for part in ("Chains of", "Candidates", "MAPQ 60", "p_error"))
     assert f"{TRUTH[name].contig}:{start + 1}-{end}: G" in said
-    assert "no usable bases" in execute(*SPLICEWEAVE[:-1], "explain", sample, "empty")
+    said = execute(*SPLICEWEAVE[:-1], "explain", sample, "empty")
+    assert "trimming leaves none" in said and "no usable bases" in said
     assert "Unplaced" in execute(*SPLICEWEAVE[:-1], "explain", sample.with_name("no_hits"), "b")
     assert "summary.tsv" in execute(*SPLICEWEAVE[:-1], "explain", sample, "nobody", status=1)

@@ -10,6 +10,7 @@ import numpy as np
 from spliceweave.core.alignment import cigar_text
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats import store
+from spliceweave.formats.names import cell
 from spliceweave.formats.results import motif_of
 from spliceweave.pipeline.inputs import load_sequences
 from spliceweave.pipeline.samples import Sample
@@ -27,14 +28,11 @@ class Explanation:
 
     def __init__(self, folder: Path, name: str) -> None:
         self._work = folder / "work"
-        if (
-            not (self._work / "chains.1.store").exists()
-            or not (folder / "provenance.json").exists()
-        ):
-            remedy = "Give the folder of a finished run, with its work/ folder; or run it again."
-            raise SpliceweaveError("the run's working files are not here", remedy, folder)
+        _require(folder, self._work / "chains.1.store", folder / "provenance.json")
         transcripts = load_sequences(self._work / "transcripts.store")
         names = list(transcripts.names)
+        if name not in names and cell(name[1:]) == name:  # As summary.tsv spells it.
+            name = name[1:]
         if name not in names:
             close = difflib.get_close_matches(name, names[:_NAMES_TO_SUGGEST], n=1)
             remedy = f"Give a name from summary.tsv, such as {(close or names)[0]!r}."
@@ -43,21 +41,26 @@ class Explanation:
         self._length = len(transcripts[self._number])
         source = json.loads((folder / "provenance.json").read_text())["inputs"]["genome"]["path"]
         key = Sample("", "", source).genome_key
-        self._genome = load_sequences(folder.resolve().parent / "_genomes" / key / "genome.store")
+        genome = folder.resolve().parent / "_genomes" / key / "genome.store"
+        _require(folder, genome)
+        self._genome = load_sequences(genome)
         self._bit = one_bit(store.load(self._work / "inference.store").scoring)
         self._final = self._own_rows("placements.store")
 
     def lines(self) -> Iterator[str]:
         """Yield the story, from trimming to the final alignment."""
         tails, record = store.load(self._work / "clusters.store")[0], self._final.records[0]
-        first, end = tails.start[self._number], tails.end[self._number]
-        yield f"{self._name}: {self._length:,} bases; trimming leaves {first + 1}-{end}"
+        cdnas = tails.cdnas()
+        spans = sorted(cdnas[cdnas[:, 0] == self._number, 1:3].tolist())
+        kept = " and ".join(f"{first + 1}-{end}" for first, end in spans if first < end)
+        yield f"{self._name}: {self._length:,} bases; trimming leaves {kept or 'none'}"
         if record["cluster"] < 0:
             yield f"Unplaced: {REASONS[record['status']]}."
             return
         shard, graphs = self._shard_of(int(record["cluster"]))
         place = int(record["cluster"]) - graphs.first
-        yield f"Its graph is {graphs[place].name}, with {_counted(len(graphs[place].paths))}."
+        graph = graphs[place]
+        yield f"Its graph is {graph.name}, with {_counted(len(graph.paths), 'transcript')}."
         yield from self._chains(store.load(self._work / f"chains.{shard}.store"), place)
         if record["doubts"]:
             yield f"It was aligned alone: {Doubt(int(record['doubts'])).words}."
@@ -96,10 +99,10 @@ class Explanation:
             yield (
                 f"  {walk}bases {chain.query_start + 1}-{chain.query_end}: "
                 f"{self._place(chain.contig, start, end, chain.reverse)}, "
-                f"{self._bits(chain.score)} in {len(chain.matches)} pieces"
+                f"{self._bits(chain.score)} in {_counted(len(chain.matches), 'piece')}"
             )
         if skipped or not found:
-            yield f"  {len(found)} chains; {skipped:,} seeds were too frequent"
+            yield f"  {_counted(len(found), 'chain')}; {skipped:,} seeds were too frequent"
 
     def _rows(self, rows: Placements) -> Iterator[str]:
         for row, record in enumerate(rows.records):
@@ -108,7 +111,7 @@ class Explanation:
             place = self._place(record["contig"], record["start"], record["end"], record["reverse"])
             way = "alone" if record["alone"] else "through its graph"
             cigar = cigar_text(rows.take(np.array([row])).cigars)
-            figures = f"{self._bits(record['score'])}, {record['edits']} edits"
+            figures = f"{self._bits(record['score'])}, {_counted(record['edits'], 'edit')}"
             yield f"  {kind}: {place}, {figures}, {way}"
             yield f"    {cigar if len(cigar) <= _LONGEST_CIGAR else cigar[:_LONGEST_CIGAR] + '...'}"
 
@@ -122,6 +125,8 @@ class Explanation:
         overlaps = first["start"] < final["end"] and final["start"] < first["end"]
         if first["contig"] != final["contig"] or not overlaps:
             choice = "Its best loci tie, so it went where the other reads are like it"
+        elif first["runner_up"] >= first["score"]:
+            choice = "It fits another locus just as well"
         elif first["runner_up"]:
             choice = f"It leads the next locus by {self._bits(first['score'] - first['runner_up'])}"
         else:
@@ -148,7 +153,7 @@ class Explanation:
             ]
             yield (
                 f"  {place}: {motif_of(self._genome[contig], start, end, row['strand'])}, "
-                f"{_counted(row['transcripts'])}, p_error {row['p_error']:.2g}"
+                f"{_counted(row['transcripts'], 'transcript')}, p_error {row['p_error']:.2g}"
                 + ("" if (contig, start, end) in before else ", taken from the locus graph")
             )
 
@@ -159,8 +164,14 @@ class Explanation:
         return f"{self._genome.names[contig]}:{start + 1}-{end}{' reversed' if reverse else ''}"
 
 
-def _counted(transcripts: int) -> str:
-    return f"{transcripts:,} transcript{'s' * int(transcripts != 1)}"
+def _require(folder: Path, *files: Path) -> None:
+    if not all(file.exists() for file in files):
+        remedy = "Give the folder of a finished run that has work/ and _genomes/; or run it again."
+        raise SpliceweaveError("the run's working files are not here", remedy, folder)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * int(count != 1)}"
 
 
 def _introns_of(rows: Placements) -> set[tuple[int, int, int]]:
