@@ -132,7 +132,8 @@ def test_isoforms_are_labelled_by_a_reference():
         transcript(50, *MAIN[1:], name="k1", gene="K"),
         transcript(3000, 3500, name="opposite", strand=-1),
     ]
-    labels = [model[-2:] for model in with_novelty(annotation_of(reads, BARREN), reference).models]
+    models = with_novelty(annotation_of(reads, BARREN), reference).models
+    labels = [(model.novelty, model.reference) for model in models]
     assert labels == [("known", "k1"), ("new_isoform", "K"), ("new_gene", "")]
 
 

@@ -38,6 +38,12 @@ def test_diverged_ends_are_completed_and_marked(strand):
     assert sum(model.inferred) == len(gene) - (record["end"] - record["start"])
 
 
+def test_a_scaffold_too_short_to_tell_the_strand_is_a_mere_fragment():
+    text = open_frame(Planter(1), 200)
+    found, _ = annotated([[text]], text[300:378])
+    assert found.row_strands.tolist() == [0] and not found.models
+
+
 def test_a_short_first_exon_is_found_by_its_signals():
     planter = Planter(2)
     core = open_frame(planter, 200)[3:]

@@ -78,6 +78,8 @@ def with_frame(
     model: GeneModel, frames: Sequence[AlignedFrame], contig: Codes, completer: Completer
 ) -> GeneModel:
     """Give a model the frame in which its best transcript aligns, completed at both ends."""
+    if not model.isoform.strand:
+        return model
     rna = _Rna(model.isoform, contig)
     placed = [(frame, rna.places_of(frame)) for frame in frames if frame.strand == rna.strand]
     if not placed:
