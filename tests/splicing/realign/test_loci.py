@@ -1,6 +1,7 @@
 """What the reads of a locus decide together, against planted truth."""
 
 import io
+import re
 
 import numpy as np
 import pytest
@@ -60,6 +61,16 @@ def test_a_gene_with_an_identical_copy_has_doubtful_junctions_and_yet_a_model():
     (model,) = annotate([found], genome, AnnotationSettings()).models
     assert model.isoform.introns == ((1200, 1300), (1420, 2120), (2210, 2290))
     assert model.confidence > 0.95
+
+
+def test_a_read_that_skips_an_exon_is_not_given_it_as_a_deletion(plant):
+    genes = [plant.exons(150, small, 150) for small in (6, 9, 14, 25, 36)]
+    genome = named([plant.contig(plant.gene(exons, 200, 300, motif="ATAC")) for exons in genes])
+    reads = [read for exons in genes for read in noisy(plant, "".join(exons), 30)]
+    reads += [read for first, _, last in genes for read in noisy(plant, first + last, 2)]
+    found = realigned(prepared(named(reads), genome), default_scoring())
+    assert not any(re.search(r"N\d+D\d+N", cigar) for _, cigar in spelled(found.placements))
+    assert found.junctions["transcripts"].sum() == len(found.placements.introns())
 
 
 def test_acceptors_three_bases_apart_both_survive_in_noisy_reads(plant):

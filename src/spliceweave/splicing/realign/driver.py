@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from spliceweave.core.arrays import Floats, Int64s, Records
+from spliceweave.core.alignment import INTRON, MATCH, OP_MASK
+from spliceweave.core.arrays import Flags, Floats, Int64s, Records
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.core.threads import Progress, map_in_order, no_progress
@@ -74,13 +75,19 @@ class Realigner:
         chosen, p_errors = select_junctions(paths, stretches, graph.junctions, errors)
 
         own = paths.offsets[:-1]
+
+        def follow(moved: Flags) -> tuple[Placements, Int64s]:
+            taken = paths.table[np.where(moved, chosen, own)[chosen >= 0]]
+            introns = _introns_on(taken, stretches["read"][chosen >= 0])
+            moves = Moves(stretches[moved], paths.table[chosen[moved]], graph.junctions)
+            return self._moved(placed, pile, moves, introns), introns
+
         moved = (chosen > own) & (stretches["kind"] != OPAQUE) & self._may_move
-        introns = _introns_on(
-            paths.table[np.where(moved, chosen, own)[chosen >= 0]], stretches["read"][chosen >= 0]
-        )
-        moves = Moves(stretches[moved], paths.table[chosen[moved]], graph.junctions)
-        placed = self._moved(placed, pile, moves, introns)
-        return Realigned(placed, self._junction_rows(placed, introns, graph.junctions, p_errors))
+        new, introns = follow(moved)
+        # A read that has no base of an exon skips it, however unlikely that junction is.
+        if len(skipping := _with_empty_exons(new)):
+            new, introns = follow(moved & ~np.isin(stretches["read"], skipping))
+        return Realigned(new, self._junction_rows(new, introns, graph.junctions, p_errors))
 
     def _graph(self, placed: Placements, stretches: Records, depth: Depth) -> LocusGraph:
         genome, known = self._genome, self._known.near(depth.starts[0], depth.ends[-1] + 1)
@@ -146,6 +153,15 @@ def join_realigned(parts: Iterable[Realigned]) -> Realigned:
     distinct = rows[firsts]
     distinct["transcripts"] = np.diff(offsets_of(rows["transcripts"])[np.append(firsts, len(rows))])
     return Realigned(Placements.concatenate(part.placements for part in parts), distinct)
+
+
+def _with_empty_exons(placed: Placements) -> Int64s:
+    """Return the rows that have two introns without an aligned base between them."""
+    operations = placed.cigars & OP_MASK
+    steps = np.flatnonzero((operations == MATCH) | (operations == INTRON))
+    is_intron = operations[steps] == INTRON
+    seconds = steps[1:][is_intron[:-1] & is_intron[1:]]
+    return placed.cigar_offsets().searchsorted(seconds, side="right") - 1
 
 
 def _introns_on(paths: Records, reads: Int64s) -> Int64s:
