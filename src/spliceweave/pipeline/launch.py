@@ -81,6 +81,7 @@ def launch(
         for thread in threading.enumerate():
             if isinstance(thread, threading.Timer):
                 thread.cancel()
+        gc.freeze()  # That halves the time that Python takes to end.
     if terse and not status and not view.has_seen_job:
         tell("Nothing to be done: all results are up to date.", sys.stderr)
     return status

@@ -17,7 +17,8 @@ from spliceweave.pipeline.signatures import Signature, listed_signatures
 _IMPORT = re.compile(r"^from (spliceweave[\w.]*) import", re.MULTILINE)
 _RARE_SCRIPTS = re.compile("pair|paper|experiment")
 # Snakemake starts each script with these, and the library imports the others only where needed.
-_OTHERS = ("snakemake.iocontainers", "snakemake.logging", "numpy.ma", "numpy.random", "pkgutil")
+_OTHERS: tuple[str, ...] = ("snakemake.iocontainers", "snakemake.logging", "pkgutil")
+_OTHERS += ("numpy.ma", "numpy.random", "Bio.Data.CodonTable")
 _MOST_COMPILERS = 6  # With more, all wait for the largest kernel.
 
 

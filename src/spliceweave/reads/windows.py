@@ -50,10 +50,14 @@ def end_windows(codes: Codes, firsts: Int64s, steps: Int64s, lengths: Int64s) ->
 
 def _most_copies(kmers: Int64s, wanted: Flags) -> Int64s:
     """Count the copies, in all rows, of each row's commonest wanted k-mer."""
-    _, inverse, counts = np.unique(kmers, return_inverse=True, return_counts=True)
-    return np.asarray(
-        (counts[inverse].reshape(kmers.shape) * (wanted & (kmers != NO_KMER))).max(axis=1)
-    )
+    # With its row in the low bits of each k-mer, a plain sort does what a slow `argsort` would.
+    bits = len(kmers).bit_length()
+    owners = np.where(wanted, np.arange(len(kmers))[:, None], len(kmers))
+    tagged = np.sort((kmers << bits | owners)[kmers != NO_KMER])
+    counts = np.diff(np.flatnonzero(np.diff(tagged >> bits, prepend=-1, append=-1)))
+    most = np.zeros(len(kmers) + 1, np.int64)
+    np.maximum.at(most, tagged & (1 << bits) - 1, counts.repeat(counts))
+    return most[:-1]
 
 
 @kernel

@@ -85,7 +85,8 @@ def select_junctions(
     depths = stretches["depth"].copy()
     rows, places = np.nonzero(np.arange(MOST_JUNCTIONS) < paths.table["count"][:, None])
     owners = np.repeat(np.arange(len(depths)), np.diff(paths.offsets))[rows]
-    pairs = np.unique(paths.table["junctions"][rows, places] * np.int64(len(depths)) + owners)
+    pairs = np.sort(paths.table["junctions"][rows, places] * np.int64(len(depths)) + owners)
+    pairs = pairs[np.diff(pairs, prepend=-1) > 0]  # `np.unique` hashes, which is far slower.
     listed, holders = np.divmod(pairs, max(len(depths), 1))
     state = np.zeros(len(junctions), _STATE)
     state["prior"] = np.exp2(junctions["prior"])
