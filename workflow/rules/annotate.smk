@@ -42,7 +42,7 @@ rule annotate:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000, per_mb=2),
+        mem_mb=memory(500, per_mb=2),
         runtime=runtime(10, per_gb=10),
     params:
         settings=ANNOTATING,
@@ -67,7 +67,7 @@ rule annotate_jointly:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000, per_mb=2),
+        mem_mb=memory(500, per_mb=2),
         runtime=runtime(10, per_gb=10),
     params:
         settings=ANNOTATING,

@@ -14,7 +14,7 @@ rule trim_reads:
         ENVIRONMENT
     threads: clustering_threads
     resources:
-        mem_mb=memory(1000, per_mb=2),
+        mem_mb=memory(500, per_mb=1.2),
         runtime=runtime(10, per_gb=10),
     params:
         library={key: SETTINGS[key] for key in ("adapters", "orientation")},

@@ -15,7 +15,7 @@ rule prepare_transcripts:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(500, per_mb=2),
+        mem_mb=memory(500, per_mb=1),
         runtime=runtime(10, per_gb=10),
     params:
         stamp=stamps("transcripts"),

@@ -18,7 +18,7 @@ rule pool:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(500, per_mb=2),
+        mem_mb=memory(500, per_mb=1.5),
         runtime=runtime(10, per_gb=10),
     params:
         fdr=SETTINGS["fdr"],
@@ -78,7 +78,7 @@ rule gather:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(500, per_mb=2),
+        mem_mb=memory(500, per_mb=1.3),
         runtime=runtime(10, per_gb=10),
     params:
         code=script_digest("gather"),

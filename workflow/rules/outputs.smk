@@ -16,7 +16,7 @@ rule write_bam:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000, per_mb=0.5),
+        mem_mb=memory(500, per_mb=1.2),
         runtime=runtime(10, per_gb=10),
     params:
         code=script_digest("write_bam"),
@@ -43,7 +43,7 @@ rule index_bam:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000),
+        mem_mb=memory(500),
         runtime=runtime(10, per_gb=2),
     params:
         code=script_digest("index_bam"),
@@ -77,7 +77,7 @@ rule write_tables:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000, per_mb=1),
+        mem_mb=memory(500, per_mb=1),
         runtime=runtime(10, per_gb=10),
     params:
         code=script_digest("write_tables"),
@@ -100,7 +100,7 @@ rule write_graphs:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000, per_mb=1),
+        mem_mb=memory(500, per_mb=1),
         runtime=runtime(10, per_gb=30),
     params:
         code=script_digest("write_graphs"),

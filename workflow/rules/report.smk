@@ -26,7 +26,7 @@ rule write_report:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000, per_mb=1),
+        mem_mb=memory(500, per_mb=1),
         runtime=runtime(10, per_gb=10),
     params:
         name=lambda wildcards: SAMPLES[wildcards.sample].sample,
