@@ -22,6 +22,7 @@ from spliceweave.splicing.distant.units import (
     triplet_before,
 )
 
+_OPEN_FRAME_BITS = 5  # Without a usage: 70 codons, which an EST can have.
 _START = int(encode("ATG") @ [25, 5, 1])
 _BASES = TRIPLET_BASES[OF_CODONS]
 
@@ -38,6 +39,7 @@ class FrameFinder:
 
     def __init__(self, usage: Floats | None) -> None:
         self._odds = 1.0 - IS_STOP[OF_CODONS]
+        self._least = _OPEN_FRAME_BITS if usage is None else FRAME_BITS
         if usage is not None:
             self._odds *= usage / _by_chance(
                 usage @ (_BASES[:, :, None] == np.arange(N)).sum(axis=1)
@@ -51,7 +53,7 @@ class FrameFinder:
         found = [_best_frame(strand, bits, IS_STOP) for strand in strands]
         reverse = found[1][0] > found[0][0]
         score, symbols, starts = found[reverse]
-        if score < FRAME_BITS:
+        if score < self._least:
             return None
         return Frame(Units(strands[reverse], symbols, starts), reverse)
 
