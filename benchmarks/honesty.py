@@ -7,7 +7,7 @@ Such a piece is truly homologous to the genome's copies, which no decoy can show
 leaves those transcripts out.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -70,9 +70,9 @@ def judged(folder: Path) -> list[Call]:
     ]
 
 
-def compare(runs: list[list[Call]]) -> Iterator[dict[str, object]]:
+def compare(runs: list[list[Call]], rates: Sequence[float] = RATES) -> Iterator[dict[str, object]]:
     """Yield a row for each rate, with the runs pooled."""
-    for rate in RATES:
+    for rate in rates:
         kept = [[call for call in calls if call.q_value <= rate] for calls in runs]
         placed = sum(map(len, kept))
         stated = sum(len(calls) * max(c.q_value for c in calls) for calls in kept if calls)

@@ -6,9 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas
 import pytest
 
 import spliceweave
+from spliceweave.formats.annotations import read_isoforms
 from tests.programs import need
 
 ROOT = Path(__file__).parents[1]
@@ -39,6 +41,10 @@ def test_the_tutorial(tmp_path):
     assert len((tmp_path / "results/nanopore/accuracy.tsv").read_text().splitlines()) > 3
     assert (tmp_path / "results/yakuba/proteins.fa").read_text().count(">") > 10
     assert "isoform\tgene\ta\tb" in printed
+    models = read_isoforms(tmp_path / "results/fly/genes.gff3")
+    introns = {(each.gene, f"{a + 1}..{b}") for each in models for a, b in each.introns}
+    events = pandas.read_table(tmp_path / "results/fly/events.tsv")
+    assert len(events) and set(zip(events.gene, events.excluded_introns, strict=True)) <= introns
 
 
 def test_the_readme(tmp_path):

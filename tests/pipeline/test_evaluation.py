@@ -28,7 +28,7 @@ def table(folder, name):
 
 
 def test_the_false_discovery_rate_is_honest(folder):
-    rows = {row["fdr"]: row for row in compare([judged(folder)])}
+    rows = {row["fdr"]: row for row in compare([judged(folder)], (0.001, 0.01, 0.05, 1))}
     assert float(rows["1"]["stated %"]) > 0, "too easy a set to tell"
     for row in rows.values():
         expected = float(row["stated %"]) / 100 * row["placed"]

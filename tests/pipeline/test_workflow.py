@@ -119,9 +119,6 @@ def test_the_annotation_is_true_and_every_file_has_its_genes(sample):
     introns = {(each.gene, f"{a + 1}..{b}") for each in models for a, b in each.introns}
     aligned = read_isoforms(sample / "transcripts.gff3")
     assert introns <= {(each.gene, f"{a + 1}..{b}") for each in aligned for a, b in each.introns}
-    events = table(sample / "events.tsv")
-    assert events
-    assert all((row["gene"], row["excluded_introns"].split(",")[0]) in introns for row in events)
 
 
 def test_the_api_and_the_joint_annotation_agree_with_the_sample(sample, inputs):
@@ -228,10 +225,13 @@ def test_a_signal_is_explained_in_one_line(inputs, tmp_path, number, to_job, mes
     files = ["--transcripts", inputs / "ests.fa", "--genome", inputs / "genome.fa"]
     command = [*SPLICEWEAVE, *files, "--outdir", tmp_path, "--cores", "1"]
     with psutil.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        while not (jobs := scripts_under(process)):
-            assert process.poll() is None
+        while process.poll() is None:  # A job may end before the signal reaches it.
+            if jobs := scripts_under(process):
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    (jobs[-1] if to_job else process).send_signal(number)
+                if not to_job:
+                    break
             time.sleep(0.02)
-        (jobs[-1] if to_job else process).send_signal(number)
         said = process.stderr.read()
     assert process.returncode == 1 and message in said.splitlines()[-1] and "Error" not in said
 

@@ -7,9 +7,10 @@ import pytest
 from selenium import webdriver
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
-from spliceweave.annotation.loci import Locus
+from spliceweave.annotation.loci import loci_of
+from spliceweave.core.sequences import Sequences
 from spliceweave.report.gene_picture import draw_gene
-from tests.evaluation.planted import transcript
+from tests.evaluation.planted import annotation_of, placements_of, transcript
 from tests.programs import need
 from tests.report.pages import page_of
 
@@ -72,7 +73,9 @@ def test_names_that_are_html_stay_text(browser, tmp_path):
     assert reader.texts("h1") == [MARKUP] and f"lost{MARKUP}" in reader.texts("#unplaced td")
     assert not reader.all("img") and browser.title == f"{MARKUP} · spliceweave"
     saved = unquote(reader.all("#download")[0].get_attribute("href").partition(",")[2])
-    assert saved == draw_gene(Locus.of("gene1", homes[:2]))
+    placements = placements_of(homes[:2], [MARKUP, "skipping"], [MARKUP])
+    annotation = annotation_of(placements, Sequences.from_pairs([(MARKUP, "A" * 500)]))
+    assert saved == draw_gene(next(loci_of(placements, annotation, [MARKUP, "skipping"], [MARKUP])))
     assert browser.get_log("browser") == []
 
 
@@ -81,7 +84,8 @@ def test_thirty_thousand_genes_make_a_small_page_that_finds_each(browser, tmp_pa
         transcript(*(1000 * n + at for at in (0, 100, 200, 300)), name=f"t{n + 1}")
         for n in range(30_000)
     ]
-    homes += [transcript(12_344_000, 12_344_300, name=f"unspliced{n}") for n in range(3)]
+    for ends in [(0, 100, 200, 300, 400, 500), (0, 300, 400, 500)] * 12:
+        homes.append(transcript(*(12_344_000 + at for at in ends), name=f"t{len(homes) + 1}"))
     page = page_of(homes)
     reader = Reader(browser, tmp_path, page)
     assert len(page) < 8_000_000 and len(reader.all("*")) < 2000
