@@ -47,7 +47,8 @@ class FrameFinder:
 
     def find(self, codes: Codes) -> Frame | None:
         """Return the best frame on either strand, unless chance could have made it."""
-        by_chance, bits = _by_chance(np.bincount(codes, minlength=N)[:N] + 1.0), np.zeros(TRIPLETS)
+        counts = np.bincount(codes, minlength=N)[:N].astype(np.float64) + 1
+        by_chance, bits = _by_chance(counts), np.zeros(TRIPLETS)
         bits[OF_CODONS] = np.log2(np.maximum(self._odds / (self._odds @ by_chance), 1e-9))
         strands = codes, reverse_complement(codes)
         found = [_best_frame(strand, bits, IS_STOP) for strand in strands]

@@ -8,6 +8,7 @@ READ_SHIFT_BITS = 14  # For a frameshift or a stop inside a transcript's own fra
 MOST_WORDS_PER_BASE = 6  # Looked up for a coding query, at effort 1.
 CODON_X_DROP_BITS, CODON_HSP_BITS = 10, 24
 RESEEDED_DIVERGENCE = 0.12  # From here on, chains in bases are reseeded if the index is sparse.
+NOISY_GAP_BITS = 7  # Unless a gap costs less than this: such reads are noisy, not distant.
 RESEEDED_SHARE, RESEEDED_BITS = 0.4, 7  # Reseeding may lift a weaker chain, or one below chance.
 LONG_INTRON_SHARE = 0.01  # A region reaches beyond its chain by twice the length that these exceed.
 SHORT_WORD_AREA = 50_000_000  # Units times bases. A larger region is reseeded with longer words.

@@ -15,6 +15,7 @@ from spliceweave.seeding.chain import ChainCosts, chain_hsps
 from spliceweave.seeding.hsps import Hsps, find_hsps
 from spliceweave.splicing.distant.tunables import (
     MOST_WORDS_PER_BASE,
+    NOISY_GAP_BITS,
     RESEEDED_BITS,
     RESEEDED_DIVERGENCE,
     RESEEDED_SHARE,
@@ -99,6 +100,7 @@ class ChainFinder:
             words = min(shortfall, MOST_WORDS_PER_BASE * settings.effort)
             self._words = WordSearch(reference, scoring, words, self._seeding.max_occurrences)
         is_distant = settings.reseed and settings.divergence >= RESEEDED_DIVERGENCE
+        is_distant &= scoring.gap_open + scoring.gap_extend >= NOISY_GAP_BITS * bit
         if scoring.codons or (is_distant and shortfall > 1):
             self._reseeder = Reseeder(self._genome, scoring, settings)
 
