@@ -68,7 +68,7 @@ class Completer(NamedTuple):
         else:
             lasts, leaks = (
                 np.array([stop] * (stop + 3 <= len(end.positions)), np.int64),
-                np.zeros(1),
+                np.zeros(1, np.int64),
             )
         direct = _before(end, reading, lasts) + _end_bits(end, lasts + 3) - leaks
         if not end.missing and end.aligned - 3 in lasts:  # The relative's own start or stop aligns.

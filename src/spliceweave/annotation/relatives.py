@@ -74,7 +74,7 @@ def with_frames_of_relatives(
         shares[number] = max(float((frame.positions != UNALIGNED).mean()) for frame in frames)
     annotation = replace(annotation, models=models)
 
-    proteins = []
+    proteins: list[tuple[_Row, GeneModel]] = []
     for sample, source in enumerate(sources):
         own = [
             r

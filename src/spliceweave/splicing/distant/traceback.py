@@ -44,8 +44,8 @@ class _Walk(NamedTuple):
 def trace_back(site: Site, scores: UnitScores, table: Table) -> Path:
     """Among equal steps prefer a match, then an intron, a gap and a frameshift."""
     trace, totals = np.empty(len(site.units.codes), STEP), np.zeros(table.row + 1, np.int64)
-    for step in trace:
-        step.move, step.jump = SKIPPED, DELETION
+    for at in range(len(trace)):
+        trace[at].move, trace[at].jump = SKIPPED, DELETION
     walk, row, column = _Walk(site, scores, table, trace), table.row, table.column
     introns = frameshifts = 0
     while _best(table, row, column) > start_score(site, row):
