@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from spliceweave.pipeline import preload, signatures
-from spliceweave.pipeline.fork_server import ForkServer, Request
+from spliceweave.pipeline.fork_server import ForkServer, JobRequest
 
 WAIT = "import signal; signal.pause()"
 
@@ -26,7 +26,7 @@ def server():
 def run(server, folder, text, watch=nullcontext):
     script = folder / f"{abs(hash(text))}.py"
     script.write_text(text)
-    return server.run(Request(str(script), str(folder), {"WORD": "é"}), watch)
+    return server.run(JobRequest(str(script), str(folder), {"WORD": "é"}), watch)
 
 
 def test_a_job_has_its_folder_and_environment_and_leaves_nothing_behind(server, tmp_path):

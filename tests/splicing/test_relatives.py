@@ -14,7 +14,7 @@ from spliceweave.pipeline.chain import align_transcripts
 from spliceweave.pipeline.evaluation import evaluate_scores
 from spliceweave.simulation.sampling import Recipe, simulate_transcripts
 from spliceweave.simulation.selection import diverge_coding_gene
-from spliceweave.splicing.distant.corridor import WALL, Corridor, Site
+from spliceweave.splicing.distant.corridor import WALL, Site, UnitCorridor
 from spliceweave.splicing.distant.frames import FrameFinder
 from spliceweave.splicing.distant.recurrence import fill
 from spliceweave.splicing.distant.splices import find_splices
@@ -183,7 +183,9 @@ def test_the_recurrence_fills_the_cells_of_a_plain_one(seed):
     model = build_model(scoring, SENSE, min_intron=500)
     site = Site(units, Strand(genome, False), model, scores.table, NO_JUNCTIONS[0], limits, 0)
     positions = np.pad(np.arange(len(genome) + 1, dtype=np.int32), WALL, constant_values=-1)
-    corridor = Corridor(positions, 0, 44, np.full(45, WALL), np.full(45, WALL + len(genome) + 1))
+    corridor = UnitCorridor(
+        positions, 0, 44, np.full(45, WALL), np.full(45, WALL + len(genome) + 1)
+    )
     table = fill(site, scores, corridor, find_splices(site, positions))
     expected = plain_best(units, genome, scores, CLIP_BITS * bit)
     assert np.array_equal(table.cells.reshape(45, -1), expected)

@@ -29,7 +29,7 @@ class Peak(NamedTuple):
     background: Background
 
 
-class End(NamedTuple):
+class Terminus(NamedTuple):
     """One end of a group of reads.
 
     Attributes:
@@ -124,7 +124,7 @@ class ReadEnds:
         is_outermost = np.diff(places, append=places[-1:] + 2 * REACH) > REACH
         return self.sign * (places[is_outermost] + REACH)
 
-    def of_groups(self, groups: Int64s) -> list[End]:
+    def of_groups(self, groups: Int64s) -> list[Terminus]:
         """Sum up the ends of each group of reads. Groups are numbered from 0, without gaps."""
         order = np.lexsort((self.tips, groups))
         groups, tips, sizes = groups[order], self.tips[order], np.bincount(groups)
@@ -148,6 +148,6 @@ class ReadEnds:
             peaks.append([Peak(*row, background) for row in zip(*columns, strict=True)])
         outcomes = (self.sign * positions).tolist(), self._passing(positions).tolist()
         return [
-            End(position, tuple(own), passing)
+            Terminus(position, tuple(own), passing)
             for position, passing, *own in zip(*outcomes, *peaks, strict=True)
         ]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spliceweave.annotation.ends import End, ReadEnds
+from spliceweave.annotation.ends import ReadEnds, Terminus
 from spliceweave.annotation.evidence import Depth, Evidence, ranges
 from spliceweave.annotation.introns import Introns, sound_rows, trim_ends, weigh_introns
 from spliceweave.core.annotation import Span
@@ -25,7 +25,7 @@ class Stretch:
     """A part of an RNA: its introns, its 5′ and 3′ ends, and its masks."""
 
     introns: tuple[Span, ...]
-    ends: tuple[End, End]
+    ends: tuple[Terminus, Terminus]
     spanned: int
     exonic: int
 

@@ -24,7 +24,7 @@ _EXONERATE_PROSE = ("Command line: [", "C4 Alignment:", "vulgar: ", "# --- END O
 _EXONERATE_GFF = "# --- START OF GFF DUMP"
 
 
-class Row(NamedTuple):
+class FeatureLine(NamedTuple):
     """The fields of a line, and where it stands."""
 
     fields: list[str]
@@ -72,7 +72,7 @@ def is_number(text: str) -> bool:
     return text.isascii() and text.isdecimal() and len(text) <= 18
 
 
-def read_rows(path: str | Path) -> Iterator[Row]:
+def read_rows(path: str | Path) -> Iterator[FeatureLine]:
     """Yield the rows from the first that has positions. They end where a GFF's sequences begin."""
     lines = _lines(path)
     first, delimiter = _first_row(lines, path)
@@ -82,7 +82,7 @@ def read_rows(path: str | Path) -> Iterator[Row]:
     for line, text in lines:
         if text.startswith(">") and first.is_gff:
             return
-        yield Row(_split(text, delimiter), path, line)
+        yield FeatureLine(_split(text, delimiter), path, line)
 
 
 def _lines(path: str | Path) -> Iterator[tuple[int, str]]:
@@ -96,15 +96,17 @@ def _lines(path: str | Path) -> Iterator[tuple[int, str]]:
             yield line, text.strip()
 
 
-def _first_row(lines: Iterator[tuple[int, str]], path: str | Path) -> tuple[Row | None, str]:
+def _first_row(
+    lines: Iterator[tuple[int, str]], path: str | Path
+) -> tuple[FeatureLine | None, str]:
     """Pass over a title and a header, and return the row after them with its delimiter."""
-    titles: list[Row] = []
+    titles: list[FeatureLine] = []
     for line, text in lines:
         for delimiter in _DELIMITERS:
-            row = Row(_split(text, delimiter), path, line)
+            row = FeatureLine(_split(text, delimiter), path, line)
             if row.is_gff or (len(row.fields) >= 3 and all(map(_is_position, row.fields[1:3]))):
                 return row, delimiter
-        row = Row(_split(text, "\t"), path, line)
+        row = FeatureLine(_split(text, "\t"), path, line)
         if any(map(_is_position, text.split("\t")[1:5])):
             return row, "\t"  # It is no title, and its reader will name the damaged field.
         titles.append(row)

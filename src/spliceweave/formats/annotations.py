@@ -9,8 +9,8 @@ from typing import NamedTuple, TextIO
 from spliceweave.core.annotation import Isoform, Junction
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats import bed
-from spliceweave.formats.annotation_rows import Row, read_rows
-from spliceweave.formats.gff_models import Model, read_models
+from spliceweave.formats.annotation_rows import FeatureLine, read_rows
+from spliceweave.formats.gff_models import ParsedTranscript, read_models
 
 # Annotators mend a frameshift with a gap between exons that is shorter than this.
 _SHORTEST_INTRON = 4
@@ -101,14 +101,14 @@ def write_bed12(file: TextIO, isoforms: Iterable[Isoform]) -> None:
         print(*place, *thick, 0, len(each.exons), sizes, shifts, sep="\t", file=file)
 
 
-def _open(path: str | Path) -> tuple[Row | None, Iterator[Row]]:
+def _open(path: str | Path) -> tuple[FeatureLine | None, Iterator[FeatureLine]]:
     """Return the first row, and all of them."""
     rows = read_rows(path)
     first = next(rows, None)
     return first, chain([first], rows) if first else rows
 
 
-def _named(models: list[Model], unique: bool, names: Collection[str]) -> list[Isoform]:
+def _named(models: list[ParsedTranscript], unique: bool, names: Collection[str]) -> list[Isoform]:
     shown = {model.id: model.isoform.name for model in models}
     by_id = unique and len(set(shown.values())) < len(shown)
     sequences, taken = _by_alias(names), set[str]()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from spliceweave.core.annotation import Isoform, Junction, Span, merge_spans
-from spliceweave.formats.annotation_rows import STRANDS, Row, is_number
+from spliceweave.formats.annotation_rows import STRANDS, FeatureLine, is_number
 
 _BED12_COLUMNS = 12
 _STAR_STRANDS = {"0": 0, "1": 1, "2": -1}
@@ -34,7 +34,7 @@ _FLANKS = JunctionTable("HISAT2's or TopHat's splice sites", (1, 0), 3, (-1, -2)
 _FROM_ONE = JunctionTable("a table of introns that counts from 1", (-1, 0), 3, (1, 2))
 
 
-def table_of(rows: Sequence[Row]) -> JunctionTable:
+def table_of(rows: Sequence[FeatureLine]) -> JunctionTable:
     """Tell the kind of a file by its columns."""
     first = rows[0].fields
     if len(first) >= 6 and first[3] in _STAR_STRANDS and all(map(is_number, first[4:6])):
@@ -48,7 +48,7 @@ def table_of(rows: Sequence[Row]) -> JunctionTable:
     return BED
 
 
-def junctions_of(row: Row, table: JunctionTable) -> list[Junction]:
+def junctions_of(row: FeatureLine, table: JunctionTable) -> list[Junction]:
     """Return the intron that a row is, or those between its blocks."""
     if table is BED and _has_blocks(row):
         isoform = isoform_of(row)
@@ -65,7 +65,7 @@ def junctions_of(row: Row, table: JunctionTable) -> list[Junction]:
     ]
 
 
-def isoform_of(row: Row) -> Isoform:
+def isoform_of(row: FeatureLine) -> Isoform:
     """Read a line of BED, which is one exon unless it has blocks."""
     fields, (start, end) = row.fields, _positions(row)
     exons: tuple[Span, ...] = (row.span(start, end),)
@@ -85,7 +85,7 @@ def isoform_of(row: Row) -> Isoform:
     return Isoform(name, fields[0], row.strand(BED.strand_column), exons, coding)
 
 
-def _positions(row: Row) -> tuple[int, int]:
+def _positions(row: FeatureLine) -> tuple[int, int]:
     if len(row.fields) < 3:
         remedy = "Give at least a contig, a start and an end, separated by tabs."
         raise row.error("this is not BED, GFF3 or GTF", remedy)
@@ -96,7 +96,7 @@ def _items(text: str) -> list[str]:
     return re.findall(r"[^,\s]+", text)
 
 
-def _has_blocks(row: Row) -> bool:
+def _has_blocks(row: FeatureLine) -> bool:
     """Tell BED12, even with damaged blocks, from BED6 with further columns of the user's own."""
     if len(row.fields) < _BED12_COLUMNS:
         return False

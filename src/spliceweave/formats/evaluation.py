@@ -11,8 +11,17 @@ from spliceweave.formats.names import cell
 from spliceweave.formats.results import STRAND_WORDS
 
 EVENT_COLUMNS = (
-    *("gene", "contig", "strand", "event", "start", "end", "included", "excluded", "inclusion"),
-    *("included_introns", "excluded_introns"),
+    "gene",
+    "contig",
+    "strand",
+    "event",
+    "start",
+    "end",
+    "included",
+    "excluded",
+    "inclusion",
+    "included_introns",
+    "excluded_introns",
 )
 
 
@@ -57,8 +66,14 @@ def write_events(file: TextIO, locus: Locus) -> None:
     for event in locus.events:
         _row(
             file,
-            *(cell(locus.name), cell(locus.contig), STRAND_WORDS[locus.strand], event.kind),
-            *(event.start + 1, event.end, event.included.support, event.excluded.support),
+            cell(locus.name),
+            cell(locus.contig),
+            STRAND_WORDS[locus.strand],
+            event.kind,
+            event.start + 1,
+            event.end,
+            event.included.support,
+            event.excluded.support,
             f"{event.inclusion:.3f}",
             *(_spans(form.introns) for form in (event.included, event.excluded)),
         )

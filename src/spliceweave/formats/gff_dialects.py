@@ -5,7 +5,7 @@ from functools import cached_property
 from urllib.parse import unquote
 
 from spliceweave.core.annotation import Span
-from spliceweave.formats.annotation_rows import GFF_COLUMNS, Row
+from spliceweave.formats.annotation_rows import GFF_COLUMNS, FeatureLine
 
 # The specification writes an intron as a deletion, so one this long is taken for an intron.
 _SHORTEST_INTRON_IN_GAP = 30
@@ -20,7 +20,7 @@ _VERSIONED_ACCESSION = re.compile(r"([A-Z_]+\d+)\.\d+")
 class Feature:
     """One line. Its `kind` is in lower case."""
 
-    def __init__(self, row: Row) -> None:
+    def __init__(self, row: FeatureLine) -> None:
         if len(row.fields) < GFF_COLUMNS:
             problem = f"expected the 9 columns of GFF, but found {len(row.fields)}"
             raise row.error(problem, "Separate them by tabs.")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from spliceweave.core.annotation import Isoform, Junction, Span, merge_spans
-from spliceweave.formats.annotation_rows import Row
+from spliceweave.formats.annotation_rows import FeatureLine
 from spliceweave.formats.gff_dialects import Feature
 
 _CODING_KINDS = {"cds", "stop_codon"}
@@ -20,7 +20,7 @@ _UNSPLICED_SOURCES = re.compile("blast|repeat")  # The gaps between their hits a
 _NCBI_PLACEHOLDER = re.compile(r"(unknown_transcript_\d+)?")
 
 
-class Model(NamedTuple):
+class ParsedTranscript(NamedTuple):
     """A transcript, whose `isoform` bears its display name.
 
     Attributes:
@@ -62,7 +62,9 @@ class _Key(NamedTuple):
     copy: Hashable
 
 
-def read_models(rows: Iterable[Row], loose: bool = False) -> tuple[list[Model], list[Junction]]:
+def read_models(
+    rows: Iterable[FeatureLine], loose: bool = False
+) -> tuple[list[ParsedTranscript], list[Junction]]:
     """Return the transcripts in the order of the file, and the introns that have their own lines.
 
     If `loose`, exons need belong to no transcript: those of one strand then make a nameless one.
@@ -175,7 +177,7 @@ class _Reader:
         if feature.kind in _CODING_KINDS:
             self._parts[key].coding += spans
 
-    def models(self) -> list[Model]:
+    def models(self) -> list[ParsedTranscript]:
         has_genes = any(not parts.is_alignment for parts in self._parts.values())
         models = []
         for key, parts in self._parts.items():
@@ -194,7 +196,9 @@ class _Reader:
             aliases = [whole.name, key.id, *owner.aliases]
             for isoform in _cut_at_origin(whole, self._circles.get(key.contig)):
                 models.append(
-                    Model(isoform, key.id, aliases, parts.is_alignment, parts.is_trans_spliced)
+                    ParsedTranscript(
+                        isoform, key.id, aliases, parts.is_alignment, parts.is_trans_spliced
+                    )
                 )
         return models
 

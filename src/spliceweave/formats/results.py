@@ -15,8 +15,23 @@ from spliceweave.formats.names import cell, contig_column
 from spliceweave.splicing.placements import REASONS, Placements, Status
 
 SUMMARY_COLUMNS = (
-    *("transcript", "length", "status", "reason", "cluster", "gene", "contig", "start", "end"),
-    *("strand", "exons", "identity", "coverage", "score", "mapq", "q_value", "parts"),
+    "transcript",
+    "length",
+    "status",
+    "reason",
+    "cluster",
+    "gene",
+    "contig",
+    "start",
+    "end",
+    "strand",
+    "exons",
+    "identity",
+    "coverage",
+    "score",
+    "mapq",
+    "q_value",
+    "parts",
     "internal_priming",
 )
 

@@ -28,7 +28,7 @@ _FALSE_SHARE = 0.05  # The n of ROC_n, as a share of the true junctions.
 FEWEST_JUNCTIONS = 20  # To make probes from.
 
 
-class Probes:
+class JunctionProbes:
     """Simulated reads, with the junctions that each truly crosses."""
 
     def __init__(

@@ -21,7 +21,7 @@ from spliceweave.evaluation.roc import roc_n
 from spliceweave.inference.codons import LEAST_DIVERGENCE, count_codons, with_codons
 from spliceweave.inference.history import Inference, ScoreSet, SpliceCounts
 from spliceweave.inference.iteration import Outcome, iterate_scores
-from spliceweave.inference.probes import FEWEST_JUNCTIONS, Probes
+from spliceweave.inference.probes import FEWEST_JUNCTIONS, JunctionProbes
 from spliceweave.inference.sample import trial_settings
 from spliceweave.inference.splice_counts import count_splicing
 from spliceweave.inference.splice_scores import (
@@ -93,7 +93,7 @@ class _Trials:
         members, settings = Members.alone(work.members.numbers), trial_settings(work.settings)
         self._work, self._threads = work._replace(members=members, settings=settings), threads
         self._chains = find_chains(self._work, default_scoring(), threads)
-        self._probes: Probes | None = None
+        self._probes: JunctionProbes | None = None
         self._assumed = work.settings.divergence
         self.size = len(work.members.numbers)
         self.done: list[ScoreSet] = []
@@ -115,7 +115,9 @@ class _Trials:
         """Simulate reads from what one score set found, and judge every set by them from now on."""
         if fitted.counts.motifs.sum() >= FEWEST_JUNCTIONS:
             found = _confident(fitted.placements)
-            self._probes = Probes(self._work, found, fitted.counts, fitted.scoring, self._threads)
+            self._probes = JunctionProbes(
+                self._work, found, fitted.counts, fitted.scoring, self._threads
+            )
             self.done = list(map(self._probed, self.done))
 
     def _probed(self, tried: ScoreSet) -> ScoreSet:

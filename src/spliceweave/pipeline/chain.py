@@ -179,7 +179,7 @@ def pool_shards(
     # Each step copies the table. With one name for them all, only two copies live at once.
     found = Placements.concatenate(shards).completed(len(reads.sequences))
     found = control_fdr(found, fdr)
-    if settings.use_graph and settings.use_locus_graph:
+    if settings.realigns:
         found = settle_ties(found, reads, genome, one_bit(scoring))
     found = found.with_secondary(settings.secondary)
     return pool_by_locus(found, reads, genome, scoring)

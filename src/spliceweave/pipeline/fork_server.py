@@ -4,7 +4,7 @@ A new interpreter needs a second to import numba and to load kernels, and a fork
 job is still a process of its own, with its own log, exit status and memory.
 
 The client sends the server one end of a new socket pair for each job. Over it go lines of JSON: the
-`Request`, and in return the job's process id and its `Outcome`.
+`JobRequest`, and in return the job's process id and its `JobResult`.
 """
 
 import gc
@@ -25,7 +25,7 @@ from typing import NamedTuple, NoReturn
 Work = Callable[[], None]
 
 
-class Request(NamedTuple):
+class JobRequest(NamedTuple):
     """A Python script to run, in a folder and with an environment."""
 
     script: str
@@ -33,7 +33,7 @@ class Request(NamedTuple):
     environment: dict[str, str]
 
 
-class Outcome(NamedTuple):
+class JobResult(NamedTuple):
     """How a job ended. A negative status is the signal that killed it."""
 
     status: int
@@ -57,8 +57,8 @@ class ForkServer:
             )
 
     def run(
-        self, request: Request, watch: Callable[[int], AbstractContextManager[object]]
-    ) -> Outcome | None:
+        self, request: JobRequest, watch: Callable[[int], AbstractContextManager[object]]
+    ) -> JobResult | None:
         """Run a job inside `watch(its process id)`. Return None if no server is left to do so."""
         ours, theirs = socket.socketpair()
         with ours, ours.makefile("rb") as replies:
@@ -71,7 +71,7 @@ class ForkServer:
                 return None
             with watch(pid):
                 reply = replies.readline()
-        return Outcome(*json.loads(reply)) if reply else Outcome(-signal.SIGKILL)
+        return JobResult(*json.loads(reply)) if reply else JobResult(-signal.SIGKILL)
 
     def close(self) -> None:
         """End the server and all that it still runs."""
@@ -125,7 +125,7 @@ class _Server:
 
     def _start(self, channel: socket.socket) -> None:
         with suppress(OSError, ValueError), channel.makefile("rb") as lines:
-            request = Request(*json.loads(lines.readline()))
+            request = JobRequest(*json.loads(lines.readline()))
             _send(channel, self._fork(partial(_run_script, request), channel))
             return
         channel.close()
@@ -161,10 +161,10 @@ class _Server:
             if ended and (channel := self._children.pop(pid)):
                 cost = usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
                 with channel, suppress(OSError):
-                    _send(channel, Outcome(os.waitstatus_to_exitcode(status), *cost))
+                    _send(channel, JobResult(os.waitstatus_to_exitcode(status), *cost))
 
 
-def _run_script(request: Request) -> None:
+def _run_script(request: JobRequest) -> None:
     os.chdir(request.folder)
     os.environ.clear()
     os.environ.update(request.environment)

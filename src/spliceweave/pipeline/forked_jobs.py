@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from typing import Any
 
-from spliceweave.pipeline.fork_server import ForkServer, Request
+from spliceweave.pipeline.fork_server import ForkServer, JobRequest
 
 
 @contextmanager
@@ -21,11 +21,11 @@ def scripts_forked_by(server: ForkServer) -> Iterator[None]:
         if not (is_plain and _fork(server, fname, self.resources, self.bench_record)):
             usual(self, fname, edit)
 
-    PythonScript.execute_script = execute  # type: ignore[method-assign]
+    PythonScript.execute_script = execute
     try:
         yield
     finally:
-        PythonScript.execute_script = usual  # type: ignore[method-assign]
+        PythonScript.execute_script = usual
 
 
 def _fork(server: ForkServer, script: str, resources: Any, record: Any) -> bool:
@@ -38,7 +38,7 @@ def _fork(server: ForkServer, script: str, resources: Any, record: Any) -> bool:
     environment = dict(os.environ)
     if folder := resources.get("tmpdir"):
         environment |= dict.fromkeys(("TMPDIR", "TMP", "TEMPDIR", "TEMP"), folder)
-    outcome = server.run(Request(script, os.getcwd(), environment), watch)
+    outcome = server.run(JobRequest(script, os.getcwd(), environment), watch)
     if outcome is None:
         return False
     if outcome.status:

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spliceweave.cluster.clusters import Clusters
 from spliceweave.core.arrays import Flags, Int64s
@@ -48,8 +50,12 @@ def _of_lone_reads(reads: Reads, numbers: Int64s, reverse: Flags) -> GraphColumn
     zeros, offsets = np.zeros(count, np.int32), np.tile(np.arange(2, dtype=np.int32), count)
     node_starts = np.column_stack((zeros, sizes)).astype(np.int32).ravel()
     runs = np.column_stack((shifts, zeros, sizes)).astype(np.int32)
-    graph = [plain(np.concatenate(codes)), node_starts, np.empty((0, 2), np.int32)]
-    arrays = [*graph, numbers, reverse, offsets, zeros, offsets, runs]
+    graph: list[NDArray[Any]] = [
+        plain(np.concatenate(codes)),
+        node_starts,
+        np.empty((0, 2), np.int32),
+    ]
+    arrays: list[NDArray[Any]] = [*graph, numbers, reverse, offsets, zeros, offsets, runs]
     lengths = np.tile([len(array) // count for array in arrays], (count, 1))
     lengths[:, 0] = sizes
     return GraphColumns(arrays, lengths, [transcripts.names[n] for n in numbers.tolist()])

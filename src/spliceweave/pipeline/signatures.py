@@ -86,22 +86,21 @@ def record_signatures() -> str:
     """Take the example through every stage, and list the kernels that are new to this process."""
     from tempfile import TemporaryDirectory
 
-    from numba.core.dispatcher import Dispatcher
-
+    dispatcher: Any = numba.core.dispatcher.Dispatcher  # The hook is not in its stubs.
     lines: dict[str, None] = {}
-    first_call = Dispatcher._compile_for_args
+    first_call = dispatcher._compile_for_args
 
     def noting(kernel: Any, *arguments: Any) -> Any:
         kinds = [_describe(kernel.typeof_pyval(argument)) for argument in arguments]
         lines[json.dumps([_name(kernel.py_func), *kinds]) + "\n"] = None
         return first_call(kernel, *arguments)
 
-    Dispatcher._compile_for_args = noting
+    dispatcher._compile_for_args = noting
     try:
         with TemporaryDirectory() as folder:
             _run_example(Path(folder))
     finally:
-        Dispatcher._compile_for_args = first_call
+        dispatcher._compile_for_args = first_call
     return "".join(lines)
 
 

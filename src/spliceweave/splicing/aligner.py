@@ -21,7 +21,7 @@ from spliceweave.splicing.locus.chains import chance_bits
 from spliceweave.splicing.locus.codon_search import CodonSearch
 from spliceweave.splicing.locus.depth import ReadDepth
 from spliceweave.splicing.locus.doubts import find_doubts
-from spliceweave.splicing.locus.groups import Group, Pieces, group_of_graph, trimmed_pieces
+from spliceweave.splicing.locus.groups import Group, LoneReads, group_of_graph, trimmed_pieces
 from spliceweave.splicing.locus.parts import with_further_parts
 from spliceweave.splicing.locus.search import LocusSearch
 from spliceweave.splicing.placements import RECORD, Doubt, Placements, Status
@@ -159,8 +159,7 @@ class _Aligner:
         _, self._graphs, self._reads, self._reference, self._settings = work
         scoring = usable_scoring(scoring, work.settings.min_intron)
         # A light search is enough only where the locus graph makes up for it.
-        is_realigned = work.settings.use_graph and work.settings.use_locus_graph
-        depth = ReadDepth(chains if is_realigned else (), work.reference.genome)
+        depth = ReadDepth(chains if work.settings.realigns else (), work.reference.genome)
         search = CodonSearch if scoring.codons else LocusSearch
         self._search = search(work.reference, scoring, work.settings, depth)
         self._bit = one_bit(scoring)
@@ -223,8 +222,8 @@ class _Aligner:
     def _groups(self, places: Int64s) -> list[Group]:
         return [group_of_graph(self._graphs[place], self._reads) for place in places.tolist()]
 
-    def _whole(self, numbers: Int64s, backwards: bool = False) -> Pieces:
-        return Pieces.cut(trimmed_pieces(numbers, self._reads), self._reads, backwards=backwards)
+    def _whole(self, numbers: Int64s, backwards: bool = False) -> LoneReads:
+        return LoneReads.cut(trimmed_pieces(numbers, self._reads), self._reads, backwards=backwards)
 
     def _unplaced(self, numbers: Int64s, skipped: Int64s) -> Placements:
         records = np.zeros(len(numbers), RECORD)

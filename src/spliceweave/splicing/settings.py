@@ -62,6 +62,11 @@ class SplicingSettings:
             )
 
     @property
+    def realigns(self) -> bool:
+        """Whether the reads of a locus correct each other."""
+        return self.use_graph and self.use_locus_graph
+
+    @property
     def effort(self) -> float:
         """A factor on every budget: 1 at the default sensitivity, from 1/4 to 4."""
         return float(16 ** (self.sensitivity - 0.5))

@@ -13,7 +13,7 @@ from spliceweave.core.threads import Progress, map_in_order, no_progress
 from spliceweave.graph.graph import Graph
 from spliceweave.graph.poa.builder import MISFIT, GraphBuilder
 from spliceweave.graph.poa.dp import PoaScores
-from spliceweave.graph.poa.grow import Members, Task
+from spliceweave.graph.poa.grow import Ingredients, Task
 from spliceweave.graph.poa.prune import prune
 from spliceweave.reads.keys import read_keys
 from spliceweave.reads.tails import Tails
@@ -63,7 +63,7 @@ def _build(
     offsets, reverse = np.asarray(transcripts.offsets), np.asarray(clusters.reverse[numbers])
     starts, ends = offsets[numbers] + tails.start[numbers], offsets[numbers] + tails.end[numbers]
     shifts = np.where(reverse, offsets[numbers + 1] - ends, tails.start[numbers])
-    members = Members(np.asarray(transcripts.codes), starts, ends, reverse)
+    members = Ingredients(np.asarray(transcripts.codes), starts, ends, reverse)
     if len(numbers) == 1:
         codes = plain(members.codes[starts[0] : ends[0]])
         codes = reverse_complement(codes) if reverse[0] else codes

@@ -10,16 +10,16 @@ from spliceweave.core.sequences import offsets_of
 from spliceweave.graph.fuse import Walks, fuse
 from spliceweave.graph.graph import Graph
 from spliceweave.graph.poa.dp import PoaScores, make_aligner
-from spliceweave.graph.poa.grow import Members, Task, align_members, make_buffers
+from spliceweave.graph.poa.grow import Ingredients, Task, align_members, make_buffers
 from spliceweave.graph.poa.partial_order import VERTICES, empty_graph, enlarged
 
 MISFIT = 1 << 62  # As `least_anchored`, this makes a sequence a component of its own.
 
 
 class GraphBuilder:
-    """Aligns `Members` into one graph."""
+    """Aligns `Ingredients` into one graph."""
 
-    def __init__(self, members: Members, scores: PoaScores, shortest_k: int) -> None:
+    def __init__(self, members: Ingredients, scores: PoaScores, shortest_k: int) -> None:
         self.members = members
         self._lengths = members.ends - members.starts
         self._longest = longest = int(self._lengths.max())

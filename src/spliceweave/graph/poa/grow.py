@@ -42,7 +42,7 @@ class Task(IntEnum):
     SPELL = 3  # Add all of it, and record its way.
 
 
-class Members(NamedTuple):
+class Ingredients(NamedTuple):
     """Sequence `i` is `codes[starts[i]:ends[i]]`, turned round if `reverse[i]`."""
 
     codes: Codes
@@ -69,7 +69,7 @@ def make_buffers(aligner: Aligner, length: int) -> MemberBuffers:
 @kernel
 def align_members(
     graph: PartialOrder,
-    members: Members,
+    members: Ingredients,
     chosen: NDArray[np.int64],
     task: int,
     least_anchored: int,
@@ -118,7 +118,7 @@ def align_members(
 
 
 @inner
-def _load(members: Members, member: int, room: Codes) -> None:
+def _load(members: Ingredients, member: int, room: Codes) -> None:
     codes = members.codes[members.starts[member] : members.ends[member]]
     if members.reverse[member]:
         for at in range(len(codes)):

@@ -12,7 +12,7 @@ from spliceweave.core.threads import Progress, no_progress
 from spliceweave.graph.graph import Graph
 from spliceweave.graph.poa.builder import MISFIT, GraphBuilder
 from spliceweave.graph.poa.dp import PoaScores
-from spliceweave.graph.poa.grow import Members, Task
+from spliceweave.graph.poa.grow import Ingredients, Task
 
 DEFAULT_THRESHOLD = 0.3
 
@@ -42,7 +42,7 @@ def merge_sequences(
         what = repr(sequences.names[int(lengths.argmin())]) if len(lengths) else "the input"
         raise SpliceweaveError(f"{what} is empty, and cannot be a path", "Remove it.")
     reverse = np.zeros(len(lengths), np.bool_)
-    members = Members(np.asarray(sequences.codes), offsets[:-1], offsets[1:], reverse)
+    members = Ingredients(np.asarray(sequences.codes), offsets[:-1], offsets[1:], reverse)
     builder = GraphBuilder(members, _SCORES, shortest_k=7)
     recorded, longest = [], 0
     for number, length in enumerate(lengths.tolist()):

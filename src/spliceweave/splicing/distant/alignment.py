@@ -10,7 +10,7 @@ from spliceweave.core.jit import inner, kernel
 from spliceweave.splicing.distant.corridor import Site, find_corridor
 from spliceweave.splicing.distant.recurrence import fill
 from spliceweave.splicing.distant.splices import find_splices
-from spliceweave.splicing.distant.traceback import Path, trace_back
+from spliceweave.splicing.distant.traceback import UnitPath, trace_back
 from spliceweave.splicing.distant.tunables import (
     END_BASES,
     EVEN_SUPPORT_BITS,
@@ -49,7 +49,7 @@ def align_units(
 
 
 @kernel
-def _result(site: Site, path: Path) -> tuple[Records, Cigar]:
+def _result(site: Site, path: UnitPath) -> tuple[Records, Cigar]:
     results, cigar = np.zeros(1, RESULT), np.empty(2 * len(path.trace), np.uint32)
     result, starts = results[0], site.units.starts
     first, end = _believed(site, path)
@@ -76,7 +76,7 @@ def _result(site: Site, path: Path) -> tuple[Records, Cigar]:
 
 
 @inner
-def _has_intron(site: Site, path: Path, unit: int) -> bool:
+def _has_intron(site: Site, path: UnitPath, unit: int) -> bool:
     """Tell whether an intron lies before a unit or inside it."""
     starts, found = site.units.starts, False
     for at in range(max(starts[unit] - 1, 0), starts[unit + 1] - 1):
@@ -85,7 +85,7 @@ def _has_intron(site: Site, path: Path, unit: int) -> bool:
 
 
 @kernel
-def _believed(site: Site, path: Path) -> tuple[int, int]:
+def _believed(site: Site, path: UnitPath) -> tuple[int, int]:
     """Return the run of exons around the best one in which right introns most outnumber wrong ones.
 
     Where a protein is not conserved, the best path still has to put its introns somewhere.
@@ -125,7 +125,7 @@ def _last_codon(site: Site) -> int:
 
 
 @inner
-def _chance_right(site: Site, path: Path, bounds: Int64s) -> float:
+def _chance_right(site: Site, path: UnitPath, bounds: Int64s) -> float:
     """Judge the intron in the second of three units by its score and that of its weaker flank."""
     starts, totals, unit = site.units.starts, path.totals, bounds[1]
     top, bottom = unit, unit + 1

@@ -54,7 +54,7 @@ class Site(NamedTuple):
     reach: int
 
 
-class Corridor(NamedTuple):
+class UnitCorridor(NamedTuple):
     """Row r has the columns from `lows[r]` to `highs[r]`, for r from `first` to `last`.
 
     Neither bound ever falls. `positions` has each column's, or `UNUSED`.
@@ -74,7 +74,7 @@ def triplet_on(strand: Strand, end: int) -> int:
 
 
 @kernel
-def find_corridor(site: Site, matches: Int32s, beyond: int, scan: Scan) -> Corridor:
+def find_corridor(site: Site, matches: Int32s, beyond: int, scan: Scan) -> UnitCorridor:
     """Lay a corridor along a chain's `(query start, strand position, length)`, and bases beyond."""
     starts, length = site.units.starts, len(site.strand.codes)
     hsps = _in_rows(site, matches)
@@ -249,7 +249,7 @@ def _add(spans: Int64s, count: int, first: int, last: int, bounds: tuple[int, in
 
 
 @kernel
-def _in_columns(spans: Int64s, first: int, last: int, lows: Int64s, highs: Int64s) -> Corridor:
+def _in_columns(spans: Int64s, first: int, last: int, lows: Int64s, highs: Int64s) -> UnitCorridor:
     """List each position of the spans once, and turn the rows' bounds into columns."""
     room = WALL
     for number in range(len(spans)):
@@ -271,4 +271,4 @@ def _in_columns(spans: Int64s, first: int, last: int, lows: Int64s, highs: Int64
         while high < count and positions[high] <= highs[row]:
             high += 1
         lows[row], highs[row] = low, high
-    return Corridor(positions[: count + WALL], first, last, lows, highs)
+    return UnitCorridor(positions[: count + WALL], first, last, lows, highs)

@@ -13,7 +13,7 @@ _SLOTS = 1 << 10
 MOST_HSPS = 1 << 13  # Of one search. Only a simple repeat has more.
 
 
-class Extender(NamedTuple):
+class UnitExtender(NamedTuple):
     """A query and a target, and their HSPs so far.
 
     Attributes:
@@ -32,14 +32,16 @@ class Extender(NamedTuple):
 
 def new_extender(
     units: Units, target: Codes, table: Int32s, x_drop: float, threshold: float
-) -> Extender:
+) -> UnitExtender:
     """Make room for a search."""
     explored, hsps = np.zeros((_SLOTS, 2), np.int64), np.empty((MOST_HSPS, 4), np.int64)
-    return Extender(units, target, table, round(x_drop), round(threshold), explored, hsps)
+    return UnitExtender(units, target, table, round(x_drop), round(threshold), explored, hsps)
 
 
 @inner
-def extend_hit(search: Extender, unit: int, diagonal: int, low: int, high: int, count: int) -> int:
+def extend_hit(
+    search: UnitExtender, unit: int, diagonal: int, low: int, high: int, count: int
+) -> int:
     """Extend both ways from the start of a unit, between two positions. Return the new count."""
     symbols, starts, target = search.units.symbols, search.units.starts, search.target
     slot = np.uint64(diagonal & (_SLOTS - 1))

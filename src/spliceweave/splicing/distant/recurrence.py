@@ -23,7 +23,7 @@ from spliceweave.core.arrays import Int32s, Int64s, Record, Records
 from spliceweave.core.bases import Codes
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
-from spliceweave.splicing.distant.corridor import Corridor, Site, triplet_on
+from spliceweave.splicing.distant.corridor import Site, UnitCorridor, triplet_on
 from spliceweave.splicing.distant.splices import Splices
 from spliceweave.splicing.distant.units import TRIPLETS, UnitScores
 from spliceweave.splicing.dp.columns import UNUSED
@@ -39,7 +39,7 @@ HEADS = np.array([np.arange(TRIPLETS) % kept * (125 // kept) for kept in (1, 5, 
 TAILS = np.array([np.arange(TRIPLETS) % kept for kept in (125, 25, 5)], np.uint8)
 
 
-class Table(NamedTuple):
+class UnitTable(NamedTuple):
     """A filled corridor. `best[r, j]` is `cells[offsets[r] + j]`.
 
     Attributes:
@@ -47,7 +47,7 @@ class Table(NamedTuple):
         row: With `column`, where the best alignment ends.
     """
 
-    corridor: Corridor
+    corridor: UnitCorridor
     splices: Splices
     triplets: Codes
     cells: Int32s
@@ -74,7 +74,7 @@ def start_score(site: Site, row: int) -> int:
 
 
 @kernel
-def fill(site: Site, scores: UnitScores, corridor: Corridor, splices: Splices) -> Table:
+def fill(site: Site, scores: UnitScores, corridor: UnitCorridor, splices: Splices) -> UnitTable:
     """Fill a corridor."""
     positions, first, last, lows, highs = corridor
     triplets, offsets, size = np.zeros(len(positions), np.uint8), np.zeros(last + 1, np.int64), 0
@@ -116,7 +116,7 @@ def fill(site: Site, scores: UnitScores, corridor: Corridor, splices: Splices) -
             best, best_row, best_column = ended, row, low
             while work.above[best_column] != largest:
                 best_column += 1
-    return Table(corridor, splices, triplets, cells, offsets, best_row, best_column)
+    return UnitTable(corridor, splices, triplets, cells, offsets, best_row, best_column)
 
 
 @inner

@@ -13,7 +13,7 @@ from spliceweave.core.bases import Codes, N, plain, reverse_complement
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import kernel
 from spliceweave.core.scoring import Scoring
-from spliceweave.splicing.distant.extension import Extender, extend_hit, new_extender
+from spliceweave.splicing.distant.extension import UnitExtender, extend_hit, new_extender
 from spliceweave.splicing.distant.tunables import (
     CHANCE_HSPS,
     CODON_X_DROP_BITS,
@@ -68,7 +68,7 @@ def _without_echoes(hsps: Int64s) -> Int64s:
 
 
 @kernel
-def _read_through(search: Extender, triplets: int) -> int:
+def _read_through(search: UnitExtender, triplets: int) -> int:
     (codes, _, starts), region, span = search.units, search.target, 3 * triplets - 1
     size = 1 << 4 * triplets
     heads, links = np.full(size, -1, np.int32), np.empty(len(starts), np.int32)

@@ -9,7 +9,7 @@ from spliceweave.core.arrays import Int64s, Records
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
 from spliceweave.splicing.distant.corridor import Site
-from spliceweave.splicing.distant.recurrence import HEADS, TAILS, Table, start_score
+from spliceweave.splicing.distant.recurrence import HEADS, TAILS, UnitTable, start_score
 from spliceweave.splicing.distant.units import TRIPLETS, UnitScores
 from spliceweave.splicing.dp.model import END, IMPOSSIBLE, START
 from spliceweave.splicing.dp.traceback import SKIPPED, STEP
@@ -17,7 +17,7 @@ from spliceweave.splicing.dp.traceback import SKIPPED, STEP
 _NONE = -1
 
 
-class Path(NamedTuple):
+class UnitPath(NamedTuple):
     """An alignment of the units from `first` to `end`.
 
     Attributes:
@@ -36,12 +36,12 @@ class Path(NamedTuple):
 class _Walk(NamedTuple):
     site: Site
     scores: UnitScores
-    table: Table
+    table: UnitTable
     trace: Records
 
 
 @kernel
-def trace_back(site: Site, scores: UnitScores, table: Table) -> Path:
+def trace_back(site: Site, scores: UnitScores, table: UnitTable) -> UnitPath:
     """Among equal steps prefer a match, then an intron, a gap and a frameshift."""
     trace, totals = np.empty(len(site.units.codes), STEP), np.zeros(table.row + 1, np.int64)
     for at in range(len(trace)):
@@ -74,11 +74,11 @@ def trace_back(site: Site, scores: UnitScores, table: Table) -> Path:
                 totals[crossed] = score
             row = top
     totals[row] = start_score(site, row)
-    return Path(row, table.row, trace, totals, introns, frameshifts)
+    return UnitPath(row, table.row, trace, totals, introns, frameshifts)
 
 
 @inner
-def _best(table: Table, row: int, column: int) -> int:
+def _best(table: UnitTable, row: int, column: int) -> int:
     corridor = table.corridor
     inside = row >= corridor.first and corridor.lows[row] <= column < corridor.highs[row]
     return table.cells[table.offsets[row] + column] if inside else IMPOSSIBLE

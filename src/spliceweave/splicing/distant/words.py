@@ -17,7 +17,7 @@ from spliceweave.core.scoring import Scoring
 from spliceweave.core.simd import prefetch
 from spliceweave.seeding.hsps import HSP, Hsps
 from spliceweave.seeding.index import Positions, word_bucket
-from spliceweave.splicing.distant.extension import Extender, extend_hit, new_extender
+from spliceweave.splicing.distant.extension import UnitExtender, extend_hit, new_extender
 from spliceweave.splicing.distant.tunables import CODON_HSP_BITS, CODON_X_DROP_BITS
 from spliceweave.splicing.distant.units import (
     OF_CODONS,
@@ -181,7 +181,7 @@ def _spell(
 
 
 @kernel
-def _search(speller: _Speller, index: _Index, search: Extender) -> tuple[int, int]:
+def _search(speller: _Speller, index: _Index, search: UnitExtender) -> tuple[int, int]:
     """Look up a block of words at a time, so that each step can prefetch for the next."""
     units, room = search.units, _BLOCK + _MOST_WORDS + 2 * _AHEAD
     profile, slacks = _profile(speller, units), np.empty(_MOST_WORDS, np.int64)
@@ -213,7 +213,7 @@ def _search(speller: _Speller, index: _Index, search: Extender) -> tuple[int, in
 
 @inner
 def _extend_hits(
-    search: Extender, index: _Index, profile: Int32s, hits: Int64s, listed: int, count: int
+    search: UnitExtender, index: _Index, profile: Int32s, hits: Int64s, listed: int, count: int
 ) -> int:
     for hit in range(listed):
         for offset in (-24, 39):

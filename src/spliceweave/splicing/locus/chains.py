@@ -44,7 +44,7 @@ from spliceweave.splicing.tunables import (
 
 
 @dataclass
-class Locus:
+class ChainedLocus:
     """A stretch of one strand, with a chain for each walk that has one there."""
 
     contig: int
@@ -53,7 +53,7 @@ class Locus:
     end: int
     chains: list[Chain] = field(default_factory=list)
 
-    def overlaps(self, other: "Locus | Chain") -> bool:
+    def overlaps(self, other: "ChainedLocus | Chain") -> bool:
         """Tell whether the two share a stretch of one strand."""
         same_strand = (self.contig, self.reverse) == (other.contig, other.reverse)
         return same_strand and self.start < other.end and other.start < self.end
@@ -209,9 +209,9 @@ def _competing(chains: Records, owners: Int64s, most_copies: int, share: float) 
     return kept
 
 
-def gather_loci(chains: list[Chain]) -> list[Locus]:
+def gather_loci(chains: list[Chain]) -> list[ChainedLocus]:
     """Gather the chains of one graph's walks where they overlap in the genome."""
-    loci: list[Locus] = []
+    loci: list[ChainedLocus] = []
     for chain in chains:
         nearest, most = None, 0.0
         for locus in loci:
@@ -221,7 +221,9 @@ def gather_loci(chains: list[Chain]) -> list[Locus]:
                 if share > most:
                     nearest, most = locus, share
         if nearest is None:
-            loci.append(nearest := Locus(chain.contig, chain.reverse, chain.start, chain.end))
+            loci.append(
+                nearest := ChainedLocus(chain.contig, chain.reverse, chain.start, chain.end)
+            )
         nearest.start, nearest.end = (
             min(nearest.start, chain.start),
             max(nearest.end, chain.end),

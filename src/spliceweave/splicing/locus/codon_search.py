@@ -14,7 +14,7 @@ from spliceweave.splicing.locus.candidates import Candidates
 from spliceweave.splicing.locus.chain_table import ChainTable
 from spliceweave.splicing.locus.chains import chance_bits
 from spliceweave.splicing.locus.depth import ReadDepth
-from spliceweave.splicing.locus.groups import Pieces
+from spliceweave.splicing.locus.groups import LoneReads
 from spliceweave.splicing.locus.search import LocusSearch
 from spliceweave.splicing.query.guided import PLACE
 from spliceweave.splicing.query.results import UNKNOWN
@@ -36,7 +36,7 @@ class CodonSearch(LocusSearch):
         self._frames, self._scores = FrameFinder(scoring.codons.usage), UnitScores.of(scoring)
         self._bit, self._reach = one_bit(scoring), reach_of(scoring, settings)
 
-    def chains_of(self, pieces: Pieces) -> ChainTable:
+    def chains_of(self, pieces: LoneReads) -> ChainTable:
         """Seed and chain each piece, turned so that its frame reads forwards."""
         if not len(pieces.members):
             return super().chains_of(pieces)
@@ -46,7 +46,7 @@ class CodonSearch(LocusSearch):
         chance = chance_bits(len(self._genome.codes), pieces.sequences.lengths)[found.places()]
         return found.select(found.chains["score"] >= self._bit * chance)
 
-    def align_alone(self, pieces: Pieces, chains: ChainTable | None = None) -> Candidates:
+    def align_alone(self, pieces: LoneReads, chains: ChainTable | None = None) -> Candidates:
         """Align each piece at each of its chains, which are found first unless given."""
         chains = chains or self.chains_of(pieces)
         pieces, units = self._framed(pieces)
@@ -71,7 +71,7 @@ class CodonSearch(LocusSearch):
         found.placements.records["alone"] = True
         return found
 
-    def _framed(self, pieces: Pieces) -> tuple[Pieces, list[Units]]:
+    def _framed(self, pieces: LoneReads) -> tuple[LoneReads, list[Units]]:
         """Turn each piece to its frame. A decoy gets that of its read, backwards codon by codon."""
         members, directions, units = pieces.members.copy(), pieces.directions.copy(), []
         for number, member in enumerate(members):
@@ -91,4 +91,4 @@ class CodonSearch(LocusSearch):
                     directions[number] = SENSE + ANTISENSE - directions[number]
         codes = np.concatenate([np.empty(0, np.uint8), *(own.codes for own in units)])
         turned = Sequences(pieces.sequences.names, codes, pieces.sequences.offsets)
-        return Pieces(members, turned, directions, pieces.backwards), units
+        return LoneReads(members, turned, directions, pieces.backwards), units

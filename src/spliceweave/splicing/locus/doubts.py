@@ -7,7 +7,7 @@ import numpy as np
 from spliceweave.core.arrays import Flags, Floats, Int64s
 from spliceweave.reads.trimmed import Reads
 from spliceweave.splicing.locus.candidates import Candidates
-from spliceweave.splicing.locus.groups import Pieces, trimmed_pieces
+from spliceweave.splicing.locus.groups import LoneReads, trimmed_pieces
 from spliceweave.splicing.locus.search import LocusSearch
 from spliceweave.splicing.placements import Doubt, Placements
 from spliceweave.splicing.tunables import LEFT_OVER
@@ -23,7 +23,7 @@ def find_doubts(best: Candidates, reads: Reads, search: LocusSearch, divergence:
     # A large family may have more copies than were tried, but that is no doubt in itself.
     rows = np.flatnonzero(doubts == Doubt.LARGE_FAMILY)
     if len(rows):
-        singles = Pieces.cut(trimmed_pieces(records["transcript"][rows], reads), reads)
+        singles = LoneReads.cut(trimmed_pieces(records["transcript"][rows], reads), reads)
         doubts[rows[search.chains_agree(singles, records[rows])]] = 0
     return doubts
 

@@ -52,7 +52,7 @@ def trimmed_pieces(numbers: Int64s, reads: Reads) -> Int64s:
     )
 
 
-class Pieces(NamedTuple):
+class LoneReads(NamedTuple):
     """Reads, or parts of them, that are aligned alone: a `MEMBER` and a direction for each."""
 
     members: Records

@@ -6,7 +6,7 @@ from spliceweave.core.alignment import CLIP, INSERTION, MATCH, OP_BITS, OP_MASK
 from spliceweave.core.arrays import Int64s
 from spliceweave.core.sequences import offsets_of
 from spliceweave.reads.trimmed import Reads
-from spliceweave.splicing.locus.groups import Pieces
+from spliceweave.splicing.locus.groups import LoneReads
 from spliceweave.splicing.locus.search import LocusSearch
 from spliceweave.splicing.placements import Placements
 from spliceweave.splicing.tunables import PART_ROUNDS
@@ -33,7 +33,7 @@ def with_further_parts(
     for _ in range(PART_ROUNDS):
         if not len(pieces):
             break
-        candidates = search.align_alone(Pieces.cut(pieces, reads))
+        candidates = search.align_alone(LoneReads.cut(pieces, reads))
         parts = candidates.take(candidates.placements.evidence >= least_score)
         new = parts.choose(bit, least_score).placements
         new = new.take(new.placed)

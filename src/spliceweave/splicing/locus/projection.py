@@ -19,7 +19,7 @@ from spliceweave.splicing.known import KnownJunctions
 from spliceweave.splicing.locus.branches import best_path
 from spliceweave.splicing.locus.candidates import Results
 from spliceweave.splicing.locus.chain_table import Chain
-from spliceweave.splicing.locus.chains import Locus
+from spliceweave.splicing.locus.chains import ChainedLocus
 from spliceweave.splicing.locus.groups import Group, single_query
 from spliceweave.splicing.locus.junctions import (
     JUNCTION,
@@ -59,7 +59,7 @@ _WANTED = np.ones(1, np.bool_)
 class _Site:
     """A graph at one locus: where its bases lie, and which of them have had their turn."""
 
-    locus: Locus
+    locus: ChainedLocus
     target: Target
     placement: Int32s
     tried: Flags
@@ -95,7 +95,7 @@ class Placer:
         )
         self._local = threading.local()
 
-    def place(self, group: Group, loci: list[Locus]) -> list[tuple[Results, Records]]:
+    def place(self, group: Group, loci: list[ChainedLocus]) -> list[tuple[Results, Records]]:
         """Return, for each locus, a `RESULT` for each transcript of the group, and its `PLACE`."""
         queries, size = group.queries, len(group.codes)
         sites = [
@@ -123,7 +123,7 @@ class Placer:
         junctions = None
         if len(self._known.rows):
             spans = chains[["contig", "reverse", "start", "end"]].tolist()
-            junctions = [self._target(Locus(*span)).junctions for span in spans]
+            junctions = [self._target(ChainedLocus(*span)).junctions for span in spans]
         targets = self._targets(chains["contig"], chains["reverse"], junctions)
         nothing, space = np.empty(0, np.int32), self._workspace()
         results, cigars = align_guided(queries, ~light, nothing, targets, self._search, space)
@@ -135,13 +135,13 @@ class Placer:
     def site_of(self, units: Units, chain: Chain, table: Int32s, reach: int) -> tuple[Site, Scan]:
         """Return what aligning a coding query at its chain needs."""
         strand, models, junctions = self._target(
-            Locus(chain.contig, chain.reverse, chain.start, chain.end)
+            ChainedLocus(chain.contig, chain.reverse, chain.start, chain.end)
         )
         limits = self._search._replace(cells=self._search.cells // 3)  # A codon is three rows.
         site = Site(units, strand, models[SENSE], table, junctions[SENSE], limits, reach)
         return site, self._workspace().scan
 
-    def _target(self, locus: Locus) -> Target:
+    def _target(self, locus: ChainedLocus) -> Target:
         strand = Strand(self._genome[locus.contig], bool(locus.reverse))
         target = Target(strand, self._models, NO_JUNCTIONS)
         if not len(self._known.rows):
@@ -174,7 +174,7 @@ class Placer:
             )
         return Targets(self._genome.codes, places, self._models, listed)
 
-    def _known_near(self, locus: Locus) -> Int64s:
+    def _known_near(self, locus: ChainedLocus) -> Int64s:
         """Return the user's junctions around a locus, along its strand."""
         first, end = self._genome.offsets[locus.contig : locus.contig + 2].tolist()
         low, high = max(locus.start - LONGEST_GAP, 0), min(locus.end + LONGEST_GAP, end - first)

@@ -10,9 +10,9 @@ from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.splicing.known import KnownJunctions
 from spliceweave.splicing.locus.candidates import Candidates
 from spliceweave.splicing.locus.chain_table import Chain, ChainTable
-from spliceweave.splicing.locus.chains import ChainFinder, Locus, gather_loci
+from spliceweave.splicing.locus.chains import ChainedLocus, ChainFinder, gather_loci
 from spliceweave.splicing.locus.depth import ReadDepth
-from spliceweave.splicing.locus.groups import Group, Pieces
+from spliceweave.splicing.locus.groups import Group, LoneReads
 from spliceweave.splicing.locus.projection import Placer
 from spliceweave.splicing.placements import Doubt
 from spliceweave.splicing.settings import IndexedGenome, SplicingSettings
@@ -44,7 +44,7 @@ class LocusSearch:
         owners, skipped = np.arange(len(groups)), found.skipped[firsts[:-1]]
         return found._replace(owners=owners, skipped=skipped, offsets=found.offsets[firsts])
 
-    def chains_of(self, pieces: Pieces) -> ChainTable:
+    def chains_of(self, pieces: LoneReads) -> ChainTable:
         """Seed and chain each piece."""
         return self._finder.chains(pieces.sequences) if len(pieces.members) else _NO_CHAINS
 
@@ -57,7 +57,7 @@ class LocusSearch:
             results["doubts"] |= Doubt.LARGE_FAMILY * in_large_family
             yield Candidates.of(found, group.members, group.queries.offsets, places)
 
-    def align_alone(self, pieces: Pieces, chains: ChainTable | None = None) -> Candidates:
+    def align_alone(self, pieces: LoneReads, chains: ChainTable | None = None) -> Candidates:
         """Align each piece at each of its chains, which are found first unless given."""
         chains = chains or self.chains_of(pieces)
         queries = pieces.queries(chains)
@@ -68,7 +68,7 @@ class LocusSearch:
         found.placements.records["alone"] = True
         return found
 
-    def chains_agree(self, pieces: Pieces, records: Records) -> Flags:
+    def chains_agree(self, pieces: LoneReads, records: Records) -> Flags:
         """Tell for each read whether, alone, it has a best chain where its record lies."""
         table = self.chains_of(pieces)
         chains, places = table.chains, table.places()
@@ -80,7 +80,7 @@ class LocusSearch:
         return np.bincount(places, agree, len(records)) > 0
 
 
-def _pass_another_locus(results: Records, locus: Locus, loci: list[Locus]) -> Flags:
+def _pass_another_locus(results: Records, locus: ChainedLocus, loci: list[ChainedLocus]) -> Flags:
     """Find the results that pass over a shorter locus: a graph of tandem copies hops so."""
     passes = np.zeros(len(results), np.bool_)
     for other in filter(locus.overlaps, loci):

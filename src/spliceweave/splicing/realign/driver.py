@@ -17,8 +17,8 @@ from spliceweave.splicing.junction_table import JUNCTION_ROW, Realigned
 from spliceweave.splicing.known import KnownJunctions
 from spliceweave.splicing.placements import Placements
 from spliceweave.splicing.realign.errors import error_scales
-from spliceweave.splicing.realign.paths import LocusGraph, Paths, score_paths
-from spliceweave.splicing.realign.pile import Depth, Pile
+from spliceweave.splicing.realign.paths import LocusGraph, StretchPaths, score_paths
+from spliceweave.splicing.realign.pile import ExonDepth, Pile
 from spliceweave.splicing.realign.pool import Pool
 from spliceweave.splicing.realign.rewrite import Moves, rewrite
 from spliceweave.splicing.realign.rivals import find_rivals, own_junctions, weigh_rivals
@@ -46,7 +46,7 @@ class Realigner:
         self._known = KnownJunctions(settings.known_junctions, genome)
         scoring = usable_scoring(scoring, settings.min_intron)
         self._rescorer = Rescorer(reads.sequences, genome, scoring, settings.min_intron)
-        self._may_move = settings.use_graph and settings.use_locus_graph
+        self._may_move = settings.realigns
         self._in_codons = scoring.codons is not None
         self._cigar_offsets = pool.placed.cigar_offsets()
 
@@ -63,7 +63,7 @@ class Realigner:
     def _realign(self, batch: slice, threads: int) -> Realigned:
         steps = slice(*self._cigar_offsets[[batch.start, batch.stop]])
         placed = Placements(self._pool.placed.records[batch], self._pool.placed.cigars[steps])
-        errors, depth = self._pool.errors, Depth.of(placed, self._genome)
+        errors, depth = self._pool.errors, ExonDepth.of(placed, self._genome)
         pile = Pile.of(placed, self._reads, self._genome)
         pile.reads["error_scale"] = error_scales(placed.records, errors)
 
@@ -89,18 +89,20 @@ class Realigner:
             new, introns = follow(moved & ~np.isin(stretches["read"], skipping))
         return Realigned(new, self._junction_rows(new, introns, graph.junctions, p_errors))
 
-    def _graph(self, placed: Placements, stretches: Records, depth: Depth) -> LocusGraph:
+    def _graph(self, placed: Placements, stretches: Records, depth: ExonDepth) -> LocusGraph:
         genome, known = self._genome, self._known.near(depth.starts[0], depth.ends[-1] + 1)
         own = own_junctions(placed, genome)
         rivals = find_rivals(own, known, stretches, genome.codes, self._settings.min_intron)
         weigh_rivals(rivals.junctions, genome.codes, depth, self._pool.prior)
-        return LocusGraph.of(rivals, Depth.of(placed, genome, WITNESS))
+        return LocusGraph.of(rivals, ExonDepth.of(placed, genome, WITNESS))
 
-    def _paths(self, pile: Pile, stretches: Records, graph: LocusGraph, threads: int) -> Paths:
+    def _paths(
+        self, pile: Pile, stretches: Records, graph: LocusGraph, threads: int
+    ) -> StretchPaths:
         parts = np.split(stretches, range(_STRETCHES_PER_TASK, len(stretches), _STRETCHES_PER_TASK))
         score = partial(score_paths, pile, graph=graph, errors=self._pool.errors)
         tables, counts = zip(*map_in_order(score, parts, threads), strict=True)
-        return Paths(np.concatenate(tables), offsets_of(np.concatenate(counts)))
+        return StretchPaths(np.concatenate(tables), offsets_of(np.concatenate(counts)))
 
     def _moved(self, placed: Placements, pile: Pile, moves: Moves, introns: Int64s) -> Placements:
         """Put new rows in place of those that have moved."""

@@ -21,7 +21,7 @@ from spliceweave.splicing.realign.forward import (
     begin,
     join,
 )
-from spliceweave.splicing.realign.pile import Depth, Pile
+from spliceweave.splicing.realign.pile import ExonDepth, Pile
 from spliceweave.splicing.realign.rivals import Rivals
 from spliceweave.splicing.realign.stretches import CLOSED, MOST_JUNCTIONS, OPAQUE, OPEN_LEFT
 from spliceweave.splicing.realign.tunables import (
@@ -74,7 +74,7 @@ class LocusGraph(NamedTuple):
     behind: Records
 
     @classmethod
-    def of(cls, rivals: Rivals, inner_depth: Depth) -> Self:
+    def of(cls, rivals: Rivals, inner_depth: ExonDepth) -> Self:
         """`inner_depth` leaves out the reads' ends, which run into introns by chance."""
         junctions = rivals.junctions
         ahead, behind = np.empty((2, len(junctions)), _EXIT)
@@ -87,7 +87,7 @@ class LocusGraph(NamedTuple):
         return cls(*rivals, ahead, behind[np.argsort(behind["leaves"], kind="stable")])
 
 
-class Paths(NamedTuple):
+class StretchPaths(NamedTuple):
     """Stretch s has the paths `table[offsets[s]:offsets[s + 1]]`. With none, it stays as it is."""
 
     table: Records

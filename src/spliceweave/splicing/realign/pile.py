@@ -85,7 +85,7 @@ class Layout(NamedTuple):
         return cls(np.empty(longest, np.uint8), np.empty(longest, np.int64))
 
 
-class Depth(NamedTuple):
+class ExonDepth(NamedTuple):
     """The starts and the ends of exons, each sorted."""
 
     starts: Int64s

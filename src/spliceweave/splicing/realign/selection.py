@@ -26,7 +26,7 @@ from spliceweave.core.arrays import Floats, Int64s, Record, Records
 from spliceweave.core.jit import inner, kernel
 from spliceweave.core.sequences import offsets_of
 from spliceweave.splicing.realign.errors import ErrorModel
-from spliceweave.splicing.realign.paths import Paths
+from spliceweave.splicing.realign.paths import StretchPaths
 from spliceweave.splicing.realign.stretches import MOST_JUNCTIONS
 from spliceweave.splicing.realign.tunables import (
     DROPPED_BITS,
@@ -57,7 +57,7 @@ _TINY, _LARGE = 1e-300, 1e7
 _DROPPED = 2.0**-DROPPED_BITS
 
 
-class Selection(NamedTuple):
+class Verdicts(NamedTuple):
     """Each stretch's best path, as a row of the table or -1, and each junction's `p_error`."""
 
     chosen: Int64s
@@ -67,7 +67,7 @@ class Selection(NamedTuple):
 class _Problem(NamedTuple):
     """Junction j is on paths of the stretches `stretches[offsets[j]:offsets[j + 1]]`."""
 
-    paths: Paths
+    paths: StretchPaths
     depths: Floats
     junctions: Records
     offsets: Int64s
@@ -79,8 +79,8 @@ class _Problem(NamedTuple):
 
 
 def select_junctions(
-    paths: Paths, stretches: Records, junctions: Records, errors: ErrorModel
-) -> Selection:
+    paths: StretchPaths, stretches: Records, junctions: Records, errors: ErrorModel
+) -> Verdicts:
     """Start from the junctions that reads or the user have, and improve on that."""
     depths = stretches["depth"].copy()
     rows, places = np.nonzero(np.arange(MOST_JUNCTIONS) < paths.table["count"][:, None])
@@ -102,7 +102,7 @@ def select_junctions(
         doubtful = np.flatnonzero((state["flow"] > 0) | (state["used"] > 0.5))
         _revise(problem, doubtful[np.argsort(state["used"][doubtful], kind="stable")])
     _maximise(problem)
-    selection = Selection(np.full(len(depths), -1), np.ones(len(junctions)))
+    selection = Verdicts(np.full(len(depths), -1), np.ones(len(junctions)))
     _conclude(problem, selection)
     return selection
 
@@ -177,7 +177,7 @@ def _revise(problem: _Problem, order: Int64s) -> None:
 
 
 @kernel
-def _conclude(problem: _Problem, selection: Selection) -> None:
+def _conclude(problem: _Problem, selection: Verdicts) -> None:
     table, offsets = problem.paths
     for stretch in range(len(problem.depths)):
         best = -1.0
