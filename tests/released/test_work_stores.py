@@ -124,3 +124,17 @@ def test_the_tails_of_a_library_with_an_adapter():
     assert tails.cdnas().tolist() == [[0, 20, 270, 1], [0, 302, 392, 1]]
     assert tails.ends["tail"].tolist() == [[0, 12], [0, 0]]
     assert tails.library.orientation == "sense"
+
+
+def test_the_chains_the_pool_and_the_junctions_of_a_locus():
+    """Two transcripts of a gene with introns of 100 and 200 bases, and one lone read before it."""
+    work = store.load(HERE / "v2/loci.store")
+    of_graphs, of_reads = work["chains"]
+    assert of_reads.owners.tolist() == [2] and len(of_graphs.chains_at(0)[0].matches) == 3
+    pool = work["pool"]
+    assert pool.placed.records["start"].tolist() == [98, 1000, 1020]
+    assert pool.errors.substitutions.sum(axis=1) == pytest.approx(1)
+    assert pool.errors.deletions.opens.shape == (3,) and pool.prior.of_lengths(100) < 0
+    junctions = work["realigned"].junctions
+    assert junctions[["start", "end", "transcripts"]].tolist() == [(1150, 1250, 2), (1340, 1540, 2)]
+    assert (junctions["p_error"] < 0.01).all()
