@@ -9,7 +9,7 @@ from spliceweave.reads.trimmed import Reads
 from spliceweave.splicing.locus.groups import LoneReads
 from spliceweave.splicing.locus.search import LocusSearch
 from spliceweave.splicing.placements import Placements
-from spliceweave.splicing.tunables import PART_ROUNDS
+from spliceweave.splicing.tunables import FURTHER_PART_BITS, PART_ROUNDS
 
 
 def with_further_parts(
@@ -33,7 +33,10 @@ def with_further_parts(
     for _ in range(PART_ROUNDS):
         if not len(pieces):
             break
-        candidates = search.align_alone(LoneReads.cut(pieces, reads))
+        rest = LoneReads.cut(pieces, reads)
+        chains = search.chains_of(rest)  # Most leftovers are noise, with a chain by chance.
+        likely = chains.chains["score"] >= least_score - FURTHER_PART_BITS * bit
+        candidates = search.align_alone(rest, chains.select(likely))
         parts = candidates.take(candidates.placements.evidence >= least_score)
         new = parts.choose(bit, least_score).placements
         new = new.take(new.placed)

@@ -61,9 +61,9 @@ class LocusSearch:
         """Align each piece at each of its chains, which are found first unless given."""
         chains = chains or self.chains_of(pieces)
         queries = pieces.queries(chains)
-        results, places = self._placer.place_alone(
-            queries, chains.chains, self._depth.is_deep(chains.chains)
-        )
+        # A read's rival loci get the same search as its best, so that their scores compare.
+        light = self._depth.is_deep(chains.chains[chains.offsets[chains.places()]])
+        results, places = self._placer.place_alone(queries, chains.chains, light)
         found = Candidates.of(results, pieces.members[chains.places()], queries.offsets, places)
         found.placements.records["alone"] = True
         return found
