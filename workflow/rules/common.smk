@@ -146,6 +146,27 @@ def index_marks(wildcards):
     return marks
 
 
+def joint_file(name):
+    """The path of a file in the folder of the samples that share a genome."""
+    return str(Path(SETTINGS["outdir"], "_joint", "{joint}", name))
+
+
+def annotation_inputs(folders):
+    """What the annotation of some samples is made from. The first with a truth gives its labels."""
+    sample = SAMPLES[folders[0]]
+    with_truth = [folder for folder in folders if folder in SAMPLES_WITH_TRUTH][:1]
+    return {
+        "genome": genome_file("genome.store").format(genome=sample.genome_key),
+        "placements": expand(result("work/placements.store"), sample=folders),
+        "junctions": expand(result("work/junctions.store"), sample=folders),
+        "inferences": expand(result("work/inference.store"), sample=folders),
+        "reads": expand(result("work/transcripts.store"), sample=folders),
+        "truth": [as_input(SAMPLES[folder].truth, SETTINGS["outdir"]) for folder in with_truth],
+        "checked": expand(result("work/truth.checked"), sample=with_truth),
+        "transcripts": expand(result("work/transcripts.store"), sample=with_truth),
+    }
+
+
 def pair_file(name):
     """The path of a file in a pair's folder."""
     return str(Path(SETTINGS["outdir"], "_pairs", "{pair}", name))
