@@ -29,7 +29,6 @@ from spliceweave.splicing.rescoring import Rescorer
 from spliceweave.splicing.settings import SplicingSettings
 
 _STRETCHES_PER_TASK = 2048
-_BATCHES_PER_THREAD = 4  # With fewer, the last one would leave threads idle for long.
 
 
 class Realigner:
@@ -54,15 +53,9 @@ class Realigner:
     def realign(
         self, batches: Sequence[slice], threads: int = 1, progress: Progress = no_progress
     ) -> Realigned:
-        """Realign these batches side by side. Deep ones, or few, share their own work out too."""
-        are_few = len(batches) < _BATCHES_PER_THREAD * threads
-
-        def realign(batch: slice) -> Realigned:
-            is_deep = batch.stop - batch.start > 2 * BATCH_READS
-            return self._realign(batch, threads if are_few or is_deep else 1)
-
+        """Realign these batches side by side. A deep one shares its own work out too."""
         parts = []
-        for part in map_in_order(realign, batches, threads):
+        for part in map_in_order(partial(self._realign, threads=threads), batches, threads):
             parts.append(part)
             progress(len(parts), len(batches))
         return join_realigned(parts)
@@ -78,7 +71,7 @@ class Realigner:
         ties = np.where(stretches["kind"] == OPEN_LEFT, stretches["right"], stretches["left"])
         stretches["depth"] = np.maximum(depth.at(ties), 1)
         graph = self._graph(placed, stretches, depth)
-        paths = self._paths(pile, stretches, graph, threads)
+        paths = self._paths(pile, stretches, graph, threads if len(placed) > 2 * BATCH_READS else 1)
         chosen, p_errors = select_junctions(paths, stretches, graph.junctions, errors)
 
         own = paths.offsets[:-1]
