@@ -45,7 +45,7 @@ def exercise(folder: Path) -> None:
 
     scores = model.build_model(classic_scoring(), model.SENSE)
     pair = anchors.Pair(first, model.Strand(first, False))
-    arguments = (pair, (0, 0), scores, 0, 0, scan.new_scan(1))
+    arguments = (pair, (0, 0), scores, 0, 0, 9, scan.new_scan(1))
     scan.best_diagonals.compile(tuple(map(numba.typeof, arguments)))
 
 
