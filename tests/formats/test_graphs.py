@@ -78,7 +78,7 @@ def test_dot_counts_the_paths_on_each_edge(read):
         BUBBLE,
         "# a comment\nH\tVN:Z:1.1\n\n" + BUBBLE.replace(" ", "\t").replace("\n", "\r\n"),
         BUBBLE.replace(" ", "\t").replace("GGA", "gga\tLN:i:3").encode("utf-16"),
-        gzip.compress(BUBBLE.encode()),
+        gzip.compress(BUBBLE.encode(), mtime=0),  # A timestamp would change the test's name.
         BUBBLE + "L d - b - *\nL a + b + 0M\n",
         BUBBLE.replace("S b T", "S b A").replace("b +", "b -"),
         BUBBLE.replace("S d GGA", "S d TCC").replace("d +", "d -"),
