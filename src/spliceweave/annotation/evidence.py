@@ -170,38 +170,6 @@ def _as_keys(starts: Int64s, ends: Int64s) -> NDArray[np.complex128]:
     return np.asarray(starts + 1j * ends)
 
 
-class Depth:
-    """How many of some spans lie over each place."""
-
-    def __init__(self, starts: Int64s, ends: Int64s) -> None:
-        self.starts, self.ends = np.sort(starts), np.sort(ends)
-
-    def at(self, positions: Int64s) -> Int64s:
-        """Count the spans that hold the base at each position."""
-        opened = self.starts.searchsorted(positions, side="right")
-        return opened - self.ends.searchsorted(positions, side="right")
-
-    def total(self, starts: Int64s, ends: Int64s) -> Int64s:
-        """Sum the depth over each stretch."""
-        total = np.zeros(len(starts), np.int64)
-        for bounds, sign in ((self.starts, 1), (self.ends, -1)):
-            sums = offsets_of(bounds)
-            for positions, side in ((ends, 1), (starts, -1)):
-                passed = bounds.searchsorted(positions)
-                total += sign * side * (passed * positions - sums[passed])
-        return total
-
-    def blocks(self) -> tuple[Int64s, Int64s]:
-        """Return the starts and the ends of the stretches that overlapping spans cover."""
-        opens: Flags = np.ones(len(self.starts), np.bool_)
-        opens[1:] = self.starts[1:] >= self.ends[:-1]
-        return self.starts[opens], self.ends[np.roll(opens, -1)]
-
-    def block_of(self, positions: Int64s) -> Int64s:
-        """Return the number of the block that holds each position."""
-        return self.blocks()[0].searchsorted(positions, side="right") - 1
-
-
 def ranges(firsts: Int64s, stops: Int64s) -> tuple[Int64s, Int64s]:
     """List every number in each range. Return the range that each belongs to, and the numbers."""
     sizes = np.maximum(stops - firsts, 0)

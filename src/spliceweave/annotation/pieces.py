@@ -14,10 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from spliceweave.annotation.ends import ReadEnds, Terminus
-from spliceweave.annotation.evidence import Depth, Evidence, ranges
+from spliceweave.annotation.evidence import Evidence, ranges
 from spliceweave.annotation.introns import Introns, sound_rows, trim_ends, weigh_introns
 from spliceweave.core.annotation import Span
 from spliceweave.core.arrays import Int64s
+from spliceweave.splicing.coverage import Depth
 
 
 @dataclass(slots=True, eq=False)

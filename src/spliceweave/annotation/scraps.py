@@ -6,8 +6,9 @@ import numpy as np
 
 from spliceweave.annotation.assembly import Path
 from spliceweave.annotation.background import Background
-from spliceweave.annotation.evidence import Depth, Line
+from spliceweave.annotation.evidence import Line
 from spliceweave.core.sequences import offsets_of
+from spliceweave.splicing.coverage import Depth
 
 
 def doubt_shadows(paths: Sequence[Path], line: Line, depth: Depth, noise: Background) -> None:

@@ -3,9 +3,10 @@
 import numpy as np
 
 from spliceweave.annotation.coding import CodingModel
-from spliceweave.annotation.evidence import Depth, Evidence, Line, Strands, best_of_each
+from spliceweave.annotation.evidence import Evidence, Line, Strands, best_of_each
 from spliceweave.core.arrays import Int64s
 from spliceweave.core.bases import Codes, reverse_complement
+from spliceweave.splicing.coverage import Depth
 
 _MOST_EXAMPLES = 600
 

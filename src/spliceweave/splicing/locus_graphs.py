@@ -6,7 +6,8 @@ import numpy as np
 
 from spliceweave.core.arrays import Int64s, Records
 from spliceweave.core.disjoint_sets import connected_components
-from spliceweave.core.sequences import Sequences, offsets_of
+from spliceweave.core.sequences import Sequences
+from spliceweave.splicing.coverage import Depth
 from spliceweave.splicing.junction_table import Realigned
 
 _SEGMENT = np.dtype(
@@ -31,7 +32,8 @@ def locus_graphs(found: Realigned, genome: Sequences) -> LocusGraphs:
     placed, junctions = found.placements.outlines(found.placements.placed), found.junctions
     exons = placed.exons()
     shifts = genome.offsets[placed.records["contig"][exons["row"]]]
-    starts, ends = np.sort(exons["start"] + shifts), np.sort(exons["end"] + shifts)
+    depth = Depth(exons["start"] + shifts, exons["end"] + shifts)
+    starts, ends = depth.starts, depth.ends
     donors, acceptors = (
         junctions[side] + genome.offsets[junctions["contig"]] for side in ("start", "end")
     )
@@ -43,7 +45,7 @@ def locus_graphs(found: Realigned, genome: Sequences) -> LocusGraphs:
     cuts = np.unique(
         np.concatenate((donors, acceptors, starts[across(starts) == 0], ends[across(ends) == 0]))
     )
-    depths = np.diff(_bases_before(cuts, starts) - _bases_before(cuts, ends)) / np.diff(cuts)
+    depths = depth.total(cuts[:-1], cuts[1:]) / np.diff(cuts)
     lefts, rights = cuts[:-1][depths > 0], cuts[1:][depths > 0]
 
     joined = np.flatnonzero(across(rights) > 0)
@@ -63,9 +65,3 @@ def locus_graphs(found: Realigned, genome: Sequences) -> LocusGraphs:
     )
     segments["depth"] = depths[depths > 0]
     return LocusGraphs(segments, links[np.lexsort((links["target"], links["source"]))])
-
-
-def _bases_before(positions: Int64s, starts: Int64s) -> Int64s:
-    """Sum how far each position lies beyond every start that it has passed."""
-    passed = starts.searchsorted(positions)
-    return passed * positions - offsets_of(starts)[passed]

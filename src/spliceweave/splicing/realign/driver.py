@@ -11,6 +11,7 @@ from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.core.threads import Progress, map_in_order, no_progress
 from spliceweave.reads.trimmed import Reads
+from spliceweave.splicing.coverage import Depth
 from spliceweave.splicing.defaults import usable_scoring
 from spliceweave.splicing.indels import left_align
 from spliceweave.splicing.junction_table import JUNCTION_ROW, Realigned
@@ -18,7 +19,7 @@ from spliceweave.splicing.known import KnownJunctions
 from spliceweave.splicing.placements import Placements
 from spliceweave.splicing.realign.errors import error_scales
 from spliceweave.splicing.realign.paths import LocusGraph, StretchPaths, score_paths
-from spliceweave.splicing.realign.pile import ExonDepth, Pile
+from spliceweave.splicing.realign.pile import Pile, exon_depth
 from spliceweave.splicing.realign.pool import Pool
 from spliceweave.splicing.realign.rewrite import Moves, rewrite
 from spliceweave.splicing.realign.rivals import find_rivals, own_junctions, weigh_rivals
@@ -63,7 +64,7 @@ class Realigner:
     def _realign(self, batch: slice, threads: int) -> Realigned:
         steps = slice(*self._cigar_offsets[[batch.start, batch.stop]])
         placed = Placements(self._pool.placed.records[batch], self._pool.placed.cigars[steps])
-        errors, depth = self._pool.errors, ExonDepth.of(placed, self._genome)
+        errors, depth = self._pool.errors, exon_depth(placed, self._genome)
         pile = Pile.of(placed, self._reads, self._genome)
         pile.reads["error_scale"] = error_scales(placed.records, errors)
 
@@ -89,12 +90,12 @@ class Realigner:
             new, introns = follow(moved & ~np.isin(stretches["read"], skipping))
         return Realigned(new, self._junction_rows(new, introns, graph.junctions, p_errors))
 
-    def _graph(self, placed: Placements, stretches: Records, depth: ExonDepth) -> LocusGraph:
+    def _graph(self, placed: Placements, stretches: Records, depth: Depth) -> LocusGraph:
         genome, known = self._genome, self._known.near(depth.starts[0], depth.ends[-1] + 1)
         own = own_junctions(placed, genome)
         rivals = find_rivals(own, known, stretches, genome.codes, self._settings.min_intron)
         weigh_rivals(rivals.junctions, genome.codes, depth, self._pool.prior)
-        return LocusGraph.of(rivals, ExonDepth.of(placed, genome, WITNESS))
+        return LocusGraph.of(rivals, exon_depth(placed, genome, WITNESS))
 
     def _paths(
         self, pile: Pile, stretches: Records, graph: LocusGraph, threads: int

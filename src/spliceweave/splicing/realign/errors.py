@@ -9,7 +9,8 @@ from spliceweave.core.arrays import Floats, Int64s, Records
 from spliceweave.core.bases import Codes, N
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
-from spliceweave.splicing.realign.pile import ExonDepth, Layout, Pile, genome_base, lay_out
+from spliceweave.splicing.coverage import Depth
+from spliceweave.splicing.realign.pile import Layout, Pile, genome_base, lay_out
 from spliceweave.splicing.realign.tunables import (
     LEAST_ERROR_RATE,
     LONG_GAP_EXTENSION,
@@ -85,7 +86,7 @@ class ErrorModel(NamedTuple):
         )
 
 
-def learn_errors(pile: Pile, clips: Int64s, depth: ExonDepth) -> ErrorModel:
+def learn_errors(pile: Pile, clips: Int64s, depth: Depth) -> ErrorModel:
     """Count the columns of some whole loci."""
     pairs, runs = np.zeros((N + 1, N + 1)), np.zeros(LONGEST_RUN + 2)
     indels = _count(pile, Layout.for_pile(pile), pairs, runs)
@@ -155,7 +156,7 @@ def _clip_odds(pile: Pile, clips: Int64s) -> Floats:
     return np.asarray(np.minimum(odds, 1)[classes])
 
 
-def _shared_share(indels: Records, depth: ExonDepth) -> float:
+def _shared_share(indels: Records, depth: Depth) -> float:
     """Compare reads on the indels that could pass for a moved splice site, but are far from one."""
     fits = (indels["length"] > 1) & (indels["length"] <= RIVAL_REACH)
     indels = indels[fits & (indels["intron_distance"] > RIVAL_REACH)]

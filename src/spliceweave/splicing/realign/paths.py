@@ -11,6 +11,7 @@ import numpy as np
 from spliceweave.core.arrays import Int64s, Record, Records
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
+from spliceweave.splicing.coverage import Depth
 from spliceweave.splicing.realign.errors import ErrorModel
 from spliceweave.splicing.realign.forward import (
     ALL,
@@ -21,7 +22,7 @@ from spliceweave.splicing.realign.forward import (
     begin,
     join,
 )
-from spliceweave.splicing.realign.pile import ExonDepth, Pile
+from spliceweave.splicing.realign.pile import Pile
 from spliceweave.splicing.realign.rivals import Rivals
 from spliceweave.splicing.realign.stretches import CLOSED, MOST_JUNCTIONS, OPAQUE, OPEN_LEFT
 from spliceweave.splicing.realign.tunables import (
@@ -74,7 +75,7 @@ class LocusGraph(NamedTuple):
     behind: Records
 
     @classmethod
-    def of(cls, rivals: Rivals, inner_depth: ExonDepth) -> Self:
+    def of(cls, rivals: Rivals, inner_depth: Depth) -> Self:
         """`inner_depth` leaves out the reads' ends, which run into introns by chance."""
         junctions = rivals.junctions
         ahead, behind = np.empty((2, len(junctions)), _EXIT)

@@ -14,6 +14,7 @@ from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.reads.trimmed import Reads
+from spliceweave.splicing.coverage import Depth
 from spliceweave.splicing.dp.model import Strand, base_at
 from spliceweave.splicing.placements import Placements
 
@@ -85,26 +86,14 @@ class Layout(NamedTuple):
         return cls(np.empty(longest, np.uint8), np.empty(longest, np.int64))
 
 
-class ExonDepth(NamedTuple):
-    """The starts and the ends of exons, each sorted."""
-
-    starts: Int64s
-    ends: Int64s
-
-    @classmethod
-    def of(cls, placed: Placements, genome: Sequences, margin: int = 0) -> Self:
-        """Pile up alignments, without a `margin` at each end of each."""
-        exons = placed.exons()
-        records = placed.records[["contig", "start", "end"]][exons["row"]]
-        starts = np.maximum(exons["start"], records["start"] + margin)
-        ends = np.maximum(np.minimum(exons["end"], records["end"] - margin), starts)
-        shifts = genome.offsets[records["contig"]]
-        return cls(np.sort(starts + shifts), np.sort(ends + shifts))
-
-    def at(self, positions: Int64s) -> Int64s:
-        """Count the exons over each position."""
-        begun = np.searchsorted(self.starts, positions, side="right")
-        return begun - np.searchsorted(self.ends, positions, side="right")
+def exon_depth(placed: Placements, genome: Sequences, margin: int = 0) -> Depth:
+    """Pile up alignments, without a `margin` at each end of each."""
+    exons = placed.exons()
+    records = placed.records[["contig", "start", "end"]][exons["row"]]
+    starts = np.maximum(exons["start"], records["start"] + margin)
+    ends = np.maximum(np.minimum(exons["end"], records["end"] - margin), starts)
+    shifts = genome.offsets[records["contig"]]
+    return Depth(starts + shifts, ends + shifts)
 
 
 @inner

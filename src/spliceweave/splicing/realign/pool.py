@@ -12,7 +12,7 @@ from spliceweave.reads.trimmed import Reads
 from spliceweave.splicing.dp.model import one_bit
 from spliceweave.splicing.placements import Placements
 from spliceweave.splicing.realign.errors import ErrorModel, learn_errors
-from spliceweave.splicing.realign.pile import ExonDepth, Pile
+from spliceweave.splicing.realign.pile import Pile, exon_depth
 from spliceweave.splicing.realign.priors import IntronPrior, learn_prior
 from spliceweave.splicing.realign.rivals import RIVAL, dominant_junctions, own_junctions
 from spliceweave.splicing.realign.tunables import (
@@ -59,7 +59,7 @@ def pool_by_locus(found: Placements, reads: Reads, genome: Sequences, scoring: S
 
     sample = placed.take(_sample(placed, np.append(loci, len(placed))))
     errors = learn_errors(
-        Pile.of(sample, reads, genome), sample.clips(), ExonDepth.of(sample, genome)
+        Pile.of(sample, reads, genome), sample.clips(), exon_depth(sample, genome)
     )
     trusted = _trusted_junctions(placed, cuts, genome)
     trusted = trusted[:: len(trusted) // LEARNED_JUNCTIONS + 1]
@@ -74,7 +74,7 @@ def _trusted_junctions(placed: Placements, cuts: Int64s, genome: Sequences) -> R
         batch = Placements(
             placed.records[first:stop], placed.cigars[offsets[first] : offsets[stop]]
         )
-        parts.append(dominant_junctions(own_junctions(batch, genome), ExonDepth.of(batch, genome)))
+        parts.append(dominant_junctions(own_junctions(batch, genome), exon_depth(batch, genome)))
     return np.concatenate(parts)
 
 

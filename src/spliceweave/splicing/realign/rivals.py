@@ -7,8 +7,8 @@ import numpy as np
 from spliceweave.core.arrays import Flags, Int64s, Records
 from spliceweave.core.bases import MASKED, Codes, encode, plain
 from spliceweave.core.sequences import Sequences
+from spliceweave.splicing.coverage import Depth
 from spliceweave.splicing.placements import Placements
-from spliceweave.splicing.realign.pile import ExonDepth
 from spliceweave.splicing.realign.priors import IntronPrior
 from spliceweave.splicing.realign.tunables import (
     ARTEFACT_RATE,
@@ -53,7 +53,7 @@ def own_junctions(placed: Placements, genome: Sequences) -> Records:
     return own
 
 
-def dominant_junctions(own: Records, depth: ExonDepth) -> Records:
+def dominant_junctions(own: Records, depth: Depth) -> Records:
     """Return the distinct junctions that have a large share of the reads at their sites."""
     seen = _with_depth(_merged(own)[0], depth)
     return seen[seen["reads"] >= DOMINANT_SHARE * seen["depth"]]
@@ -72,7 +72,7 @@ def find_rivals(
     return Rivals(junctions, places[: len(own)])
 
 
-def weigh_rivals(junctions: Records, genome: Codes, depth: ExonDepth, prior: IntronPrior) -> None:
+def weigh_rivals(junctions: Records, genome: Codes, depth: Depth, prior: IntronPrior) -> None:
     """Fill in the depths and the priors. Without a firm strand, a junction takes the likelier."""
     _with_depth(junctions, depth)
     junctions["major"] = junctions["known"] | (
@@ -112,7 +112,7 @@ def _merged(junctions: Records) -> tuple[Records, Int64s]:
     return merged, places
 
 
-def _with_depth(junctions: Records, depth: ExonDepth) -> Records:
+def _with_depth(junctions: Records, depth: Depth) -> Records:
     junctions["depth"] = np.maximum(depth.at(junctions["start"] - 1), depth.at(junctions["end"]))
     return junctions
 

@@ -8,7 +8,7 @@ from spliceweave.core.jit import kernel
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.reads.trimmed import Reads
 from spliceweave.splicing.placements import Placements, Status
-from spliceweave.splicing.realign.pile import ExonDepth, Layout, Pile, genome_base, lay_out
+from spliceweave.splicing.realign.pile import Layout, Pile, exon_depth, genome_base, lay_out
 from spliceweave.splicing.realign.tunables import SHARED_MISMATCH_BITS, TIE_BITS
 
 _CODES = N + 1
@@ -55,10 +55,10 @@ def _company(
     """Score each row by how many reads lie there, and by the mismatches that most of them share."""
     exons, shifts = rivals.exons(), genome.offsets[rivals.records["contig"]]
     middles = shifts[exons["row"]] + (exons["start"] + exons["end"]) // 2
-    spans, origins = ExonDepth.of(rivals, genome), genome.offsets[found.records["contig"]]
+    spans, origins = exon_depth(rivals, genome), genome.offsets[found.records["contig"]]
     begun = spans.starts.searchsorted(origins + found.records["end"])
     is_near = is_untied & (begun > spans.ends.searchsorted(origins + found.records["start"]))
-    depth = ExonDepth.of(found.outlines(is_untied), genome)
+    depth = exon_depth(found.outlines(is_untied), genome)
     deepest = np.maximum.reduceat(depth.at(middles), offsets_of(np.bincount(exons["row"]))[:-1])
 
     rows, own = _mismatches_of(rivals, reads, genome).T
