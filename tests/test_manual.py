@@ -2,15 +2,20 @@
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pandas
 import pytest
+from click.testing import CliRunner
 
 import spliceweave
+from spliceweave.cli.main import main
 from spliceweave.formats.annotations import read_isoforms
+from tests.placeholders import PLACEHOLDERS
 from tests.programs import need
 
 ROOT = Path(__file__).parents[1]
@@ -62,6 +67,49 @@ def test_the_api_example(tmp_path):
     assert execute(tmp_path, sys.executable, "-c", blocks("docs/api.md", "python")).startswith(
         "778 "
     )
+
+
+def commands(page):
+    """Yield each line of a page's shell blocks, without its comment."""
+    for line in blocks(page, "sh").replace("\\\n", "").splitlines():
+        yield line.partition("  #")[0].strip()
+
+
+# Those pages have tests of their own, or need a cluster or minutes.
+_APART = ("README.md", "docs/tutorial.md", "docs/api.md", "docs/clusters.md", "docs/paper.md")
+_WITH_EXAMPLES = [
+    name
+    for page in PAGES
+    if (name := str(page.relative_to(ROOT))) not in _APART
+    and (blocks(name, "sh") or re.search("(?m)^from spliceweave import", blocks(name, "python")))
+]
+
+
+@pytest.mark.parametrize("page", _WITH_EXAMPLES)
+def test_the_examples_of_a_page(page, tmp_path, monkeypatch):
+    """Commands share this process, and `run` checks its arguments but starts no job."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("spliceweave.cli.run.launch", lambda *_: 0)
+    monkeypatch.setattr("spliceweave.cli.run.ForkServer", Mock())
+    Path("resources").symlink_to(ROOT / "resources")
+    if page in PLACEHOLDERS:
+        PLACEHOLDERS[page]()
+    for line in commands(page):
+        if line.startswith("snakemake"):  # tests/pipeline/ runs that.
+            continue
+        if not line.startswith("spliceweave"):
+            subprocess.run(line, shell=True, check=True)
+            continue
+        ours, *redirection = re.split(r"( [|>] .*)", line)
+        result = CliRunner().invoke(main, shlex.split(ours)[1:], catch_exceptions=False)
+        assert result.exit_code == 0, f"{line}\n{result.output}"
+        if redirection:
+            if piped := re.match(r" \| (\w+)", redirection[0]):
+                need(piped[1])
+            subprocess.run(
+                f"cat{redirection[0]}", shell=True, check=True, input=result.stdout_bytes
+            )
+    exec(blocks(page, "python"), {})
 
 
 def test_the_api_page_lists_every_export():

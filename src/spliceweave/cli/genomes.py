@@ -59,13 +59,36 @@ def _switch(flag: str, name: str, help: str) -> Any:
     "--strand", type=click.Choice(list(STRAND_NAMES)), help="Of the query. Default: both."
 )
 @click.option("--scores", type=FILE, help="A LASTZ score file. Default: HOXD70.")
-@click.option("--match", type=Numbers("REWARD[,PENALTY]", _POSITIVE, 1), help="Or just two scores.")
-@click.option("--gap", type=Numbers("[OPEN,]EXTEND", _COST, 1), help="Default: 400,30.")
+@click.option(
+    "--match",
+    type=Numbers("REWARD[,PENALTY]", _POSITIVE, 1),
+    help="Or just two scores, with which the other defaults scale.",
+)
+@click.option(
+    "--gap",
+    type=Numbers("[OPEN,]EXTEND", _COST, 1),
+    help="A gap of n bases costs OPEN + n * EXTEND. Default: 400,30.",
+)
 @click.option("--gapopen", "gap_open", type=_COST, hidden=True)
 @click.option("--gapextend", "gap_extend", type=_COST, hidden=True)
-@click.option("--ambiguous", type=lastz.AmbiguousScores(), help="Let HSPs run through N.")
-@_number("--seed", kind=lastz.SeedSettings(), help="12of19 (default), 14of22, matchN, halfN, 1T01.")
-@_number("--transition", "transitions", kind=Number(0, 2), help="Default: 1, or 0 for matchN.")
+@click.option(
+    "--ambiguous",
+    type=lastz.AmbiguousScores(),
+    help="Let HSPs run through ambiguous bases. One costs PENALTY, and a pair of them earns "
+    "REWARD. Default: 0 for both.",
+)
+@_number(
+    "--seed",
+    kind=lastz.SeedSettings(),
+    help="12of19 (default), 14of22, matchN, halfN, or up to 31 of 1 (a match), T (a match or a "
+    "transition) and 0 (anything).",
+)
+@_number(
+    "--transition",
+    "transitions",
+    kind=Number(0, 2),
+    help="Allow up to 2 transitions at a seed's 1s. Default: 1, or 0 for matchN.",
+)
 @click.option("--notransition", is_flag=True, help="The same as --transition=0.")
 @_number(
     "--ball",
@@ -73,38 +96,57 @@ def _switch(flag: str, name: str, help: str) -> Any:
     help="For a quantum QUERY: a seed's lowest score.",
 )
 @_number("--step", kind=_POSITIVE, help="Index every N-th target word. Default: 1.")
-@_number("--word", "word_bits", kind=Number(1, 32), help="Index by N bits. Default: 26.")
+@_number(
+    "--word",
+    "word_bits",
+    kind=Number(1, 32),
+    help="Index by N bits. A heavier seed is slower, with the same hits. Default: 26.",
+)
 @click.option(
     "--filter",
     "filters",
     type=lastz.HitOrAlignmentFilter(),
     multiple=True,
-    help="Limits within a hit, or on an alignment's identity, coverage, nmatch and so on.",
+    help="The most transversions and the fewest matches in a seed hit. Or bounds on an alignment: "
+    "identity, continuity or coverage in percent, or nmatch, nmismatch, ngap or cgap. nmatch:N% "
+    "counts by the query's length.",
 )
 @click.option(
     "--twins",
     type=Numbers("[MIN..]MAX", Number(-30, 10**6), 1),
-    help="Require two hits this far apart on a diagonal.",
+    help="Require two hits this far apart on a diagonal. A negative number is an overlap.",
 )
 @click.option("--unmask", is_flag=True, help="Treat lower case like upper case.")
 @_number(
     "--maxwordcount",
     "word_count",
     kind=lastz.NumberOrPercent(_COUNT),
-    help="Skip more frequent words; 0 skips none.",
+    help="Skip seed words that the target has more often; 0 skips none. N% is the lowest limit "
+    "that keeps N% of its positions. Default: 100 + 20 times what chance gives.",
 )
 @_switch("gfextend", "extend_hits", "Extend hits to HSPs (default), or not.")
-@_number("--xdrop", "x_drop", help="Default: 10 times the score of A against A.")
+@_number(
+    "--xdrop",
+    "x_drop",
+    help="How far an HSP's extension may fall below its best. Default: 10 times the score of A "
+    "against A.",
+)
 @_number(
     "--hspthresh",
     "hsp_amount",
     kind=lastz.NumberOrPercent(_COUNT, top=True),
-    help="The lowest score of an HSP. Default: 3000.",
+    help="The lowest score of a high-scoring segment pair (HSP). Default: 3000. topN keeps each "
+    "query's best HSPs instead, up to N bases or N% of the target.",
 )
 @_number("--exact", kind=_POSITIVE, help="Take exact matches of this length as HSPs instead.")
 @_switch("entropy", "entropy", "Drop weak HSPs of low complexity (default), or not.")
-@_number("--maxdepth", "max_depth", help="HSPs kept per query place; 0 keeps all. Default: 64.")
-@_number("--queryhspbest", "best_hsps", help="Keep only so many of each query's best HSPs.")
+@_number(
+    "--maxdepth",
+    "max_depth",
+    help="Skip an HSP whose place in the query N better HSPs or N alignments cover; 0 skips none. "
+    "Default: 64.",
+)
+@_number("--queryhspbest", "best_hsps", help="Keep each query's N best HSPs, and their ties.")
 @_number(
     "--queryhsplimit",
     "hsp_limit",
@@ -115,15 +157,29 @@ def _switch(flag: str, name: str, help: str) -> Any:
     "--querydepth",
     "depth_limit",
     kind=lastz.LimitPerQuery(Number(1e-9, 1e9)),
-    help="Drop a strand that aligns more deeply, or keep its best.",
+    help="Drop a query strand that is aligned more than N times over, or keep its best.",
 )
-@_number("--masking", help="Hide target bases from later queries once N alignments span them.")
-@click.option("--chain", type=Numbers("[DIAG,ANTI]", _COST), help="Keep only the best chain.")
+@_number(
+    "--masking",
+    help="Hide target bases from later query strands once N alignments span them. Strands then run "
+    "one after another.",
+)
+@click.option(
+    "--chain",
+    type=Numbers("[DIAG,ANTI]", _COST),
+    help="Keep only the best chain of each strand and target sequence. A change of diagonal costs "
+    "DIAG, and a base along it ANTI, in hundredths of a score.",
+)
 @click.option("--chaindiag", "chain_diagonal", type=_COST, hidden=True)
 @click.option("--chainanti", "chain_distance", type=_COST, hidden=True)
 @click.option("--nochain", is_flag=True, help="Keep all HSPs (default).")
 @_switch("gapped", "gapped", "Extend HSPs with gaps (default), or stop at HSPs.")
-@_number("--ydrop", "y_drop", help="Default: the cost of a gap of 300 bases.")
+@_number(
+    "--ydrop",
+    "y_drop",
+    help="How far a gapped extension may fall below its best. Default: the cost of a gap of 300 "
+    "bases.",
+)
 @_number("--gappedthresh", "gapped_threshold", help="The lowest score. Default: --hspthresh.")
 @_number("--inner", help="Interpolate between alignments, with this threshold; 0 does not.")
 @click.option("--notrivial", is_flag=True, help="Leave out the diagonal of identical sequences.")

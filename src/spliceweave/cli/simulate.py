@@ -83,6 +83,10 @@ def _transcripts(outdir: Path, seed: int, background: Path | None, **recipe: Any
 
     Writes genome.fa, transcripts.fa, truth.bed (the exons of each transcript that has a home) and
     isoforms.bed (the whole isoforms).
+
+    Three in ten reading errors are indels. Divergence is shared by a gene's transcripts. Outside
+    reading frames it is two thirds transitions, with a gap for 15 substitutions. A repeat is a
+    microsatellite, a tail or a piece of transposon, and its kind ends the transcript's name.
     """
     genome = _read_background(background, recipe["genome_size"], outdir)
     made = simulate_transcripts(Recipe(**recipe), seed, genome)
@@ -152,7 +156,8 @@ def _reads(outdir: Path, seed: int, background: Path | None, **recipe: Any) -> N
 def _genomes(outdir: Path, seed: int, segments: int, length: int, **model: Any) -> None:
     """Evolve a pair of neutral sequences by the T92 model, with gaps.
 
-    Writes target.fa, query.fa and truth.maf.
+    Writes target.fa, query.fa and truth.maf, whose blocks have a score of 0. Each segment lies
+    between 100 unrelated bases on each side, and 200 Ns separate one from the next.
     """
     made = simulate_pair(PairModel(**model), segments, length, seed)
     outdir.mkdir(parents=True, exist_ok=True)
