@@ -1,4 +1,5 @@
 import re
+import subprocess
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -10,14 +11,16 @@ from markupsafe import escape
 from spliceweave.core.bases import decode
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats import store
+from spliceweave.formats.scores import write_scores
 from spliceweave.paper.experiments import EXPERIMENTS, PAPERS, run_experiment
-from spliceweave.paper.iterates import true_scoring
+from spliceweave.paper.iterates import best_alignments, counts_of, gap_errors, true_scoring
 from spliceweave.paper.olberg import synthetic_problem
 from spliceweave.paper.omissions import OMISSIONS
 from spliceweave.paper.page import render_page
 from spliceweave.paper.settings import Setup
 from spliceweave.pipeline.config import complete
-from spliceweave.simulation.pairs import PairModel
+from spliceweave.simulation.pairs import PairModel, simulate_pair
+from tests.programs import need
 
 
 @cache
@@ -80,6 +83,22 @@ def test_a_power_law_has_the_scores_of_its_mean_length():
     model = PairModel(power=1.7)
     mean = model.gap_lengths(np.random.default_rng(0), 500_000).mean()
     assert 2 ** -true_scoring(model).gap_extend == pytest.approx(1 - 1 / mean, abs=0.003)
+
+
+def test_best_alignments_make_extending_look_cheap_in_lastz_too(tmp_path):
+    model = PairModel(identity=0.8, p_open=0.024)
+    pair = simulate_pair(model, seed=1)
+    best = counts_of(pair, best_alignments(pair, model))
+    assert abs(gap_errors(counts_of(pair, pair.truth), model)[1]) < 0.03
+    assert gap_errors(best, model)[1] < -0.08
+
+    for name, sequences in zip("tq", pair[:2], strict=True):
+        (tmp_path / name).write_text(f">{name}\n{decode(sequences[0])}\n")
+    write_scores(tmp_path / "scores", true_scoring(model).normalised())
+    command = [need("lastz"), "t", "q", "--scores=scores", "--format=general-:cigar"]
+    cigars = subprocess.check_output(command, cwd=tmp_path, text=True)
+    gaps = [int(length) for length in re.findall(r"(\d+)[ID]", cigars)]
+    assert (len(gaps), sum(gaps)) == pytest.approx((best.gaps, best.gap_columns), rel=0.01)
 
 
 def test_a_stored_finding_reaches_the_page_as_text(tmp_path):

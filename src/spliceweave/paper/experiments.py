@@ -1,4 +1,9 @@
-"""The list of experiments. It imports none of them, so that the workflow starts quickly."""
+"""The list of experiments. It imports none of them, so that the workflow starts quickly.
+
+To add one, write a function that takes a `Setup` and returns a `Replication`, and list it here.
+Build every sentence about our result from the measured values, and state its departures. Choose
+each size with `setup.pick(tiny, quick, full)`: the tests run the tiny one.
+"""
 
 from importlib import import_module
 from pathlib import Path

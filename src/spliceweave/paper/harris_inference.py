@@ -26,6 +26,7 @@ from spliceweave.simulation.pairs import PairModel, SimulatedPair, simulate_pair
 
 _HARDEST = PairModel(identity=0.65, p_open=0.024, p_extend=0.81)
 _DATA = "Simulated by his recipe, at his lowest identity (65%) and his highest rates of gaps."
+_OF_HARDEST = f"He does not give this pair's G+C share. Ours is {_HARDEST.gc:.0%}."
 
 
 def convergence(setup: Setup) -> Replication:
@@ -38,7 +39,9 @@ def convergence(setup: Setup) -> Replication:
         Chart(f"Twelve starts, {name}", "gap open", "gap extend", [*map(_path, runs[m]), target])
         for m, name in METHODS.items()
     ]
-    his, ours = (np.mean([gap_errors(run, _HARDEST) for run in runs[m]], axis=0) for m in METHODS)
+    errors = ([gap_errors(run.counts, _HARDEST) for run in runs[m]] for m in METHODS)
+    his, ours = (np.mean(each, axis=0) for each in errors)
+    bits = true_scoring(_HARDEST)
     spread = np.ptp([run.scoring.gap_open for run in runs["harris"]]) / truth.gap_open
     comparisons = [
         SideBySide(
@@ -65,11 +68,12 @@ def convergence(setup: Setup) -> Replication:
             "about +2%",
             f"{his[1]:+.1%}",
             f"Merged gaps are too long, so extending looks cheap. Our method is off by "
-            f"{ours[1]:+.1%}. His printed target, −10.6 and −0.44, fits none of his models by "
-            "equation 5.5, so his pair may not be ours.",
+            f"{ours[1]:+.1%}. His printed target, −10.6 and −0.44, is {10.6 / bits.gap_open:.2f} "
+            f"and {0.44 / bits.gap_extend:.2f} times this model's by equation 5.5, so his gap "
+            "scores seem to be on another scale than that equation's.",
         ),
     ]
-    departures = [*OF_INFERENCE, OF_STARTS, OF_SIMULATED_PAIRS]
+    departures = [_OF_HARDEST, *OF_INFERENCE, OF_STARTS, OF_SIMULATED_PAIRS]
     title = "Convergence of the gap scores"
     return Replication(title, "figure 5.5", _DATA, comparisons, charts, departures=departures)
 
@@ -113,7 +117,7 @@ def roc_of_iterates(setup: Setup) -> Replication:
         for name, value in values.items()
     ]
     chart = Chart("ROC by column", "false columns", "true columns", series)
-    departures = [*OF_INFERENCE, OF_SIMULATED_PAIRS, OF_JUDGING, OF_ROC]
+    departures = [_OF_HARDEST, *OF_INFERENCE, OF_SIMULATED_PAIRS, OF_JUDGING, OF_ROC]
     title = "ROC of the iterates"
     return Replication(title, "figure 5.6", _DATA, comparisons, [chart], rows, departures)
 

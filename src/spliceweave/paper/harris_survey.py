@@ -18,7 +18,9 @@ from spliceweave.paper.iterates import (
     OF_STARTS,
     OUR_SET,
     STARTS,
+    best_alignments,
     best_iterate,
+    counts_of,
     gap_errors,
     infer,
     judge_iterates,
@@ -34,11 +36,17 @@ _ONE_ATTRACTOR = 0.05  # His two attractors lay 7% apart.
 
 
 class _Result(NamedTuple):
-    """`his` and `ours` are the errors of (open, extend), and `spread` is over the starts."""
+    """The arrays are errors of (open, extend), and `spread` is over the starts.
+
+    `planted` counts the true alignments, so its error is that of sampling. `ideal` counts the best
+    alignments under the model's own scores, which adds their bias but none of inference.
+    """
 
     model: PairModel
     his: NDArray[np.float64]
     ours: NDArray[np.float64]
+    planted: NDArray[np.float64]
+    ideal: NDArray[np.float64]
     rounds: int
     spread: float
     roc: dict[str, float]
@@ -91,10 +99,22 @@ def _survey(setup: Setup, models: list[PairModel]) -> list[_Result]:
     for model in setup.pick(models[-1:], models, models):
         pair = simulate_pair(model, segments, seed=int(rng.integers(1 << 32)))
         runs, ours = [infer(pair, "harris", start) for start in starts], infer(pair, "expected")
-        errors = np.array([gap_errors(run, model) for run in runs])
+        errors = np.array([gap_errors(run.counts, model) for run in runs])
         spread = float(np.max(np.ptp(errors, axis=0) / (1 + errors[0])))
         most, roc = max(map(rounds, runs)), judge_iterates(pair, runs[0], ours)[1]
-        results.append(_Result(model, errors[0], gap_errors(ours, model), most, spread, roc))
+        planted, ideal = counts_of(pair, pair.truth), counts_of(pair, best_alignments(pair, model))
+        results.append(
+            _Result(
+                model,
+                his=errors[0],
+                ours=gap_errors(ours.counts, model),
+                planted=gap_errors(planted, model),
+                ideal=gap_errors(ideal, model),
+                rounds=most,
+                spread=spread,
+                roc=roc,
+            )
+        )
     return results
 
 
@@ -104,16 +124,25 @@ def _errors(results: list[_Result], cost: int, published: str, remark: str) -> S
         f"Error in gap {('open', 'extend')[cost]}",
         published,
         f"{his.min():+.0%} to {his.max():+.0%}",
-        f"{remark} The median is {np.median(his):+.1%}. Our method ranges from {ours.min():+.0%} "
-        f"to {ours.max():+.0%}, with a median of {np.median(ours):+.1%}.",
+        f"{remark} The median of all pairs is {np.median(his):+.1%}. Our method ranges from "
+        f"{ours.min():+.0%} to {ours.max():+.0%}, with a median of {np.median(ours):+.1%}.",
     )
 
 
 def _beyond_his_range(results: list[_Result]) -> str:
-    """Say where the cost to extend is further below the model's than any of his."""
-    identities = Counter(each.model.identity for each in results if each.his[1] < -0.1)
+    """Say where the cost to extend is further below the model's than any of his, and why."""
+    beyond = [each for each in results if each.his[1] < -0.1]
+    if not beyond:
+        return ""
+    identities = Counter(each.model.identity for each in beyond)
     counts = ", ".join(f"{n} at {identity:.0%} identity" for identity, n in identities.items())
-    return f"Pairs below his range: {counts}. We do not know why his are nearer." if counts else ""
+    planted, ideal, his = np.median([(e.planted[1], e.ideal[1], e.his[1]) for e in beyond], axis=0)
+    return (
+        f"Pairs below his range: {counts}. In those, the median error is {planted:+.1%} from the "
+        f"planted gaps, {ideal:+.1%} from the best alignments under the model's own scores, and "
+        f"{his:+.1%} once cheaper extension has fed back. So best alignments are biased even with "
+        "the right scores, and his thesis does not show why his were less so."
+    )
 
 
 def _finding(

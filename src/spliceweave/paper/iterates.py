@@ -6,12 +6,20 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from spliceweave.core.alignment import Alignment
 from spliceweave.core.scoring import Scoring
 from spliceweave.evaluation.columns import column_roc
 from spliceweave.evaluation.roc import RocCurve, comparable_roc_n
 from spliceweave.genomes.align import align_genomes
 from spliceweave.genomes.settings import GenomeSettings
-from spliceweave.inference.counts import gap_cost_of_rates, model_scoring, substitution_scores
+from spliceweave.inference.counts import (
+    ColumnCounts,
+    count_columns,
+    gap_cost_of_rates,
+    model_scoring,
+    substitution_scores,
+    total_counts,
+)
 from spliceweave.inference.genomes import GenomeInference, InferenceSettings, infer_genome_scores
 from spliceweave.simulation.pairs import LONGEST_POWER_LAW_GAP, PairModel, SimulatedPair
 
@@ -31,7 +39,8 @@ OF_INFERENCE = (
     "He stops when four digits stay the same, and we when no score moves by 0.2%.",
     "He infers substitution scores from HSPs of low identity. We count all HSPs, whatever their "
     "identity.",
-    f"While inferring, we skip an HSP that lies under {_SEARCH.max_depth} better ones.",
+    f"He names no threshold for inference. Ours is {_SEARCH.hsp_threshold:,}, and we skip an HSP "
+    f"that lies under {_SEARCH.max_depth} better ones.",
     "“Our method” is our addition. It counts over all alignments near the best one.",
 )
 OF_SIMULATED_PAIRS = "Only the forward strand is searched, where all the homology is."
@@ -68,10 +77,20 @@ def true_scoring(model: PairModel) -> Scoring:
     return model_scoring(substitution_scores(model.joint(), 0), model.p_open, p_extend)
 
 
-def gap_errors(run: GenomeInference, model: PairModel) -> NDArray[np.float64]:
-    """Give the relative errors of the costs to open and to extend a gap, in bits."""
-    truth, found = true_scoring(model), gap_cost_of_rates(run.counts.p_open, run.counts.p_extend)
+def gap_errors(counts: ColumnCounts, model: PairModel) -> NDArray[np.float64]:
+    """Give the relative errors of the costs, in bits, to open and to extend a gap."""
+    truth, found = true_scoring(model), gap_cost_of_rates(counts.p_open, counts.p_extend)
     return np.divide(found, (truth.gap_open, truth.gap_extend)) - 1
+
+
+def counts_of(pair: SimulatedPair, alignments: list[Alignment]) -> ColumnCounts:
+    """Count the columns and gaps of alignments on the forward strand."""
+    return total_counts(count_columns(each, pair.target[0], pair.query[0]) for each in alignments)
+
+
+def best_alignments(pair: SimulatedPair, model: PairModel) -> list[Alignment]:
+    """Align as inference does, but with the scores that it ought to find."""
+    return align_genomes(pair.target, pair.query, true_scoring(model).normalised(), _SEARCH)
 
 
 def score_sets(his: GenomeInference, ours: GenomeInference) -> dict[str, Scoring]:
