@@ -18,6 +18,7 @@ dependencies:
   - platformdirs>=4
   - psutil>=5.9
   - pysam>=0.22
+  - python-isal>=1.6.1
   - pyyaml>=6
   - rich>=13
   - scipy>=1.13

@@ -9,6 +9,7 @@ import pytest
 from spliceweave.core.bases import decode
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import Sequences
+from spliceweave.formats import bgzf
 from spliceweave.formats.bam import write_bam
 from spliceweave.formats.sequences import read_sequences
 from spliceweave.pipeline.inputs import prepare_transcripts
@@ -46,6 +47,43 @@ def random_alignment(rng, contig, position):
             read += "".join(b if rng.random() < 0.97 else rng.choice("ACGTN") for b in bases)
         position += length * (operation != "I")
     return f"GG{read}T", f"2S{cigar}1M"
+
+
+def test_records_are_those_that_htslib_makes_of_the_same_sam(tmp_path):
+    """With a CIGAR too long for its field, an empty contig, and every letter on both strands."""
+    long, letters = "1M1I" * 40_000 + "1M", "ACGTNRYSWKMBDHV"
+    reads = Sequences.from_pairs(
+        [("long", "A" * 80_001), ("r@", letters), ("f", letters[:14].lower()), ("none", "")]
+    )
+    genome = Sequences.from_pairs([("empty", ""), ("c", "A" * 200_000)])
+    placements = placements_of(
+        row(transcript=0, contig=1, start=9, cigar=long, edits=40_000, score=-70_000),
+        row(transcript=1, contig=1, start=16_383, cigar="13S2M", reverse=True, strand=1, mapq=7),
+        row(transcript=2, contig=1, start=131_071, cigar="1M9N1M12S", q_value=0.012345),
+        row(transcript=3, contig=-1, status=Status.EMPTY),
+    )
+    write_bam(tmp_path / "ours.bam", placements, reads, genome)
+    lines = [
+        "@SQ SN:c LN:200000",
+        f"long 0 c 10 0 {long} * 0 0 {'A' * 80_001} * NM:i:40000 MD:Z:40001 AS:i:-70000 qv:f:0",
+        "r%40 16 c 16384 7 13S2M * 0 0 BDHVKMWSRYNACGT * NM:i:0 MD:Z:0A0A0 AS:i:0 qv:f:0"
+        " XS:A:+ ts:A:-",
+        "f 0 c 131072 0 1M9N1M12S * 0 0 ACGTNRYSWKMBDH * NM:i:0 MD:Z:1A0 AS:i:0 qv:f:0.0123",
+        "none 4 * 0 0 * * 0 0 * *",
+    ]
+    theirs = as_bam("".join(f"{line}\n" for line in lines).replace(" ", "\t"), tmp_path / "h.bam")
+    ours, expected = (
+        [(record.to_string(), record.bin) for record in pysam.AlignmentFile(path)]
+        for path in (tmp_path / "ours.bam", theirs)
+    )
+    assert ours == expected
+
+
+def test_blocks_that_do_not_compress_still_fit(tmp_path):
+    data = random.Random(0).randbytes(200_000)
+    (tmp_path / "a.gz").write_bytes(bgzf.compress(data) + bgzf.END_OF_FILE)
+    with pysam.BGZFile(str(tmp_path / "a.gz")) as file:
+        assert file.read() == data
 
 
 def test_md_is_that_of_samtools(tmp_path):

@@ -150,7 +150,7 @@ def test_the_environments_are_in_step_with_pyproject():
     project = tomllib.loads((BUNDLE / "pyproject.toml").read_text())["project"]
     wanted = {re.sub(r"\[.*\]", "", each) for each in project["dependencies"]}
     conda = yaml.safe_load((BUNDLE / "envs/spliceweave.yaml").read_text())["dependencies"]
-    assert {each.replace("-base", "") for each in conda} == {
+    assert {re.sub("-base|^python-", "", each) for each in conda} == {
         f"python{project['requires-python']}",
         *wanted,
     }

@@ -15,10 +15,12 @@ from spliceweave.core.sequences import Sequences
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+GENE_PREFIX = "gene"
+
 
 def gene_name(number: int) -> str:
     """Return the name that every output gives a gene."""
-    return f"gene{number + 1}"
+    return f"{GENE_PREFIX}{number + 1}"
 
 
 class GeneModel(NamedTuple):

@@ -1,14 +1,13 @@
 """A run's alignments as a sorted, indexed BAM file."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+import struct
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-import pysam
 
-from spliceweave.core.alignment import CLIP, INSERTION, MATCH, cigar_text
-from spliceweave.core.bases import decode, reverse_complement
+from spliceweave.core.alignment import CLIP, INSERTION, MATCH
+from spliceweave.core.arrays import Int64s
 from spliceweave.core.checks import (
     check_count,
     check_layout,
@@ -17,25 +16,16 @@ from spliceweave.core.checks import (
 )
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import Sequences
-from spliceweave.formats import sam
+from spliceweave.core.threads import map_in_order
+from spliceweave.formats import bgzf, sam
 from spliceweave.formats.bam_index import index_bam, remove_index
-from spliceweave.formats.md_tags import md_tags
+from spliceweave.formats.bam_records import BamEncoder
 from spliceweave.formats.output import whole_or_nothing
-from spliceweave.formats.sequences import NO_QUALITY
+from spliceweave.formats.sam import LONGEST_CONTIG
+from spliceweave.formats.strings import Bytes
 from spliceweave.splicing.placements import Placements, Status
 
-_BATCH = 5_000
-_QUALITY_LETTERS = bytes(min(score + 33, 126) for score in range(256))
-_FIELDS = ["transcript", "status", "supplementary", "contig", "start", "reverse", "strand"]
-_FIELDS += ["mapq", "edits", "score", "q_value"]
-
-
-class _StepTexts(dict[int, str]):
-    """A CIGAR's steps as text. Few differ, and looking one up is quicker than formatting it."""
-
-    def __missing__(self, step: int) -> str:
-        self[step] = cigar_text(np.array([step], np.uint32))
-        return self[step]
+_BATCH_BASES = 1 << 21
 
 
 def write_bam(
@@ -48,17 +38,58 @@ def write_bam(
     """Write the file, and beside it a `.bai` index, or a `.csi` where a contig is too long."""
     _check_placements(placements, transcripts, genome)
     check_threads(threads)
-    header = pysam.AlignmentHeader.from_text(
-        sam.sam_header(genome.names, genome.lengths.tolist(), order="coordinate")
-    )
-    with whole_or_nothing(path) as scratch:
-        # Level 4 is twice as fast as the default, and the file is a few percent larger.
-        options = {"header": header, "threads": threads, "format_options": [b"level=4"]}
-        with pysam.AlignmentFile(str(scratch), "wb", **options) as file:  # type: ignore[arg-type]
-            for line in sam_records(placements, transcripts, genome):
-                file.write(pysam.AlignedSegment.fromstring(line, header))
-        remove_index(path)
+    write_unindexed_bam(path, placements, transcripts, genome, threads)
     index_bam(path, threads)
+
+
+def write_unindexed_bam(
+    path: str | Path,
+    placements: Placements,
+    transcripts: Sequences,
+    genome: Sequences,
+    threads: int,
+) -> None:
+    """Write sound alignments, sorted by position and then by place in the input."""
+    records, lengths = placements.records, transcripts.lengths
+    rows = np.flatnonzero(placements.placed | (records["status"] == Status.SECONDARY))
+    keys = [records[key][rows] for key in ("supplementary", "transcript", "start", "contig")]
+    rows = rows[np.lexsort(keys)]
+    unplaced = np.sort(records["transcript"][~placements.placed & ~records["supplementary"]])
+    encoder = BamEncoder(placements, transcripts, genome)
+    tasks = [
+        *((encoder.aligned, some) for some in _batches(rows, lengths[records["transcript"][rows]])),
+        *((encoder.unaligned, some) for some in _batches(unplaced, lengths[unplaced])),
+    ]
+    with whole_or_nothing(path) as scratch:
+        with open(scratch, "wb") as file:
+            file.write(bgzf.compress(_header(genome)))
+            file.writelines(map_in_order(_compressed, tasks, threads))
+            file.write(bgzf.END_OF_FILE)
+        remove_index(path)
+
+
+def _batches(items: Int64s, lengths: Int64s) -> list[Int64s]:
+    cuts = np.flatnonzero(np.diff(np.cumsum(lengths) // _BATCH_BASES)) + 1
+    return np.split(items, cuts) if len(items) else []
+
+
+def _compressed(task: tuple[Callable[[Int64s], Bytes], Int64s]) -> bytes:
+    encode, items = task
+    return bgzf.compress(encode(items).data)
+
+
+def _header(genome: Sequences) -> bytes:
+    def sized(text: str) -> bytes:
+        return struct.pack("<I", len(text)) + text.encode("ascii")
+
+    lengths = genome.lengths.tolist()
+    contigs = [
+        sized(sam.reference_name(name) + "\0") + struct.pack("<I", length)
+        for name, length in zip(genome.names, lengths, strict=True)
+        if length
+    ]
+    text = sam.sam_header(genome.names, lengths, order="coordinate")
+    return b"BAM\1" + sized(text) + struct.pack("<I", len(contigs)) + b"".join(contigs)
 
 
 def _check_placements(placements: Placements, transcripts: Sequences, genome: Sequences) -> None:
@@ -69,6 +100,9 @@ def _check_placements(placements: Placements, transcripts: Sequences, genome: Se
     check_layout(transcripts, "transcripts")
     check_layout(genome, "genome")
     check_count(len(genome), "the number of contigs", 1)
+    if genome.lengths.max() > LONGEST_CONTIG:
+        problem = f"a contig is longer than {LONGEST_CONTIG:,} bases"
+        raise SpliceweaveError(problem, "BAM cannot hold it: split it in a gap.")
     records, placed = placements.records, placements.placed
     lengths = placements.lengths_of(MATCH, INSERTION, CLIP)
     numbers, contigs = records["transcript"], records["contig"][placed]
@@ -80,73 +114,3 @@ def _check_placements(placements: Placements, transcripts: Sequences, genome: Se
     ):
         remedy = "Give the transcripts and the genome that were aligned, in that order."
         raise SpliceweaveError("the placements are not of these sequences", remedy)
-
-
-def sam_records(placements: Placements, transcripts: Sequences, genome: Sequences) -> Iterator[str]:
-    """Yield SAM records without line ends, sorted by position and then by place in the input."""
-    records = placements.records
-    contigs = [sam.reference_name(name) for name in genome.names]
-    placed = np.flatnonzero(placements.placed | (records["status"] == Status.SECONDARY))
-    keys = [records[key][placed] for key in ("supplementary", "transcript", "start", "contig")]
-    rows = placed[np.lexsort(keys)]
-    parts = _chimeric_parts(placements, contigs)
-    offsets, spell = placements.cigar_offsets(), _StepTexts().__getitem__
-    for batch in np.split(rows, range(_BATCH, len(rows), _BATCH)):
-        cigars = [placements.cigars[offsets[row] : offsets[row + 1]] for row in batch.tolist()]
-        aligned = Placements(records[batch], np.concatenate([placements.cigars[:0], *cigars]))
-        tags = md_tags(aligned, transcripts, genome)
-        values = zip(batch.tolist(), aligned.records[_FIELDS].tolist(), cigars, tags, strict=True)
-        for row, fields, cigar, md in values:
-            number, status, further, contig, start, reverse, strand = fields[:-4]
-            mapq, edits, score, q_value = fields[-4:]
-            is_secondary = status == Status.SECONDARY
-            kind = sam.SECONDARY if is_secondary else sam.SUPPLEMENTARY * further
-            bases = reverse_complement(transcripts[number]) if reverse else transcripts[number]
-            steps = "".join(map(spell, cigar.tolist()))
-            line = (
-                f"{sam.query_name(transcripts.names[number])}\t"
-                f"{sam.REVERSE * reverse | kind}\t{contigs[contig]}\t"
-                f"{start + 1}\t{mapq}\t{steps}\t*\t0\t0\t{decode(bases)}\t"
-                f"{_qualities(transcripts, number)[:: -1 if reverse else 1]}\t"
-                f"NM:i:{edits}\tMD:Z:{md}\tAS:i:{score}\tqv:f:{q_value:.3g}"
-            )
-            for key, sign in sam.strand_tags(strand, reverse).items():
-                line += f"\t{key}:A:{sign}"
-            if number in parts and not is_secondary:
-                line += "\tSA:Z:" + "".join(text for other, text in parts[number] if other != row)
-            yield line
-    unplaced = records["transcript"][~placements.placed & ~records["supplementary"]]
-    for number in np.sort(unplaced):
-        name, qualities = transcripts.names[number], _qualities(transcripts, number)
-        yield sam.unmapped_line(name, transcripts[number], qualities).rstrip("\n")
-
-
-def _qualities(transcripts: Sequences, number: int) -> str:
-    """Return the QUAL field of a transcript as it was read."""
-    if transcripts.qualities is None:
-        return "*"
-    start, end = transcripts.offsets[number : number + 2]
-    scores = transcripts.qualities[start:end].tobytes()
-    return (
-        scores.translate(_QUALITY_LETTERS).decode() if scores and scores[0] != NO_QUALITY else "*"
-    )
-
-
-def _chimeric_parts(placements: Placements, contigs: list[str]) -> dict[int, list[tuple[int, str]]]:
-    """Return each chimera's rows with their entries for the SA tag, the primary first."""
-    records, offsets = placements.records, placements.cigar_offsets()
-    chimeras = records["transcript"][records["supplementary"] & placements.placed]
-    rows = np.flatnonzero(np.isin(records["transcript"], chimeras) & placements.placed)
-    parts = defaultdict(list)
-    for row in rows[np.argsort(records["supplementary"][rows], kind="stable")].tolist():
-        record = records[row]
-        entry = (
-            contigs[record["contig"]],
-            record["start"] + 1,
-            "-" if record["reverse"] else "+",
-            cigar_text(placements.cigars[offsets[row] : offsets[row + 1]]),
-            record["mapq"],
-            record["edits"],
-        )
-        parts[int(record["transcript"])].append((row, ",".join(map(str, entry)) + ";"))
-    return parts

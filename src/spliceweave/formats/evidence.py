@@ -14,7 +14,10 @@ from spliceweave.core.annotation import Span
 from spliceweave.core.arrays import Int64s, Records
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.formats import gff3
+from spliceweave.formats.name_columns import name_column
 from spliceweave.formats.names import percent_encode
+from spliceweave.formats.results import identities, strand_column
+from spliceweave.formats.strings import fill, join
 from spliceweave.splicing.placements import Placements
 
 _SPACE = re.compile(r"\s")
@@ -33,29 +36,31 @@ def write_matches(
     done, lengths = 0, transcripts.lengths
     for batch in placed_batches(placements):
         records, exons = batch.records, batch.exons()
-        bounds = _on_transcripts(batch, exons, lengths[records["transcript"]])
-        spans = np.column_stack((exons["start"] + 1, exons["end"], bounds)).tolist()
-        offsets = offsets_of(np.bincount(exons["row"])).tolist()
-        fields = records[["transcript", "contig", "reverse", "matches", "edits"]].tolist()
-        strands = annotation.row_strands[done : done + len(batch)].tolist()
-        for row, (number, contig, reverse, matches, edits) in enumerate(fields):
-            along = -1 if reverse else 1
-            strand = strands[row] or along
-            head = f"{gff3.seqid(genome.names[contig])}\t{gff3.SOURCE}\tcDNA_match"
-            target = percent_encode(gff3.escape(transcripts.names[number]), _SPACE)
-            middle = (
-                f"{100 * matches / max(matches + edits, 1):.1f}\t{gff3.STRAND_SIGNS[strand]}\t.\t"
-                f"ID=match{done + row + 1};Target={target}"
-            )
-            sign = gff3.STRAND_SIGNS[strand * along]
-            file.writelines(
-                f"{head}\t{start}\t{end}\t{middle} {first} {last} {sign}\n"
-                for start, end, first, last in spans[offsets[row] : offsets[row + 1]]
-            )
+        firsts, lasts = _on_transcripts(batch, exons, lengths[records["transcript"]])
+        along = np.where(records["reverse"], -1, 1)
+        strands = annotation.row_strands[done : done + len(batch)]
+        strands = np.where(strands, strands, along)
+        contigs = name_column(genome.names, records["contig"], gff3.seqid)
+        head = join(contigs, f"\t{gff3.SOURCE}\tcDNA_match\t")
+        middle = fill(
+            "\t{identity}\t{strand}\t.\tID=match{number};Target={name} ",
+            identity=identities(records),
+            strand=strand_column(strands, gff3.STRAND_SIGNS),
+            number=done + 1 + np.arange(len(batch)),
+            name=name_column(transcripts.names, records["transcript"], _target),
+        )
+        tail = join(" ", strand_column(strands * along, gff3.STRAND_SIGNS), "\n")
+        rows, starts, ends = exons["row"].copy(), exons["start"] + 1, exons["end"]
+        lines = join(head[rows], starts, "\t", ends, middle[rows], firsts, " ", lasts, tail[rows])
+        file.write(lines.text())
         done += len(batch)
 
 
-def _on_transcripts(placed: Placements, exons: Records, lengths: Int64s) -> Int64s:
+def _target(name: str) -> str:
+    return percent_encode(gff3.escape(name), _SPACE)
+
+
+def _on_transcripts(placed: Placements, exons: Records, lengths: Int64s) -> tuple[Int64s, Int64s]:
     """Return each exon's first and last base on its transcript as it was given, counted from 1."""
     operations, sizes = placed.cigars & OP_MASK, placed.cigars >> OP_BITS
     used = offsets_of(sizes * np.isin(operations, (MATCH, INSERTION, CLIP)))
@@ -71,7 +76,7 @@ def _on_transcripts(placed: Placements, exons: Records, lengths: Int64s) -> Int6
     ends = np.where(owners[after] == rows, cuts[after], ends)
     is_reverse = placed.records["reverse"][rows]
     starts, ends = np.where(is_reverse, lengths[rows] - (ends, starts), (starts, ends))
-    return np.column_stack((np.minimum(starts + 1, np.maximum(ends, 1)), np.maximum(ends, 1)))
+    return np.minimum(starts + 1, np.maximum(ends, 1)), np.maximum(ends, 1)
 
 
 def write_hints(

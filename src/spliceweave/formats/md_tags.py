@@ -8,13 +8,14 @@ from spliceweave.core.bases import CODE_COUNT, COMPLEMENT, MASKED, Codes, N, dec
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
 from spliceweave.core.sequences import Sequences
+from spliceweave.formats.strings import Strings
 from spliceweave.splicing.placements import Placements
 
 _LETTERS = np.frombuffer(decode(np.arange(CODE_COUNT, dtype=np.uint8)).upper().encode(), np.uint8)
 _ZERO, _CARET, _LINE_END = b"0^\n"
 
 
-def md_tags(placements: Placements, transcripts: Sequences, genome: Sequences) -> list[str]:
+def md_tags(placements: Placements, transcripts: Sequences, genome: Sequences) -> Strings:
     """Return the MD of each row, all of which must be alignments of these sequences."""
     records, offsets = placements.records, placements.cigar_offsets()
     operations, lengths = placements.cigars & OP_MASK, placements.cigars >> OP_BITS
@@ -36,7 +37,8 @@ def md_tags(placements: Placements, transcripts: Sequences, genome: Sequences) -
     size = _write_tags(*sequences, places, _read_only(placements.cigars), offsets, text)
     if size < 0:
         raise ValueError("an alignment runs past the end of its transcript or contig")
-    return text[:size].tobytes().decode().splitlines()
+    ends = np.flatnonzero(text[:size] == _LINE_END)
+    return Strings(text, np.append(0, ends + 1)[:-1], ends)
 
 
 def _read_only(array: np.ndarray) -> np.ndarray:
@@ -82,11 +84,10 @@ def _write_tags(
 @inner
 def _write_count(text: Codes, size: int, count: int, letter: int) -> int:
     """Append a number and a letter, and return the new size."""
-    power = 1
-    while power * 10 <= count:
-        power *= 10
-    while power:
-        text[size] = _ZERO + count // power % 10
-        size, power = size + 1, power // 10
+    first, size, rest = size, size + 1, count // 10
+    while rest:
+        size, rest = size + 1, rest // 10
+    for at in range(size - 1, first - 1, -1):
+        text[at], count = _ZERO + count % 10, count // 10
     text[size] = letter
     return size + 1

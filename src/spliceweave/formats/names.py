@@ -6,7 +6,11 @@ import re
 
 def percent_encode(name: str, unsafe: re.Pattern[str]) -> str:
     """Write each match of `unsafe` as `%XX`, byte by byte, as in a URL."""
-    return unsafe.sub(lambda found: "".join(f"%{byte:02X}" for byte in found[0].encode()), name)
+    return unsafe.sub(_escape, name)
+
+
+def _escape(found: re.Match[str]) -> str:
+    return "".join(f"%{byte:02X}" for byte in found[0].encode())
 
 
 def shortened(name: str, limit: int) -> str:

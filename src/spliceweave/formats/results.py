@@ -1,17 +1,20 @@
 """A run's text outputs: genes as GFF3, junctions as BED, and a row for each transcript."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple, Self, TextIO
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, Self, TextIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spliceweave.annotation.library import LibraryFeature
-from spliceweave.annotation.models import Annotation, gene_name
+from spliceweave.annotation.models import GENE_PREFIX, Annotation
+from spliceweave.core.arrays import Int64s, Records
 from spliceweave.core.bases import Codes, decode, reverse_complement
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.formats import gff3
+from spliceweave.formats.name_columns import name_column
 from spliceweave.formats.names import cell, contig_column
+from spliceweave.formats.strings import Column, Strings, either, fill, formatted, join
 from spliceweave.splicing.placements import REASONS, Placements, Status
 
 SUMMARY_COLUMNS = (
@@ -36,7 +39,10 @@ SUMMARY_COLUMNS = (
 )
 
 STRAND_WORDS = {1: "plus", -1: "minus", 0: "unknown"}  # A bare sign would open a formula.
-_BATCH = 20_000
+_BATCH = 10_000
+_FATES = Strings.of(
+    f"unplaced\t{REASONS[each]}" if each in REASONS else "placed\t" for each in Status
+)
 
 
 class PlacedRows(NamedTuple):
@@ -67,49 +73,71 @@ class PlacedRows(NamedTuple):
         genes = annotation.row_genes, annotation.row_strands
         return cls(placed, *genes, exons, offsets_of(counts), placed.clips())
 
-    @property
-    def identities(self) -> NDArray[np.float64]:
-        """The percentage of each row's columns that match."""
-        records = self.placed.records
-        return 100.0 * records["matches"] / np.maximum(records["matches"] + records["edits"], 1)
+
+def identities(records: Records) -> Strings:
+    """Write the percentage of each alignment's columns that match."""
+    columns = np.maximum(records["matches"] + records["edits"], 1)
+    return formatted(100.0 * records["matches"] / columns, ".1f")
 
 
-def _rows(order: NDArray[np.int64], *columns: NDArray[Any]) -> Iterator[tuple[Any, ...]]:
-    """Yield rows of Python values, which format faster, without converting all at once."""
-    for start in range(0, len(order), _BATCH):
-        batch = order[start : start + _BATCH]
-        yield from zip(*(column[batch].tolist() for column in columns), strict=True)
+def strand_column(strands: NDArray[np.integer], words: Mapping[int, str]) -> Strings:
+    """Write each strand as its word or sign."""
+    return Strings.of(words[strand] for strand in (-1, 0, 1))[strands + 1]
+
+
+def _batches(count: int) -> Iterator[slice]:
+    return (slice(first, first + _BATCH) for first in range(0, count, _BATCH))
 
 
 def write_genes(file: TextIO, rows: PlacedRows, transcripts: Sequences, genome: Sequences) -> None:
     """Write GFF3 with a gene for each locus and an mRNA for each alignment."""
-    records, offsets = rows.placed.records, rows.exon_offsets
+    records = rows.placed.records
     used = np.unique(records["contig"]).tolist()
     file.write(gff3.gff3_header([genome.names[n] for n in used], genome.lengths[used].tolist()))
     order = np.lexsort((records["transcript"], records["start"], rows.genes))
     gene_ends = np.zeros(len(records), np.int64)
     np.maximum.at(gene_ends, rows.genes, records["end"])
-    columns = [records[key] for key in ("transcript", "contig", "start", "end", "score", "q_value")]
-    columns += [rows.genes, rows.strands, rows.identities, offsets[:-1], offsets[1:]]
-    spans = np.stack([rows.exons["start"] + 1, rows.exons["end"]], axis=1)
-    last_gene, count = -1, 0
-    for number, contig, start, end, score, q_value, gene, strand, *rest in _rows(order, *columns):
-        identity, first_exon, exon_stop = rest
-        if gene != last_gene:
-            name, gene_id, last_gene, count = genome.names[contig], gene_name(gene), gene, 0
-            file.write("###\n" if gene else "")
-            file.write(
-                gff3.gff3_line(name, "gene", start, gene_ends[gene], strand, {"ID": gene_id})
-            )
-            head, sign = f"{gff3.seqid(name)}\t{gff3.SOURCE}", gff3.STRAND_SIGNS[strand]
-        count += 1
-        file.write(
-            f"{head}\tmRNA\t{start + 1}\t{end}\t{score}\t{sign}\t.\tID={gene_id}.{count};"
-            f"Parent={gene_id};Name={gff3.escape(transcripts.names[number])};"
-            f"identity={identity:.1f};q_value={q_value:.3g}\n"
+    ranks = np.arange(len(order)) - rows.genes[order].searchsorted(rows.genes[order])
+    for batch in _batches(len(order)):
+        own, is_first = order[batch], ranks[batch] == 0
+        some, genes = records[own], rows.genes[own]
+        gene = join(GENE_PREFIX, genes + 1)
+        columns: dict[str, Column] = {
+            "head": join(name_column(genome.names, some["contig"], gff3.seqid), f"\t{gff3.SOURCE}"),
+            "start": some["start"] + 1,
+            "strand": strand_column(rows.strands[own], gff3.STRAND_SIGNS),
+            "gene": gene,
+            "mrna": join(gene, ".", ranks[batch] + 1),
+        }
+        gene_lines = fill(
+            "{head}\tgene\t{start}\t{end}\t.\t{strand}\t.\tID={gene}\n",
+            **columns,
+            end=gene_ends[genes],
         )
-        for left, right in spans[first_exon:exon_stop].tolist():
-            file.write(f"{head}\texon\t{left}\t{right}\t.\t{sign}\t.\tParent={gene_id}.{count}\n")
+        mrna_lines = fill(
+            "{head}\tmRNA\t{start}\t{end}\t{score}\t{strand}\t.\t"
+            "ID={mrna};Parent={gene};Name={name};identity={identity};q_value={q_value}\n",
+            **columns,
+            end=some["end"],
+            score=some["score"],
+            name=name_column(transcripts.names, some["transcript"], gff3.escape),
+            identity=identities(some),
+            q_value=formatted(some["q_value"], ".3g"),
+        )
+        before = fill("{head}\texon\t", **columns)
+        after = fill("\t.\t{strand}\t.\tParent={mrna}\n", **columns)
+        exon_lines = _exon_lines(rows, own, before, after)
+        breaks = either(is_first & (genes > 0), "###\n", "")
+        file.write(join(breaks, gene_lines.only(is_first), mrna_lines, exon_lines).text())
+
+
+def _exon_lines(rows: PlacedRows, own: Int64s, before: Strings, after: Strings) -> Strings:
+    """Return for each of these rows the spans of all its exons, each between its two strings."""
+    counts = rows.exon_offsets[own + 1] - rows.exon_offsets[own]
+    offsets, owners = offsets_of(counts), np.repeat(np.arange(len(own)), counts)
+    places = np.arange(len(owners)) + (rows.exon_offsets[own] - offsets[:-1])[owners]
+    starts, ends = rows.exons["start"][places] + 1, rows.exons["end"][places]
+    return join(before[owners], starts, "\t", ends, after[owners]).grouped(offsets)
 
 
 def write_junctions(file: TextIO, rows: PlacedRows, genome: Sequences) -> None:
@@ -119,8 +147,8 @@ def write_junctions(file: TextIO, rows: PlacedRows, genome: Sequences) -> None:
     keys = np.stack([contigs, introns["start"], introns["end"], strands])
     keys = keys[:, np.lexsort(keys[::-1])]
     firsts = np.flatnonzero(np.diff(keys, prepend=-1).any(axis=0))
-    supports = np.diff(firsts, append=len(introns)).tolist()
-    for (contig, start, end, strand), support in zip(_rows(firsts, *keys), supports, strict=True):
+    supports, keys = np.diff(firsts, append=len(introns)).tolist(), keys[:, firsts].T.tolist()
+    for (contig, start, end, strand), support in zip(keys, supports, strict=True):
         motif = motif_of(genome[contig], start, end, strand)
         file.write(
             f"{contig_column(genome.names[contig])}\t{start}\t{end}\t"
@@ -152,35 +180,45 @@ def write_summary(
 ) -> None:
     """Write a row for each transcript, in the order of the input."""
     file.write("\t".join(SUMMARY_COLUMNS) + "\n")
-    primary = placements.records[~placements.records["supplementary"]]
-    placed, lengths = rows.placed.records, transcripts.lengths
-    order = np.argsort(placed["transcript"], kind="stable")
+    records, placed = placements.records, rows.placed.records
+    primaries = np.flatnonzero(~records["supplementary"])
+    primaries = primaries[np.argsort(records["transcript"][primaries])]
+    placed_rows, lengths = np.cumsum(placements.placed) - 1, transcripts.lengths
     parts = np.bincount(placed["transcript"], minlength=len(transcripts))
-    alignments = _rows(
-        order[~placed["supplementary"][order]],
-        rows.genes,
-        rows.strands,
-        *(placed[key] for key in ("contig", "start", "end", "score", "mapq", "q_value", "primed")),
-        np.diff(rows.exon_offsets),
-        rows.identities,
-        100 * (1 - rows.clips.sum(axis=0) / lengths[placed["transcript"]]),
-        parts[placed["transcript"]],
-    )
-    contigs = [cell(name) for name in genome.names]
-    clusters = [*map(cell, cluster_names), ""]  # The last is for -1.
-    columns = [primary[key] for key in ("transcript", "status", "cluster")]
-    for number, status, cluster in _rows(np.argsort(primary["transcript"]), *columns):
-        head = f"{cell(transcripts.names[number])}\t{lengths[number]}"
-        graph = clusters[cluster]
-        if status != Status.PLACED:
-            blanks = "\t" * (len(SUMMARY_COLUMNS) - 5)
-            file.write(f"{head}\tunplaced\t{REASONS[status]}\t{graph}{blanks}\n")
-            continue
-        gene, strand, contig, start, end, score, mapq, q_value, primed, *rest = next(alignments)
-        exons, identity, coverage, count = rest
-        file.write(
-            f"{head}\tplaced\t\t{graph}\t{gene_name(gene)}\t"
-            f"{contigs[contig]}\t{start + 1}\t{end}\t"
-            f"{STRAND_WORDS[strand]}\t{exons}\t{identity:.1f}\t{coverage:.1f}\t{score}\t{mapq}\t"
-            f"{q_value:.3g}\t{count}\t{'yes' if primed else 'no'}\n"
+    for batch in _batches(len(primaries)):
+        some = records[primaries[batch]]
+        numbers, is_placed = some["transcript"], some["status"] == Status.PLACED
+        has_graph, own = some["cluster"] >= 0, placed_rows[primaries[batch][is_placed]]
+        lines = fill(
+            "{name}\t{length}\t{fate}\t{cluster}{alignment}{blanks}\n",
+            name=name_column(transcripts.names, numbers, cell),
+            length=lengths[numbers],
+            fate=_FATES[some["status"]],
+            cluster=name_column(cluster_names, some["cluster"][has_graph], cell).spread(has_graph),
+            alignment=_alignment_cells(rows, own, genome, lengths, parts).spread(is_placed),
+            blanks=either(is_placed, "", "\t" * (len(SUMMARY_COLUMNS) - 5)),
         )
+        file.write(lines.text())
+
+
+def _alignment_cells(
+    rows: PlacedRows, own: Int64s, genome: Sequences, lengths: Int64s, parts: Int64s
+) -> Strings:
+    """Return the summary's cells from `gene` on, each after a tab."""
+    some = rows.placed.records[own]
+    cells = (
+        join(GENE_PREFIX, rows.genes[own] + 1),
+        name_column(genome.names, some["contig"], cell),
+        some["start"] + 1,
+        some["end"],
+        strand_column(rows.strands[own], STRAND_WORDS),
+        rows.exon_offsets[own + 1] - rows.exon_offsets[own],
+        identities(some),
+        formatted(100 * (1 - rows.clips[:, own].sum(axis=0) / lengths[some["transcript"]]), ".1f"),
+        some["score"],
+        some["mapq"],
+        formatted(some["q_value"], ".3g"),
+        parts[some["transcript"]],
+        either(some["primed"], "yes", "no"),
+    )
+    return join(*(part for column in cells for part in ("\t", column)))

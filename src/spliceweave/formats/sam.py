@@ -10,6 +10,7 @@ from spliceweave.formats.names import percent_encode, shortened
 
 UNMAPPED, REVERSE, SECONDARY, SUPPLEMENTARY = 0x4, 0x10, 0x100, 0x800
 UNKNOWN_MAPQ = 255
+LONGEST_CONTIG = 2**31 - 1  # BAM has no place for a later base.
 
 # A percent sign is escaped only where it could be read as an escape.
 _UNSAFE_IN_QUERY = re.compile(r"[^!-?A-~]|^\*$|%(?=[0-9A-F]{2})")

@@ -11,6 +11,7 @@ import mmap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import Enum
+from functools import cached_property
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, BinaryIO, Self, overload
@@ -53,11 +54,21 @@ class PackedNames(Sequence[str]):
     @overload
     def __getitem__(self, number: slice) -> list[str]: ...
     def __getitem__(self, number: int | slice) -> str | list[str]:
+        text, offsets = self._views
         if isinstance(number, slice):
-            return [self[each] for each in range(len(self))[number]]
+            numbers = range(len(self))[number]
+            return [text[offsets[n] : offsets[n + 1]].tobytes().decode() for n in numbers]
         if number < 0:
             number = range(len(self))[number]
-        return self.text[self.offsets[number] : self.offsets[number + 1]].tobytes().decode()
+        return text[offsets[number] : offsets[number + 1]].tobytes().decode()
+
+    @cached_property
+    def _views(self) -> tuple[memoryview, memoryview]:
+        """These are several times quicker to index than arrays."""
+        return self.text.data, self.offsets.data.cast("B").cast("q")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.text, self.offsets)  # A view cannot be pickled.
 
 
 @dataclasses.dataclass(frozen=True)

@@ -13,11 +13,10 @@ from spliceweave.core.errors import SpliceweaveError
 from spliceweave.core.sequences import Sequences
 from spliceweave.formats import store
 from spliceweave.formats.names import contig_column
-from spliceweave.formats.sam import reference_name
+from spliceweave.formats.sam import LONGEST_CONTIG, reference_name
 from spliceweave.formats.sequences import SequenceStream
 
 LONGEST_TRANSCRIPT = 1_000_000
-LONGEST_CONTIG = 2**31 - 1  # BAM has no place for a later base.
 
 _SWAPPED = "Are the transcripts and the genome swapped?"
 _SHORTEST_SWAPPED_CONTIG = 3000
