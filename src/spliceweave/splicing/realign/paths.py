@@ -15,11 +15,13 @@ from spliceweave.splicing.coverage import Depth
 from spliceweave.splicing.realign.errors import ErrorModel
 from spliceweave.splicing.realign.forward import (
     ALL,
-    MATCHED,
     Forward,
+    Spelling,
     advance,
     base_along,
+    bases_before_end,
     begin,
+    best_end,
     join,
 )
 from spliceweave.splicing.realign.pile import Pile
@@ -103,6 +105,7 @@ class _Walk(NamedTuple):
     errors: ErrorModel
     ahead: Forward
     behind: Forward
+    spelling: Spelling
     exons: Records
     ends: Records  # For each of `exons`, the path that ends in it.
     found: Records
@@ -114,7 +117,8 @@ def score_paths(
     """Return the paths of these stretches, and how many each has. Some become `OPAQUE`."""
     exons, ends = np.zeros(MOST_JUNCTIONS + 1, _EXON), np.zeros(MOST_JUNCTIONS + 1, PATH)
     found = np.zeros(_WALKED_PATHS, PATH)
-    walk = _Walk(pile, graph, errors, Forward.new(), Forward.new(), exons, ends, found)
+    tables = Forward.new(errors), Forward.new(errors)
+    walk = _Walk(pile, graph, errors, *tables, Spelling.new(), exons, ends, found)
     table, counts = np.empty(len(stretches) * MOST_PATHS, PATH), np.zeros(len(stretches), np.int64)
     _score_all(walk, stretches, table, counts)
     return table[: counts.sum()].copy(), counts
@@ -144,9 +148,9 @@ def _walk_paths(walk: _Walk, stretch: Record) -> int:
     _enter(walk, wide(0), exits, origin, wide(0), wide(-1))
     if not stretch.introns and not _has_exit(walk, stretch, exits, limit):
         return 0
-    begin(walk.ahead, walk.pile, stretch, wide(-1 if backwards else 1), walk.errors)
+    begin(walk.ahead, walk.spelling, walk.pile, stretch, wide(-1 if backwards else 1), walk.errors)
     if closed:
-        begin(walk.behind, walk.pile, stretch, wide(-1), walk.errors)
+        begin(walk.behind, walk.spelling, walk.pile, stretch, wide(-1), walk.errors)
     while depth >= 0 and count < len(walk.found) - 1:
         exon = walk.exons[depth]
         furthest = min(exon.position + most_rows - exon.row, limit)
@@ -172,12 +176,12 @@ def _walk_paths(walk: _Walk, stretch: Record) -> int:
             _grow(walk, stretch, depth, way.leaves)
             while rows_behind < rest:
                 base = base_along(walk.behind, walk.pile.genome, rows_behind - limit)
-                advance(walk.behind, rows_behind, base, walk.errors)
+                advance(walk.behind, rows_behind, base)
                 rows_behind += 1
             path, count = walk.found[count], count + 1
             walk.exons[depth + 1].junction = way.junction
             _name_junctions(walk, path, depth + 1)
-            path.likelihood = join(walk.ahead, exon.row, walk.behind, rest, walk.errors)
+            path.likelihood = join(walk.ahead, exon.row, walk.behind, rest)
             path.unspliced = _NO_LIMIT
         if goes_on:
             _enter(
@@ -257,7 +261,7 @@ def _grow(walk: _Walk, stretch: Record, depth: int, position: int) -> None:
     """Fill an exon's rows up to a position. An open stretch notes its best end, and may stop."""
     exon, table = walk.exons[depth], walk.ahead
     while exon.position < position:
-        advance(table, exon.row, base_along(table, walk.pile.genome, exon.position), walk.errors)
+        advance(table, exon.row, base_along(table, walk.pile.genome, exon.position))
         exon.row, exon.position = exon.row + 1, exon.position + 1
         if stretch.kind != CLOSED and not _note_end(walk, stretch, depth):
             return
@@ -266,15 +270,12 @@ def _grow(walk: _Walk, stretch: Record, depth: int, position: int) -> None:
 @inner
 def _note_end(walk: _Walk, stretch: Record, depth: int) -> bool:
     """Keep the last row's best cell if it is the exon's best end. Tell whether to go on."""
-    exon, end, length = walk.exons[depth], walk.ends[depth], walk.ahead.shape[0]
-    matched, odds, bases = walk.ahead.cells[exon.row, MATCHED], 0.0, 0
-    for at in range(1, length + 1):
-        if matched[at] * walk.errors.clips[length - at] >= odds:
-            odds, bases = matched[at] * walk.errors.clips[length - at], at
+    exon, end = walk.exons[depth], walk.ends[depth]
+    odds = best_end(walk.ahead, exon.row)
     share = min(exon.unspliced / stretch.depth, 1.0)
     if odds * share > exon.worth:
         exon.worth, end.likelihood, end.unspliced = odds * share, odds, exon.unspliced
-        end.rows, end.bases = exon.row, bases
+        end.rows, end.bases = exon.row, bases_before_end(walk.ahead, exon.row, odds)
     return odds >= _X_DROP * walk.exons[0].worth or exon.position - exon.start < SHORTEST_EXON
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from spliceweave.core.alignment import CLIP, INSERTION, MATCH, OP_BITS, OP_MASK, Cigar
 from spliceweave.core.arrays import Int64s, Record, Records
-from spliceweave.core.bases import MASKED, Codes, N
+from spliceweave.core.bases import MASKED, Codes, N, T
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
 from spliceweave.core.sequences import Sequences, offsets_of
@@ -113,17 +113,22 @@ def read_base(pile: Pile, read: Record, at: int) -> int:
 @inner
 def lay_out(pile: Pile, read: Record, layout: Layout) -> None:
     """Spell a read's alignment out."""
-    own = Strand(pile.bases[read.offset : read.offset + read.length], read.reverse > 0)
-    for at in range(read.length):
-        layout.bases[at] = base_at(own, at)
+    codes, bases = pile.bases[read.offset : read.offset + read.length], layout.bases
+    if read.reverse:
+        for at in range(len(codes)):
+            code = codes[np.uint64(len(codes) - 1 - at)] & (MASKED - 1)
+            bases[at] = T - code if code < N else N
+    else:
+        for at in range(len(codes)):
+            bases[at] = min(codes[at] & (MASKED - 1), N)
     at, position = 0, read.start
     for step in pile.cigars[read.first_step : read.first_step + read.steps]:
-        operation, length = step & OP_MASK, wide(step >> OP_BITS)
+        operation, length, positions = step & OP_MASK, wide(step >> OP_BITS), layout.positions[at:]
         if operation == MATCH:
             for column in range(length):
-                layout.positions[at + column] = position + column
+                positions[column] = position + column
         elif operation in (INSERTION, CLIP):
             for column in range(length):
-                layout.positions[at + column] = CLIPPED if operation == CLIP else INSERTED
+                positions[column] = CLIPPED if operation == CLIP else INSERTED
         at += length * (operation in (MATCH, INSERTION, CLIP))
         position += length * (operation not in (INSERTION, CLIP))

@@ -45,8 +45,11 @@ class IntronPrior(NamedTuple):
             DONOR.read(genome, donors, minus),
             ACCEPTOR.read(genome, acceptors, minus),
         )
-        motifs = np.hstack((at_donors[:, DONOR.motif], at_acceptors[:, ACCEPTOR.motif]))
-        gt_ag, gc_ag, at_ac = ((motifs != encode(m)).sum(axis=1) for m in ("GTAG", "GCAG", "ATAC"))
+        motifs = [*at_donors[:, DONOR.motif].T, *at_acceptors[:, ACCEPTOR.motif].T]
+        gt_ag, gc_ag, at_ac = (
+            sum(found != base for found, base in zip(motifs, encode(motif), strict=True))
+            for motif in ("GTAG", "GCAG", "ATAC")
+        )
         # Half of the introns with another motif are one base from GT-AG, and keep its signals.
         near = self.motifs.other + 1 - np.log2(4**4 / _NEAR_MOTIFS)
         kinds = [gt_ag == 0, gc_ag == 0, gt_ag == 1]

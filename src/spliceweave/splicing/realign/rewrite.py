@@ -18,7 +18,14 @@ from spliceweave.core.arrays import Int64s, Record, Records
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
 from spliceweave.splicing.realign.errors import ErrorModel
-from spliceweave.splicing.realign.forward import Forward, advance, base_along, begin, trace_forward
+from spliceweave.splicing.realign.forward import (
+    Forward,
+    Spelling,
+    advance,
+    base_along,
+    begin,
+    trace_forward,
+)
 from spliceweave.splicing.realign.pile import CLIPPED, INSERTED, Layout, Pile, lay_out
 from spliceweave.splicing.realign.stretches import CLOSED, OPEN_LEFT
 
@@ -50,7 +57,8 @@ def rewrite(pile: Pile, moves: Moves, introns: Int64s, errors: ErrorModel) -> Re
     room = 2 * (moves.stretches["end"] - moves.stretches["first"] + 8).sum()
     cigars = np.empty(room + pile.reads["steps"][reads].sum(), np.uint32)
     result = Rewritten(reads, np.empty_like(reads), np.empty_like(reads), cigars)
-    _rewrite_all(pile, moves, introns, errors, (Layout.for_pile(pile), Forward.new()), result)
+    space = Layout.for_pile(pile), Forward.new(errors), Spelling.new()
+    _rewrite_all(pile, moves, introns, errors, space, result)
     return result._replace(cigars=cigars[: result.steps.sum()])
 
 
@@ -60,10 +68,10 @@ def _rewrite_all(
     moves: Moves,
     introns: Int64s,
     errors: ErrorModel,
-    space: tuple[Layout, Forward],
+    space: tuple[Layout, Forward, Spelling],
     result: Rewritten,
 ) -> None:
-    layout, table = space
+    layout, table, spelling = space
     spelled, traced = np.empty((2, len(table.cells)), np.int64)
     move = intron = used = 0
     for place in range(len(result.reads)):
@@ -73,10 +81,10 @@ def _rewrite_all(
         while move < len(moves.paths) and moves.stretches[move].read == number:
             stretch, path = moves.stretches[move], moves.paths[move]
             step = wide(-1 if stretch.kind == OPEN_LEFT else 1)
-            begin(table, pile, stretch, step, errors)
+            begin(table, spelling, pile, stretch, step, errors)
             rows = _spell(stretch, path, moves.junctions, spelled)
             for row in range(rows):
-                advance(table, row, base_along(table, pile.genome, spelled[row]), errors)
+                advance(table, row, base_along(table, pile.genome, spelled[row]))
                 spelled[row] = spelled[row] if step > 0 else -spelled[row] - 1
             bases = table.shape[0] if stretch.kind == CLOSED else wide(path.bases)
             trace_forward(table, spelled, (rows, bases), stretch.kind == CLOSED, errors, traced)

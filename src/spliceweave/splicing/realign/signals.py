@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from spliceweave.core.arrays import Flags, Floats, Int64s
-from spliceweave.core.bases import Codes, N, T, plain
+from spliceweave.core.bases import MASKED, Codes, N, T, plain
+from spliceweave.core.jit import kernel
 from spliceweave.splicing.realign.tunables import (
     CONTEXT_PRIOR,
     RIVAL_REACH,
@@ -41,10 +42,9 @@ class SiteKind(NamedTuple):
 
     def read(self, genome: Codes, positions: Int64s, minus: Flags) -> Codes:
         """Read the bases around sites, which lie between two bases, along each one's gene."""
-        places, positions = np.arange(-self.before, self.after), positions[:, None]
-        positions = np.where(minus[:, None], positions - 1 - places, positions + places)
-        bases = plain(genome.take(positions, mode="clip").ravel()).reshape(positions.shape)
-        return np.where(minus[:, None] & (bases < N), T - bases, bases).astype(np.uint8)
+        sites = np.empty((len(positions), self.before + self.after), np.uint8)
+        _read(np.asarray(genome), np.array(positions), np.array(minus), self.before, sites)
+        return sites
 
 
 DONOR, ACCEPTOR = SiteKind(5, 10, 5), SiteKind(28, 3, 26)
@@ -52,8 +52,8 @@ DONOR, ACCEPTOR = SiteKind(5, 10, 5), SiteKind(28, 3, 26)
 
 def signal_bits(signal: Floats, sites: Codes, positions: Int64s) -> Floats:
     """Score sites. A signal holds log odds by `[fold, place, base before, base]`."""
-    folds, places = positions[:, None] % _FOLDS, np.arange(sites.shape[1])
-    bits = signal[folds, places, _before(sites), sites].sum(axis=1)
+    bits = np.empty(len(sites))
+    _add_up(signal, sites, positions % _FOLDS, bits)
     return np.asarray(np.log2((1 - WEAK_SITE_SHARE) * np.exp2(bits) + WEAK_SITE_SHARE))
 
 
@@ -78,6 +78,25 @@ def learn_signal(
     signal[:, kind.motif] = 0  # It has its own cost.
     some = slice(None, None, len(sites) // _MOST_CONTESTS + 1)
     return signal * _best_scale(kind, signal, genome, positions[some], minus[firsts][some])
+
+
+@kernel
+def _read(genome: Codes, positions: Int64s, minus: Flags, before: int, sites: Codes) -> None:
+    for row in range(len(sites)):
+        for place in range(sites.shape[1]):
+            at = positions[row] + (before - 1 - place if minus[row] else place - before)
+            base = min(genome[min(max(at, 0), len(genome) - 1)] & (MASKED - 1), N)
+            sites[row, place] = T - base if minus[row] and base < N else base
+
+
+@kernel
+def _add_up(signal: Floats, sites: Codes, folds: Int64s, bits: Floats) -> None:
+    for row in range(len(sites)):
+        total, before = 0.0, np.uint8(N)
+        for place in range(sites.shape[1]):
+            total += signal[folds[row], place, before, sites[row, place]]
+            before = sites[row, place]
+        bits[row] = total
 
 
 def _best_scale(

@@ -57,7 +57,7 @@ def find_stretches(pile: Pile, errors: ErrorModel) -> Records:
     layout, parts = Layout.for_pile(pile), [np.empty(0, STRETCH)]
     for first in range(0, len(pile.reads), _READS_AT_A_TIME):
         some = pile.reads[first : first + _READS_AT_A_TIME]
-        room = np.zeros(some["steps"].sum() + 2 * len(some), STRETCH)
+        room = np.empty(some["steps"].sum() + 2 * len(some), STRETCH)
         parts.append(room[: _find_all(pile._replace(reads=some), gains, layout, room)].copy())
         parts[-1]["read"] += first
     return np.concatenate(parts)
@@ -92,17 +92,23 @@ def _find_all(pile: Pile, gains: _Gains, layout: Layout, stretches: Records) -> 
 @inner
 def _score_bases(pile: Pile, read: Record, layout: Layout, gains: _Gains, scores: Floats) -> None:
     """Score each aligned base. A deletion or an intron counts against the base after it."""
-    previous = read.start - 1
-    for at in range(read.length):
-        position = layout.positions[at]
-        if position < 0:
-            scores[at] = gains.gap_extend if layout.positions[at - 1] < 0 else gains.gap_open
-            continue
-        same = genome_base(pile.genome, position) == layout.bases[at]
-        scores[at] = gains.match if same else gains.mismatch
-        if position > previous + 1:
-            scores[at] = gains.gap_open + gains.gap_extend * min(position - previous - 2, CUT_BITS)
-        previous = position
+    at, position, previous = 0, read.start, read.start - 1
+    for step in pile.cigars[read.first_step : read.first_step + read.steps]:
+        operation, length = step & OP_MASK, wide(step >> OP_BITS)
+        if operation == MATCH:
+            targets, bases, own = pile.genome[position:], layout.bases[at:], scores[at:]
+            for column in range(length):
+                same = genome_base(targets, column) == bases[column]
+                own[column] = gains.match if same else gains.mismatch
+            if position > previous + 1:
+                own[0] = gains.gap_open + gains.gap_extend * min(position - previous - 2, CUT_BITS)
+            previous = position + length - 1
+        elif operation in (INSERTION, CLIP):
+            for place in range(at, at + length):
+                goes_on = layout.positions[place - 1] < 0
+                scores[place] = gains.gap_extend if goes_on else gains.gap_open
+        at += length * (operation in (MATCH, INSERTION, CLIP))
+        position += length * (operation not in (INSERTION, CLIP))
 
 
 @inner
@@ -167,7 +173,7 @@ def _is_firm(scores: Floats, cut: int) -> bool:
 def _tie(pile: Pile, layout: Layout, stretch: Record, first: int, end: int) -> None:
     """Give a stretch its bounds and its kind. It is open on a side without a cut."""
     read = pile.reads[stretch.read]
-    stretch.kind, stretch.gapless = CLOSED, 0
+    stretch.kind, stretch.gapless, stretch.depth = CLOSED, 0, 0.0
     stretch.first, stretch.end = first, end
     stretch.left, stretch.right = layout.positions[max(first, 0)], layout.positions[max(end, 0)]
     if first == _NO_CUT:
