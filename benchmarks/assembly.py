@@ -20,11 +20,17 @@ from benchmarks.measure import parser, print_table
 from spliceweave.cli.main import main as spliceweave
 from spliceweave.core import jit
 from spliceweave.core.bases import decode
+from spliceweave.pipeline.signatures import listed_signatures
 from spliceweave.simulation.mutation import Changes, mutate, random_bases
 
-# Packed integer sums, comparisons and look-ups, on x86 and on ARM.
-PACKED = re.compile(r"^\s+v?p(add|sub|max|min|cmp|shuf|blend)|\bv\d+\.(16b|8h|4s)\b")
+# Packed sums, products, comparisons and look-ups, on x86 and on ARM.
+PACKED = re.compile(
+    r"^\s+v?(p(add|sub|max|min|cmp|shuf|blend)|(add|mul|max)pd)|\bv\d+\.(16b|8h|4s|2d)\b"
+)
 _LOADS_IN_LOOP = re.compile(r"^ +(for|while) .*:$[\s\S]*\b(load|is_hopeless)\(", re.MULTILINE)
+# Plain loops that LLVM is trusted to turn into vector code.
+_LEFT_TO_LLVM = ("splicing.realign.pile.lay_out", "splicing.realign.stretches._score_bases")
+_REALIGNING = ("splicing.realign.stretches", "splicing.realign.paths")
 _JUMP = re.compile(r"^\s+(?:j\w+|b\.?\w*|[ct]bn?z)\s.*?(\.?LBB\w+)$")
 
 
@@ -37,6 +43,10 @@ def exercise(folder: Path) -> None:
         Path(path).write_text(f">sequence\n{decode(codes)}\n")
     for command in ("align", "compare", "pairwise", "genomes", "genes --model=basic"):
         spliceweave([*command.split(), *files, "-o", os.devnull], standalone_mode=False)
+    spliceweave(["merge", files[0], "-o", os.devnull], standalone_mode=False)
+    for kernel, kinds in listed_signatures():
+        if kernel.__module__.endswith(_REALIGNING):
+            kernel.compile(kinds)
 
     # Only the workflow scans introns, and compiling this one step is much quicker than all of it.
     from spliceweave.splicing.defaults import classic_scoring
@@ -50,13 +60,15 @@ def exercise(folder: Path) -> None:
 
 
 def vector_functions() -> Iterator[tuple[str, str]]:
-    """Yield the name and the assembly of each compiled function that loads vectors in a loop."""
+    """Yield the name and the assembly of each compiled function that should be vector code."""
     for name, module in sorted(sys.modules.items()):
         for value in vars(module).values() if name.startswith("spliceweave.") else ():
             if getattr(value, "signatures", None) and value.py_func.__module__ == name:
-                source = inspect.getsource(value.py_func)
-                if _LOADS_IN_LOOP.search(source):
-                    label = f"{name.removeprefix('spliceweave.')}.{value.__name__}"
+                label = f"{name.removeprefix('spliceweave.')}.{value.__name__}"
+                if (
+                    _LOADS_IN_LOOP.search(inspect.getsource(value.py_func))
+                    or label in _LEFT_TO_LLVM
+                ):
                     yield label, value.inspect_asm(value.signatures[0])
 
 

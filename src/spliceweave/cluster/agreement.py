@@ -6,6 +6,7 @@ import numpy as np
 
 from spliceweave.core.bases import MASKED, Codes
 from spliceweave.core.jit import inner
+from spliceweave.core.words import EACH_BYTE, WORD_BYTES, word_at, zero_bytes
 
 # An overlap proves nothing, or shows one gene, or shows a stretch that two genes share.
 WEAK, SOUND, REPEAT = range(3)
@@ -72,7 +73,6 @@ def _extend(
 
     After a difference, the walk resumes at the nearest pair of places where a few bases match.
     """
-    flip = 0 if step == other_step else 3
     i = j = errors = indels = best_score = 0
     best = (0, 0, 0, 0)
     reach = turn = 0
@@ -81,9 +81,8 @@ def _extend(
         less = reach if turn == 0 else (turn - 1) // 2
         skip, other_skip = (reach, less) if turn % 2 else (less, reach)
         here, there = at + step * (i + skip), hit + other_step * (j + other_skip)
-        most, run = min(room - i - skip, other_room - j - other_skip), 0
-        while run < most and (codes[here] ^ codes[there]) % MASKED == flip:
-            here, there, run = here + step, there + other_step, run + 1
+        most = min(room - i - skip, other_room - j - other_skip)
+        run = _count_matches(codes, here, step, there, other_step, most)
         if reach == 0 or run >= _RESUMING_MATCHES or run == most >= 0:
             errors += reach - less + min(less, 1 + (less + 1) // 3)
             indels += skip != other_skip
@@ -99,6 +98,21 @@ def _extend(
         else:
             reach, turn = reach + 1, 0
     return best
+
+
+@inner
+def _count_matches(codes: Codes, at: int, step: int, hit: int, other_step: int, most: int) -> int:
+    """Count the bases that agree from two places on. Opposite steps mean opposite strands."""
+    flip, run = 0 if step == other_step else 3, 0
+    while run + WORD_BYTES <= most:
+        word = word_at(codes, at + step * run, step)
+        word ^= word_at(codes, hit + other_step * run, other_step) ^ flip * EACH_BYTE
+        if word := word & (MASKED - 1) * EACH_BYTE:
+            return run + zero_bytes(word)
+        run += WORD_BYTES
+    while run < most and (codes[at + step * run] ^ codes[hit + other_step * run]) % MASKED == flip:
+        run += 1
+    return run
 
 
 @inner

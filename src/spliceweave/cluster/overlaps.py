@@ -39,7 +39,8 @@ from spliceweave.core.simd import prefetch
 from spliceweave.core.threads import map_in_order
 
 _K = 15  # Odd, so that no k-mer is its own reverse complement.
-_SAMPLING = 4
+_SAMPLING = 4  # A power of 2.
+_SEEDS_AHEAD = 8  # Their entries are fetched meanwhile.
 _SHORTEST_BLOCK = 20
 _SEAM = 30
 _ENOUGH_WITNESSES = 3  # A place with this many sound overlaps needs no more.
@@ -153,27 +154,29 @@ def _search_all(
 @inner
 def _sample_seeds(spans: Spans, query: int, table: KmerTable, scratch: _Scratch) -> int:
     """List a sample of a transcript's complex k-mers, the same on either strand."""
-    start, before = spans.starts[query], scratch.complex_before
+    start, end, seeds = spans.starts[query], spans.ends[query], scratch.seeds
+    codes, before, seen_at = spans.codes[start:end], scratch.complex_before, scratch.word_seen_at
     salt = spans.groups[query] * 0x2545F491
-    forward = backward = known = count = 0
-    for at in range(start, spans.ends[query]):
-        code, place = spans.codes[at] % MASKED, at - start
+    forward = backward = known = count = complex_bases = 0
+    for place in range(len(codes)):
+        code, at = codes[place] & (MASKED - 1), start + place
         known = known + 1 if code < N else 0
         forward = (forward << 2 | code & 3) & (4**_K - 1)
         backward = backward >> 2 | (3 - (code & 3)) << 2 * (_K - 1)
         word = forward & (4**_WORD - 1)
-        repeated = 0 < at - scratch.word_seen_at[word] <= min(_LONGEST_PERIOD, place)
-        scratch.word_seen_at[word] = at
-        before[place + 1] = before[place] + (known > 0 and not repeated)
-        scratch.covered_by[place] = -1
+        period, seen_at[word] = at - seen_at[word], at
+        is_complex = (known > 0) & ((period <= 0) | (period > min(_LONGEST_PERIOD, place)))
+        before[place + 1] = complex_bases = complex_bases + is_complex
         if known >= _K:
             mixed = (min(forward, backward) + salt) * 0x1E3779B97F4A7C15 >> 30
             # Written always and kept sometimes, since a branch here would be unpredictable.
-            seed = scratch.seeds[count]
+            seed = seeds[np.uint64(count)]
             seed.key, seed.reverse = mixed >> 2, backward < forward
             seed.at, seed.owner = at - _K // 2, query
-            is_complex = before[place + 1] - before[place + 1 - _K] >= _K - 3
-            count += (mixed % _SAMPLING == 0) & is_complex
+            recent = complex_bases - before[np.uint64(place + 1 - _K)]
+            count += (mixed & (_SAMPLING - 1) == 0) & (recent >= _K - 3)
+    for place in range(len(codes)):
+        scratch.covered_by[place] = -1
     for number in range(count):
         prefetch(table.buckets, bucket_of(table, wide(scratch.seeds[number].key)))
     return count
@@ -200,7 +203,8 @@ def _follow_seeds(
     """Extend each hit to a block, and string the colinear blocks of a target into an overlap."""
     start, end, count = spans.starts[query], spans.ends[query], 0
     for number in range(len(seeds)):
-        seed = seeds[number]
+        seed, later = seeds[number], seeds[min(number + _SEEDS_AHEAD, len(seeds) - 1)]
+        prefetch(table.entries, table.buckets[bucket_of(table, wide(later.key))])
         entry = table.buckets[bucket_of(table, wide(seed.key))]
         witnesses = 0
         for row in range(count):
@@ -252,9 +256,13 @@ def _cover(covered_by: NDArray[np.int32], found: Records, row: int, block: Any, 
     first, last = block.query_start - start, block.query_end - start
     first = first + _SEAM if first > RAGGED_END else 0
     last = last - _SEAM if last < len(covered_by) - RAGGED_END else len(covered_by)
-    for place in range(first, last):
-        if covered_by[place] < 0 or found[covered_by[place]].verdict != SOUND:
-            covered_by[place] = row
+    own, other, may_cover = covered_by[first : max(first, last)], -1, True
+    for place in range(len(own)):
+        if own[place] != other:
+            other = own[place]
+            may_cover = other < 0 or found[other].verdict != SOUND
+        if may_cover:
+            own[place] = row
 
 
 @inner

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from spliceweave.core.arrays import Int32s
 from spliceweave.core.bases import Codes
-from spliceweave.core.jit import kernel
+from spliceweave.core.integers import wide
+from spliceweave.core.jit import inner, kernel
 from spliceweave.graph.graph import Graph, Paths
 
 _NONE, _SEVERAL = 0, -1
@@ -50,12 +51,15 @@ def fuse(
     node_count = _number(bases, order, walks, whole_nodes, after, before, places, codes, starts)
     starts = starts[: node_count + 1].copy()
     node_of = np.repeat(np.arange(node_count, dtype=np.int32), np.diff(starts))
+    # Up to each break, consecutive vertices are consecutive bases of one node.
+    breaks = np.flatnonzero((np.diff(places) != 1) | np.isin(places[1:], starts)) + 1
+    stops = np.append(breaks, len(places)).repeat(np.diff(breaks, prepend=0, append=len(places)))
 
     node_offsets, run_offsets = np.zeros((2, len(walks.offsets)), np.int32)
     nodes, runs = np.empty(0, np.int32), np.empty((0, 3), np.int32)
-    _project(walks, places, node_of, node_offsets, nodes, run_offsets, runs)
+    _project(walks, places, stops, node_of, node_offsets, nodes, run_offsets, runs)
     nodes, runs = np.empty(node_offsets[-1], np.int32), np.empty((run_offsets[-1], 3), np.int32)
-    _project(walks, places, node_of, node_offsets, nodes, run_offsets, runs)
+    _project(walks, places, stops, node_of, node_offsets, nodes, run_offsets, runs)
 
     pairs = nodes[1:].astype(np.int64) * node_count + nodes[:-1]
     targets, sources = np.divmod(np.unique(np.delete(pairs, node_offsets[1:-1] - 1)), node_count)
@@ -77,20 +81,23 @@ def _number(
     starts: Int32s,
 ) -> int:
     """Give each walked vertex its graph base in `places`, and return the number of nodes."""
-    steps = walks.steps
+    steps, onward = walks.steps, np.zeros(len(bases), np.int32)
     for walk in range(len(walks.shifts)):
         last = _NONE
         for step in range(walks.offsets[walk], walks.offsets[walk + 1]):
-            for vertex in range(steps[step, 1], steps[step, 1] + steps[step, 2]):
-                places[vertex] = 1
-                if last:
-                    after[last] = vertex if after[last] in (_NONE, vertex) else _SEVERAL
-                    before[vertex] = last if before[vertex] in (_NONE, last) else _SEVERAL
-                elif whole_nodes:
-                    before[vertex] = _SEVERAL
-                last = vertex
+            vertex, length = wide(steps[step, 1]), steps[step, 2]
+            places[vertex], onward[vertex] = 1, max(onward[vertex], length - 1)
+            if last:
+                _link(after, before, last, vertex)
+            elif whole_nodes:
+                before[vertex] = _SEVERAL
+            last = vertex + length - 1
         if whole_nodes:
             after[last] = _SEVERAL
+    for vertex in range(len(bases) - 1):  # Some step goes on for `onward` vertices from each.
+        if onward[vertex]:
+            places[vertex + 1], onward[vertex + 1] = 1, max(onward[vertex + 1], onward[vertex] - 1)
+            _link(after, before, vertex, vertex + 1)
     count = size = 0
     for vertex in order:
         if (before[vertex] > 0 and after[before[vertex]] == vertex) or not places[vertex]:
@@ -106,10 +113,17 @@ def _number(
     return count
 
 
+@inner
+def _link(after: Int32s, before: Int32s, source: int, target: int) -> None:
+    after[source] = target if after[source] in (_NONE, target) else _SEVERAL
+    before[target] = source if before[target] in (_NONE, source) else _SEVERAL
+
+
 @kernel
 def _project(
     walks: Walks,
     places: Int32s,
+    stops: NDArray[np.int64],
     node_of: Int32s,
     node_offsets: Int32s,
     nodes: Int32s,
@@ -121,8 +135,10 @@ def _project(
     for walk in range(len(walks.shifts)):
         node = next_at = next_place = -1
         for step in range(walks.offsets[walk], walks.offsets[walk + 1]):
-            at, vertex, length = steps[step, 0], steps[step, 1], steps[step, 2]
-            for place in places[vertex : vertex + length]:
+            at, vertex, end = steps[step, 0], steps[step, 1], steps[step, 1] + steps[step, 2]
+            while vertex < end:
+                place, length = places[vertex], min(stops[vertex], end) - vertex
+                vertex += length
                 if node_of[place] != node:
                     node, next_at = node_of[place], -1
                     if len(nodes):
@@ -136,7 +152,7 @@ def _project(
                         runs[run_count, 2] = 0
                     run_count += 1
                 if len(nodes):
-                    runs[run_count - 1, 2] += 1
-                at += 1
-                next_at, next_place = at, place + 1
+                    runs[run_count - 1, 2] += length
+                at += length
+                next_at, next_place = at, place + length
         node_offsets[walk + 1], run_offsets[walk + 1] = node_count, run_count

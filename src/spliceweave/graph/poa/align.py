@@ -1,5 +1,7 @@
 """Aligning a sequence to a graph: its anchors and the stretches between them, last first."""
 
+import numpy as np
+
 from spliceweave.core.bases import Codes
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
@@ -33,8 +35,9 @@ def align_to_graph(
         if place == size:
             break
         end = anchor.arrival
-        for at in range(low, end - 1, -1):
-            columns[count, 0], columns[count, 1] = at, anchors.trail[anchor.offset + at]
-            count += 1
+        trail, rows = anchors.trail[anchor.offset + end : anchor.offset + low + 1], columns[count:]
+        for row in range(len(trail)):
+            rows[row, 0], rows[row, 1] = low - row, trail[np.uint64(len(trail) - 1 - row)]
+        count += len(trail)
         sink = wide(columns[count - 1, 1])
     return count

@@ -9,6 +9,7 @@ from spliceweave.core.bases import Codes, N
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
 from spliceweave.core.kmer_table import MOST_COPIES, bucket_of
+from spliceweave.core.words import WORD_BYTES, word_at, zero_bytes
 from spliceweave.graph.poa.partial_order import (
     AHEAD,
     BEHIND,
@@ -69,10 +70,18 @@ def _follow(
 ) -> int:
     """Walk from a vertex that matches base `at` towards `stop`, by the heaviest matching edges.
 
-    The vertex of base `i` goes to `trail[to + i]`. Returns the first base that does not match.
+    The vertex of base `i` goes to `trail[to + i]`, and a few more places may be spoilt. Returns the
+    first base that does not match.
     """
     step, side = (1, AHEAD) if stop > at else (-1, BEHIND)
     while vertex:
+        run = WORD_BYTES
+        while run == WORD_BYTES and at + WORD_BYTES < stop:
+            run = zero_bytes(word_at(graph.onward, vertex, 1) ^ word_at(bases, at + 1, 1))
+            passed = trail[to + at :]
+            for place in range(WORD_BYTES):
+                passed[place] = vertex + place
+            at, vertex = at + run, vertex + run
         trail[to + at] = vertex
         at += step
         if at == stop:

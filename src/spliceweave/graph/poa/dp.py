@@ -21,6 +21,18 @@ from numpy.typing import NDArray
 
 from spliceweave.core.bases import Codes, N
 from spliceweave.core.jit import inner
+from spliceweave.core.simd import (
+    lane_count,
+    lanes,
+    largest,
+    load,
+    maximum,
+    running_maximum,
+    shift_in,
+    splat,
+    spread_last,
+    store,
+)
 from spliceweave.graph.poa.anchors import Anchors, room_for_anchors
 from spliceweave.graph.poa.partial_order import AHEAD, BEHIND, VISITS, PartialOrder
 
@@ -50,6 +62,9 @@ class Aligner(NamedTuple):
         columns: The result, last column first, as rows of `(base, vertex)`. A deleted vertex has
             base -1. Inserted and unaligned bases have no row.
         rows: The vertices of one DP, by rank.
+        cells: Its tables, whose rows are padded to whole vectors.
+        profile: A row like theirs for each base, with its score in each column.
+        ramp: What it costs to extend a gap to each column.
     """
 
     scores: PoaScores
@@ -58,14 +73,21 @@ class Aligner(NamedTuple):
     rows: NDArray[np.int32]
     distances: NDArray[np.int32]
     cells: NDArray[np.int32]
+    profile: NDArray[np.int32]
+    ramp: NDArray[np.int32]
 
 
 def make_aligner(scores: PoaScores, length: int, k: int) -> Aligner:
     """Make room for sequences of up to this length."""
     rows, distances = np.empty((2, _MOST_ROWS), np.int32)
-    cells = np.empty(2 * min(_MOST_CELLS, _MOST_ROWS * (length + 2)), np.int32)
+    padding = lane_count(np.int32)
+    width = length + 2 + padding
+    most_cells = min(_MOST_CELLS + (_MOST_ROWS + 1) * padding, _MOST_ROWS * width)
+    cells, profile = np.empty(2 * most_cells, np.int32), np.empty((N + 1) * width, np.int32)
     columns = np.empty((2 * length + _MOST_ROWS, 2), np.int32)
-    return Aligner(scores, room_for_anchors(length, k), columns, rows, distances, cells)
+    ramp = np.arange(width, dtype=np.int32) * scores.gap_extend
+    anchors = room_for_anchors(length, k)
+    return Aligner(scores, anchors, columns, rows, distances, cells, profile, ramp)
 
 
 @inner
@@ -127,71 +149,123 @@ def align_between(
 
     An end without a vertex is free. Returns the new number of columns.
     """
+    if source and sink and _is_substitution(graph, bases[start:end], source, sink):
+        for row in range(end - start):
+            aligner.columns[count + row, 0] = end - 1 - row
+            aligner.columns[count + row, 1] = sink - 1 - row
+        return count + end - start
     # The sink and its base are part of the DP, so that the edge into it is paid for.
     stretch = bases[start : end + (1 if sink else 0)]
-    width = len(stretch) + 1
-    height = _gather_rows(graph, source, sink, width + _SLACK, aligner)
+    height = _gather_rows(graph, source, sink, len(stretch) + 1 + _SLACK, aligner)
+    width = _width(stretch, aligner)
     size = (height + 1) * width
-    if 2 * size > len(aligner.cells) or count + height + end > len(aligner.columns):
+    if (height + 1) * (len(stretch) + 1) > _MOST_CELLS or 2 * size > len(aligner.cells):
+        return count
+    if count + height + end > len(aligner.columns):
         return count
     best, deleted = aligner.cells[:size], aligner.cells[size : 2 * size]
-    cell = _fill(graph, stretch, source, height, aligner, best, deleted)
+    _write_profile(stretch, width, aligner)
+    cell = _fill(graph, source, height, width, aligner, best, deleted)
     if sink:
-        cell = height * width - 1
+        cell = (height - 1) * width + len(stretch)
     return _trace(graph, stretch, start, source, sink, cell, aligner, best, deleted, count)
+
+
+@inner
+def _is_substitution(graph: PartialOrder, stretch: Codes, source: int, sink: int) -> bool:
+    """Tell whether the only way between two vertices spells a stretch, but for at most one base.
+
+    The DP could do no better, since any other alignment has two gaps or a long one.
+    """
+    if sink - source != len(stretch) + 1:
+        return False
+    differences = 0
+    for vertex in range(source, sink):
+        link = graph.first_link[2 * vertex + AHEAD]
+        if not link or graph.links[link].next or graph.links[link].to != vertex + 1:
+            return False
+        if vertex > source:
+            base = graph.vertices[vertex].base
+            differences += base != stretch[vertex - source - 1] or base == N
+    return differences <= 1
+
+
+@inner
+def _width(stretch: Codes, aligner: Aligner) -> int:
+    return (len(stretch) // lanes(aligner.cells) + 1) * lanes(aligner.cells)
+
+
+@inner
+def _write_profile(stretch: Codes, width: int, aligner: Aligner) -> None:
+    profile = aligner.profile
+    for j in range(0, (N + 1) * width, lanes(profile)):
+        store(profile, j, splat(profile, _IMPOSSIBLE))
+    for base in range(N + 1):
+        row = profile[base * width :]
+        row[0] = 0
+        for j in range(len(stretch)):
+            row[j + 1] = _score(aligner.scores, base, stretch[j])
 
 
 @inner
 def _fill(
     graph: PartialOrder,
-    stretch: Codes,
     source: int,
     height: int,
+    width: int,
     aligner: Aligner,
     best: NDArray[np.int32],
     deleted: NDArray[np.int32],
 ) -> int:
-    """Fill both tables row by row, and return the best cell.
+    """Fill both tables row by row, and return the first of the best cells.
 
     The spare last row of `best` holds each column's maximum over the rows of lower rank, and that
     of `deleted` the best score from which the current row can take a base.
     """
-    vertices, scores, width = graph.vertices, aligner.scores, len(stretch) + 1
-    opening, extend = scores.gap_open + scores.gap_extend, scores.gap_extend
-    floor = _IMPOSSIBLE if source else 0
-    earlier, diagonal = best[height * width :], deleted[height * width :]
-    for j in range(width):
-        earlier[j] = _IMPOSSIBLE
+    vertices, scores, step, spare = graph.vertices, aligner.scores, lanes(best), height * width
+    impossible, floor = splat(best, _IMPOSSIBLE), splat(best, _IMPOSSIBLE if source else 0)
+    gap_open, extend = splat(best, scores.gap_open), splat(best, scores.gap_extend)
+    long_gap, swap = splat(best, scores.long_gap), splat(best, scores.long_gap // 4)
+    for j in range(0, width, step):
+        store(best, spare + j, impossible)
     top = top_cell = passed = 0
     for row in range(height):
-        vertex = aligner.rows[row]
+        vertex, here = aligner.rows[row], row * width
         while vertices[aligner.rows[passed]].rank < vertices[vertex].rank:
-            above, swapped = best[passed * width :], _IMPOSSIBLE
-            for j in range(width):
-                earlier[j] = max(earlier[j], above[j], swapped)
-                swapped = max(swapped, above[j] - scores.long_gap // 4)
+            so_far = impossible
+            for j in range(0, width, step):
+                above = load(best, passed * width + j)
+                so_far = maximum(running_maximum(above), spread_last(so_far))
+                store(
+                    best, spare + j, maximum(load(best, spare + j), maximum(above, so_far - swap))
+                )
             passed += 1
-        here, gap = best[row * width :], deleted[row * width :]
-        for j in range(width):
-            diagonal[j], gap[j] = max(earlier[j] - scores.long_gap, floor), _IMPOSSIBLE
+        for j in range(0, width, step):
+            store(deleted, spare + j, maximum(load(best, spare + j) - long_gap, floor))
+            store(deleted, here + j, impossible)
         link = graph.first_link[2 * vertex + BEHIND]
         while link:
             before = vertices[graph.links[link].to]
             link = graph.links[link].next
-            if before.visit == graph.counts[VISITS]:
-                above, gap_above = best[before.row * width :], deleted[before.row * width :]
-                for j in range(width):
-                    diagonal[j] = max(diagonal[j], above[j])
-                    gap[j] = max(gap[j], above[j] - opening, gap_above[j] - extend)
-        here[0] = score = row_top = 0 if vertex == source else gap[0]
-        inserted, base = _IMPOSSIBLE, vertices[vertex].base
-        for j in range(1, width):
-            inserted = max(inserted - extend, score - opening)
-            matched = diagonal[j - 1] + _score(scores, base, stretch[j - 1])
-            here[j] = score = max(matched, gap[j], inserted, row_top - scores.long_gap)
-            row_top = max(row_top, score)
-            if score > top:
-                top, top_cell = score, row * width + j
+            for j in range(0, width if before.visit == graph.counts[VISITS] else 0, step):
+                above = load(best, before.row * width + j)
+                gap = maximum(above - gap_open, load(deleted, before.row * width + j)) - extend
+                store(deleted, spare + j, maximum(load(deleted, spare + j), above))
+                store(deleted, here + j, maximum(load(deleted, here + j), gap))
+        diagonal = splat(best, 0 if vertex == source else _IMPOSSIBLE)
+        so_far = opened = impossible
+        for j in range(0, width, step):
+            earlier, diagonal, ramp = diagonal, load(deleted, spare + j), load(aligner.ramp, j)
+            gains = load(aligner.profile, vertices[vertex].base * width + j)
+            score = maximum(shift_in(earlier, diagonal) + gains, load(deleted, here + j))
+            so_far = maximum(running_maximum(score), spread_last(so_far))
+            opened = maximum(running_maximum(score + ramp), spread_last(opened))
+            inserted = maximum(opened - ramp - gap_open, so_far - long_gap)
+            store(best, here + j, maximum(score, inserted))
+        row_top = largest(so_far)
+        top, top_cell = max(top, row_top), here if row_top > top else top_cell
+    while top and best[top_cell] != top:
+        top_cell += 1
     return top_cell
 
 
@@ -210,7 +284,7 @@ def _trace(
 ) -> int:
     """Trace back from a cell. Ties go to matches, to heavy edges, and so to gaps on the left."""
     vertices, scores, columns = graph.vertices, aligner.scores, aligner.columns
-    width = len(stretch) + 1
+    width = _width(stretch, aligner)
     row, j = cell // width, cell % width
     in_gap = False
     while aligner.rows[row] != source and (j > 0 or source):

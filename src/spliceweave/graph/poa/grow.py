@@ -82,7 +82,7 @@ def align_members(
     A member with fewer than `least_anchored` bases in anchors is a misfit.
 
     Args:
-        results: Gets each member's rows in `steps` if the task records, or else its matches.
+        results: Gets each member's matches, its columns if it votes, or its rows in `steps`.
         steps: Gets rows of `(base, vertex, length)`: consecutive vertices that match consecutive
             bases, or that the member passes without matching if the base is -1.
     """
@@ -109,6 +109,8 @@ def align_members(
         if records:
             results[place] = _record(graph, bases, columns[:count], steps[used:])
             used += results[place]
+        elif task == Task.VOTE:
+            results[place] = count
         else:
             results[place] = 0
             for row in range(count):
@@ -122,26 +124,26 @@ def _load(members: Ingredients, member: int, room: Codes) -> None:
     codes = members.codes[members.starts[member] : members.ends[member]]
     if members.reverse[member]:
         for at in range(len(codes)):
-            code = codes[len(codes) - 1 - at] % MASKED
+            code = codes[np.uint64(len(codes) - 1 - at)] & (MASKED - 1)
             room[at] = 3 - code if code < N else N
     else:
         for at in range(len(codes)):
-            room[at] = min(codes[at] % MASKED, N)
+            room[at] = min(codes[at] & (MASKED - 1), N)
 
 
 @inner
 def _record(
     graph: PartialOrder, bases: Codes, columns: NDArray[np.int32], steps: NDArray[np.int32]
 ) -> int:
-    count, next_at, next_vertex = 0, -1, NONE
+    count, next_at, next_vertex, first = 0, -1, NONE, len(columns) - 1
     for row in range(len(columns) - 1, -1, -1):
-        at, vertex = columns[row, 0], columns[row, 1]
-        if at >= 0 and graph.vertices[vertex].base != bases[at]:
+        at, vertex = columns[np.uint64(row), 0], columns[np.uint64(row), 1]
+        if at >= 0 and graph.vertices[np.uint64(vertex)].base != bases[np.uint64(at)]:
             at = -1
         if at != next_at or vertex != next_vertex:
-            steps[count, 0], steps[count, 1], steps[count, 2] = at, vertex, 0
-            count += 1
-        steps[count - 1, 2] += 1
+            steps[count, 0], steps[count, 1] = at, vertex
+            count, first = count + 1, row
+        steps[np.uint64(count - 1), 2] = first - row + 1
         next_at, next_vertex = at + (at >= 0), vertex + 1
     return count
 
@@ -158,7 +160,7 @@ def _add(
     vertices, walk = graph.vertices, buffers.walk
     for at in range(len(bases)):
         walk[at], buffers.is_new[at] = NONE, False
-    last, last_row = -1, len(columns)
+    last, last_row, has_grown = -1, len(columns), False
     for row in range(len(columns) - 1, -2, -1):
         at, vertex = len(bases), NONE
         if row >= 0:
@@ -182,11 +184,13 @@ def _add(
             weight = 1 if exactly else _vote(graph, source, vertex, at - last - 1, passed)
             if weight:
                 _add_stretch(graph, bases, last + 1, at, weight, buffers)
+                has_grown = True
             else:
                 for between in range(last + 1, at):
                     walk[between] = NONE
         last, last_row = at, row
-    index_walk(graph, bases, walk, buffers.is_new)
+    if has_grown:
+        index_walk(graph, bases, walk, buffers.is_new)
 
 
 @inner

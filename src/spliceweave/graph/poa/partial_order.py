@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spliceweave.core.bases import Codes, N
+from spliceweave.core.bases import INVALID, Codes, N
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner
 from spliceweave.core.kmer_table import (
@@ -25,6 +25,7 @@ from spliceweave.core.kmer_table import (
     entry_type,
     with_room,
 )
+from spliceweave.core.words import WORD_BYTES
 
 NONE, LAST = 0, 1
 AHEAD, BEHIND = 0, 1
@@ -57,12 +58,15 @@ class PartialOrder(NamedTuple):
     Attributes:
         first_link: The links of vertex `v` start at `first_link[2 * v + AHEAD or BEHIND]`.
         links: An edge is an even link that points ahead, and the next one, which points behind.
+        onward: The base of vertex `v + 1`, if it alone of those after `v` has that base, or else
+            `INVALID`. Most of a sequence can be matched against this without following links.
         counts: How many `VERTICES` and `LINKS` are in use, and the `VISITS` so far.
     """
 
     vertices: NDArray[Any]
     first_link: NDArray[np.int32]
     links: NDArray[Any]
+    onward: Codes
     seeds: KmerTable
     counts: NDArray[np.int64]
     k: int
@@ -77,6 +81,7 @@ def empty_graph(capacity: int, k: int) -> PartialOrder:
         vertices,
         np.zeros(2 * capacity, np.int32),
         np.empty(4 * capacity, _LINK),
+        np.full(capacity + WORD_BYTES, INVALID, np.uint8),
         empty_table(_SEED, 2 * capacity),
         np.array([2, 2, 0]),
         k,
@@ -94,6 +99,7 @@ def enlarged(graph: PartialOrder, length: int) -> PartialOrder:
     larger.vertices[:vertices] = graph.vertices[:vertices]
     larger.first_link[: 2 * vertices] = graph.first_link[: 2 * vertices]
     larger.links[:links] = graph.links[:links]
+    larger.onward[:vertices] = graph.onward[:vertices]
     return larger
 
 
@@ -246,7 +252,21 @@ def add_link(graph: PartialOrder, source: int, target: int) -> int:
         link = graph.links[number + side]
         link.to, link.next, link.weight = end, graph.first_link[2 * start + side], 0
         graph.first_link[2 * start + side] = number + side
+    note_onward(graph, source)
     return number
+
+
+@inner
+def note_onward(graph: PartialOrder, vertex: int) -> None:
+    """Bring `graph.onward` up to date, after the links ahead of a vertex have changed."""
+    graph.onward[vertex] = INVALID
+    if find_link(graph, vertex, vertex + 1):
+        base, link, alike = graph.vertices[vertex + 1].base, graph.first_link[2 * vertex + AHEAD], 0
+        while link:
+            alike += graph.vertices[graph.links[link].to].base == base
+            link = graph.links[link].next
+        if alike == 1:
+            graph.onward[vertex] = base
 
 
 @inner

@@ -21,6 +21,7 @@ from spliceweave.graph.poa.partial_order import (
     VERTICES,
     VISITS,
     PartialOrder,
+    note_onward,
 )
 
 _UNSEEN, _REJECTED, _KEPT = range(3)
@@ -76,6 +77,8 @@ def _prune(
             if states[link // 2] == _KEPT:
                 links[link].next, graph.first_link[slot] = graph.first_link[slot], link
             link = following
+    for vertex in range(graph.counts[VERTICES]):
+        note_onward(graph, vertex)
 
 
 @inner
