@@ -85,8 +85,9 @@ class ReadEnds:
 
         ESTs do not. Those that start together end together too, but only for their length.
         """
-        bounds = self._sorted.searchsorted([self.tips - REACH, self.tips + REACH + 1])
-        is_whole = bounds[1] - bounds[0] > self._passing(self.tips)
+        tips, inverse = np.unique(self.tips, return_inverse=True)  # Sorted ones are found faster.
+        bounds = self._sorted.searchsorted([tips - REACH, tips + REACH + 1])
+        is_whole = (bounds[1] - bounds[0] > self._passing(tips))[inverse]
         shares = (np.bincount(samples, is_whole) + _PRIOR_READS) / (
             np.bincount(samples) + _PRIOR_READS
         )

@@ -77,7 +77,7 @@ def find_events(
         *_alternative_sites(isoforms, junctions, strand),
         *_alternative_ends(isoforms, strand),
     }
-    exons = Counter(exon for transcript in transcripts for exon in transcript.exons)
+    exons = Counter([exon for transcript in transcripts for exon in transcript.exons])
     onwards: dict[Span, Counter[Chain]] = defaultdict(Counter)
     for chain, count in Counter(transcript.introns for transcript in transcripts).items():
         for place, intron in enumerate(chain):

@@ -71,25 +71,29 @@ def aligned_isoforms(
     contig_names = {n: contigs[n] for n in np.unique(placements.records["contig"]).tolist()}
     for first in range(0, len(placements), _BATCH):
         bounds = offsets[first : first + _BATCH + 1]
-        spans = tuple(exons[["start", "end"]][bounds[0] : bounds[-1]].tolist())
-        records = placements.records[["transcript", "contig", "strand"]][first : first + _BATCH]
-        rows = zip(records.tolist(), pairwise((bounds - bounds[0]).tolist()), strict=True)
-        for (number, contig, strand), (start, stop) in rows:
-            yield Isoform(names[number], contig_names[contig], strand, spans[start:stop])
+        own, records = exons[bounds[0] : bounds[-1]], placements.records[first : first + _BATCH]
+        spans = tuple(zip(own["start"].tolist(), own["end"].tolist(), strict=True))
+        yield from map(
+            Isoform,
+            map(names.__getitem__, records["transcript"].tolist()),
+            map(contig_names.__getitem__, records["contig"].tolist()),
+            records["strand"].tolist(),
+            (spans[start:stop] for start, stop in pairwise((bounds - bounds[0]).tolist())),
+        )
 
 
 def loci_of(
     placements: Placements, annotation: Annotation, names: Sequence[str], contigs: Sequence[str]
 ) -> Iterator[Locus]:
     """Yield a sample's genes along the genome, with those too that have no model."""
-    rows = np.flatnonzero(placements.placed)
-    records, genes = placements.records[rows], annotation.row_genes
+    placed = placements.outlines(placements.placed)
+    records, genes = placed.records, annotation.row_genes
     order = np.lexsort((records["transcript"], records["start"], genes))
 
     def in_order() -> Iterator[tuple[Isoform, int]]:
         for first in range(0, len(order), _BATCH):
             own = order[first : first + _BATCH]
-            batch = placements.take(rows[own])
+            batch = placed.take(own)
             batch.records["strand"] = annotation.row_strands[own]
             homes = annotation.row_models[own].tolist()
             yield from zip(aligned_isoforms(batch, names, contigs), homes, strict=True)

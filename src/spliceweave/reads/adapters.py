@@ -59,12 +59,15 @@ class _Kmers:
     def __init__(self, windows: Windows) -> None:
         grid = kmers_of(windows.zones, _K)
         _keep_first_copies(grid)
-        kmers, inverse, counts = np.unique(grid, return_inverse=True, return_counts=True)
-        is_shared = (counts > 1) & (kmers != NO_KMER)
-        inverse = inverse.reshape(grid.shape)
-        self.kmers: Int64s = kmers[is_shared]
-        self._rows, self._columns = np.nonzero(is_shared[inverse])
-        self._numbers = (np.cumsum(is_shared) - 1)[inverse[self._rows, self._columns]]
+        # With its cell in the low bits of each k-mer, a plain sort stands for a slow `argsort`.
+        bits, cells = grid.size.bit_length(), np.flatnonzero(grid != NO_KMER)
+        tagged = np.sort(grid.ravel()[cells] << bits | cells)
+        is_repeat = np.diff(tagged >> bits, prepend=NO_KMER, append=NO_KMER) == 0
+        is_shared = is_repeat[:-1] | is_repeat[1:]
+        tagged, is_first = tagged[is_shared], ~is_repeat[:-1][is_shared]
+        self.kmers: Int64s = tagged[is_first] >> bits
+        self._rows, self._columns = np.divmod(tagged & (1 << bits) - 1, grid.shape[1])
+        self._numbers = np.cumsum(is_first) - 1
         self._worth: Floats = windows.weights[self._rows]
         self._dropped = np.zeros(len(self.kmers), np.bool_)
 

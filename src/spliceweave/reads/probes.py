@@ -4,6 +4,7 @@ An adapter is cut into probes, so that it is found even where only a part of it 
 """
 
 from collections.abc import Sequence
+from functools import cache
 from math import comb
 from typing import NamedTuple
 
@@ -68,6 +69,7 @@ def _seeds_of(codes: Codes) -> Int64s:
     return np.convolve(codes, 4 ** np.arange(SEED_LENGTH), "valid").astype(np.int64)
 
 
+@cache
 def _most_edits(chance: float) -> Int64s:
     def is_unlikely(length: int, edits: int) -> bool:
         return bool(comb(length, edits) * _WAYS_TO_EDIT**edits <= chance * 4**length)

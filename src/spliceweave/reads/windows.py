@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spliceweave.core.arrays import Flags, Floats, Int64s
+from spliceweave.core.arrays import Floats, Int64s
 from spliceweave.core.bases import Codes, N, T
 from spliceweave.core.jit import kernel
 from spliceweave.reads.polya import SURE_TAIL_SCORE, EndView, base_of, find_run
@@ -37,27 +37,47 @@ def end_windows(codes: Codes, firsts: Int64s, steps: Int64s, lengths: Int64s) ->
     _copy_views(codes, firsts, steps, lengths, rows, zones)
     # The cDNA is what lies clear of the adapters at this end and at the other.
     starts, ends = np.minimum(lengths // 2, END_ZONE), lengths - np.minimum(lengths // 3, END_ZONE)
-    columns = np.arange(_WIDTH)
-    is_cdna = (starts[:, None] + _DEPTH_K <= columns) & (columns < ends[:, None])
-    depths = _most_copies(kmers_of(rows, _DEPTH_K), is_cdna)
+    cdnas = np.column_stack((starts + _DEPTH_K, ends))
+    depths = _most_copies(kmers_of(rows, _DEPTH_K), cdnas, _WIDTH)
     # Errors may leave a short cDNA no long word, but it has short ones where its gene's reads do.
-    words = kmers_of(rows, _SHORT_K)
-    placed = np.where(words == NO_KMER, NO_KMER, words * _WIDTH + columns // _SAME_PLACE)
-    in_place = _most_copies(placed, is_cdna)
+    in_place = _most_copies(kmers_of(rows, _SHORT_K), cdnas, _SAME_PLACE)
     depths = np.maximum(depths, in_place // _SHORT_PER_LONG)
     return Windows(zones, ((depths > 0) & (lengths >= END_ZONE)) / np.maximum(depths, 1))
 
 
-def _most_copies(kmers: Int64s, wanted: Flags) -> Int64s:
-    """Count the copies, in all rows, of each row's commonest wanted k-mer."""
+def _most_copies(kmers: Int64s, spans: Int64s, place_width: int) -> Int64s:
+    """Count the copies, in all rows but at one place, of the commonest k-mer in each row's span."""
     # With its row in the low bits of each k-mer, a plain sort does what a slow `argsort` would.
     bits = len(kmers).bit_length()
-    owners = np.where(wanted, np.arange(len(kmers))[:, None], len(kmers))
-    tagged = np.sort((kmers << bits | owners)[kmers != NO_KMER])
-    counts = np.diff(np.flatnonzero(np.diff(tagged >> bits, prepend=-1, append=-1)))
+    tagged = np.empty(kmers.size, np.int64)
+    tagged = tagged[: _tag(kmers, spans, np.arange(_WIDTH) // place_width, bits, tagged)]
+    tagged.sort()
     most = np.zeros(len(kmers) + 1, np.int64)
-    np.maximum.at(most, tagged & (1 << bits) - 1, counts.repeat(counts))
+    _note_longest_runs(tagged, bits, most)
     return most[:-1]
+
+
+@kernel
+def _tag(kmers: Int64s, spans: Int64s, places: Int64s, bits: int, tagged: Int64s) -> int:
+    """Give each k-mer its place and its row, or outside the span a row past the last."""
+    count = 0
+    for row in range(len(kmers)):
+        for at in range(_WIDTH):
+            owner = row if spans[row, 0] <= at < spans[row, 1] else len(kmers)
+            tagged[count] = (kmers[row, at] * _WIDTH + places[at]) << bits | owner
+            count += kmers[row, at] != NO_KMER
+    return count
+
+
+@kernel
+def _note_longest_runs(tagged: Int64s, bits: int, most: Int64s) -> None:
+    first = 0
+    for end in range(1, len(tagged) + 1):
+        if end == len(tagged) or tagged[end] >> bits != tagged[first] >> bits:
+            for at in range(first, end):
+                owner = tagged[at] & (1 << bits) - 1
+                most[owner] = max(most[owner], end - first)
+            first = end
 
 
 @kernel

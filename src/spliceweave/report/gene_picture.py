@@ -50,9 +50,9 @@ def draw_gene(
     locus: Locus, shorten_introns: bool = True, most_isoforms: int = MOST_ISOFORMS
 ) -> str:
     """Draw a gene with the genome running from left to right, on either strand."""
-    exons = Counter(exon for each in locus.transcripts for exon in each.exons)
+    exons = Counter([exon for each in locus.transcripts for exon in each.exons])
     junctions = Counter(
-        (left[1], right[0]) for each in locus.transcripts for left, right in pairwise(each.exons)
+        [(left[1], right[0]) for each in locus.transcripts for left, right in pairwise(each.exons)]
     )
     modelled = (exon for model in locus.models for exon in model.isoform.exons)
     ruler = _Ruler(merge_spans([*exons, *modelled]), shorten_introns)

@@ -1,6 +1,7 @@
 """`report.html`: one self-contained page for a sample."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
@@ -8,6 +9,8 @@ import numpy as np
 
 from spliceweave import __version__
 from spliceweave.annotation.library import LibraryFeature
+from spliceweave.core.cache_folders import use_folder, writable_root
+from spliceweave.core.digest import source_digest
 from spliceweave.core.scoring import ACCEPTOR_SPAN, DONOR_SPAN, Scoring
 from spliceweave.evaluation.score_sets import Evaluation
 from spliceweave.report import charts, words
@@ -35,6 +38,7 @@ def render_report(
     """Yield the page, piece by piece."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
+        bytecode_cache=_template_cache(),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -67,6 +71,14 @@ def render_report(
         median=np.median,
         charts=_charts(run, evaluation, scorings),
     )
+
+
+def _template_cache() -> jinja2.BytecodeCache:
+    """Keep the compiled templates beside the kernels. Jinja itself notices an edit to one."""
+    digest = source_digest(Path(__file__))
+    folder = writable_root(f"{digest}/report.page-{digest}")
+    use_folder(folder)
+    return jinja2.FileSystemBytecodeCache(str(folder))
 
 
 def _costs(scoring: Scoring) -> dict[str, float]:
