@@ -1,4 +1,5 @@
 # Learn the scores on a sample, and then find and align the graphs of every shard.
+# The main chain has priority, so that small jobs wait until it leaves a core idle.
 
 
 rule infer_scores:
@@ -15,6 +16,7 @@ rule infer_scores:
         result("logs/infer_scores.log"),
     benchmark:
         result("benchmarks/infer_scores.tsv")
+    priority: 2
     conda:
         ENVIRONMENT
     threads: job_threads
@@ -47,6 +49,7 @@ rule seed_and_chain:
         result("logs/seed_and_chain.{shard}.log"),
     benchmark:
         result("benchmarks/seed_and_chain.{shard}.tsv")
+    priority: 2
     conda:
         ENVIRONMENT
     threads: job_threads
@@ -79,6 +82,7 @@ rule align:
         result("logs/align.{shard}.log"),
     benchmark:
         result("benchmarks/align.{shard}.tsv")
+    priority: 2
     conda:
         ENVIRONMENT
     threads: job_threads

@@ -17,6 +17,7 @@ rule annotate:
         result("logs/annotate.log"),
     benchmark:
         result("benchmarks/annotate.tsv")
+    priority: 2
     conda:
         ENVIRONMENT
     threads: 1

@@ -14,6 +14,7 @@ rule pool:
         result("logs/pool.log"),
     benchmark:
         result("benchmarks/pool.tsv")
+    priority: 2
     conda:
         ENVIRONMENT
     threads: 1
@@ -44,6 +45,7 @@ rule realign:
         result("logs/realign.{shard}.log"),
     benchmark:
         result("benchmarks/realign.{shard}.tsv")
+    priority: 2
     conda:
         ENVIRONMENT
     threads: job_threads

@@ -96,6 +96,7 @@ rule write_graphs:
         result("logs/write_graphs.log"),
     benchmark:
         result("benchmarks/write_graphs.tsv")
+    priority: 1
     conda:
         ENVIRONMENT
     threads: 1
@@ -113,7 +114,7 @@ rule write_graphs:
 rule record_provenance:
     input:
         unpack(given_inputs),
-        placements=result("work/placements.store"),
+        shards=of_each_shard("work/realigned.{shard}.store"),
     output:
         record=result("provenance.json"),
     log:

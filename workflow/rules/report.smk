@@ -22,6 +22,7 @@ rule write_report:
         result("logs/write_report.log"),
     benchmark:
         result("benchmarks/write_report.tsv")
+    priority: 1
     conda:
         ENVIRONMENT
     threads: 1

@@ -24,6 +24,11 @@ from typing import NamedTuple, NoReturn
 
 Work = Callable[[], None]
 
+# No job has matrices that are worth the threads which OpenBLAS would keep spinning.
+_OPENBLAS = {"OPENBLAS_NUM_THREADS": "1"}
+# Left alone, glibc hands a freed array back to the system, and the next pays for each page again.
+_MALLOC = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(64 << 20)}
+
 
 class JobRequest(NamedTuple):
     """A Python script to run, in a folder and with an environment."""
@@ -52,8 +57,7 @@ class ForkServer:
                 [sys.executable, "-P", "-m", __name__, str(theirs.fileno()), str(compilers)],
                 stdin=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],
-                # No job has matrices that are worth the threads which OpenBLAS would keep spinning.
-                env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+                env={**_MALLOC, **os.environ, **_OPENBLAS},
             )
 
     def run(

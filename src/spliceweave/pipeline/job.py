@@ -16,6 +16,7 @@ from spliceweave.core.errors import SpliceweaveError
 ERROR_PREFIX = "Error: "
 
 _SECONDS_BETWEEN_REPORTS = 10
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # Jobs make many objects, and hardly any cycles.
 
 
 def tell(text: str, terminal: TextIO) -> None:
@@ -47,6 +48,7 @@ class Job:
 def running(snakemake: Any) -> Iterator[Job]:
     """Run a script's body. Bad input ends it with a message, and a bug with a traceback."""
     gc.freeze()  # The collector would walk all that was imported, again and again.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     terminal = os.fdopen(os.dup(2), "w", errors="backslashreplace")
     names = map(snakemake.wildcards.get, ("sample", "pair", "joint"))
     place = next(filter(None, names), "genome")

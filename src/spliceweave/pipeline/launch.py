@@ -4,6 +4,7 @@ import gc
 import hashlib
 import json
 import logging
+import os
 import signal
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
+from typing import Any
 
 from spliceweave.core.errors import SpliceweaveError
 from spliceweave.formats.output import open_output
@@ -21,6 +23,7 @@ from spliceweave.pipeline.forked_jobs import scripts_forked_by
 from spliceweave.pipeline.job import ERROR_PREFIX, tell
 
 _READING_RULES = ("prepare_transcripts", "prepare_genome", "check_inputs", "check_truth")
+_OPTIONAL = ("numpy", "pandas", "polars", "requests", "PIL")
 
 
 @contextmanager
@@ -50,6 +53,8 @@ def launch(
         server: What runs the scripts of local jobs, in place of a new interpreter for each.
     """
     gc.disable()  # Snakemake's imports make no garbage, and go faster unwatched.
+    if terse and "SNAKEMAKE_PROFILE" not in os.environ:
+        _leave_out_extras()
     from snakemake import cli
     from snakemake.logging import logger
 
@@ -85,6 +90,25 @@ def launch(
     if terse and not status and not view.has_seen_job:
         tell("Nothing to be done: all results are up to date.", sys.stderr)
     return status
+
+
+def _leave_out_extras() -> None:
+    """Spare a plain local run what Snakemake imports just in case, which is a third of its start.
+
+    This process then has only the built-in executors, and lacks the modules in `_OPTIONAL`. Jobs
+    have processes of their own.
+    """
+    from snakemake_interface_common.plugin_registry import PluginRegistryBase
+    from snakemake_interface_report_plugins.registry import ReportPluginRegistry
+
+    for registry in (PluginRegistryBase, ReportPluginRegistry):
+        registry.collect_plugins = _collect_nothing  # type: ignore[method-assign]
+    for module in _OPTIONAL:
+        sys.modules.setdefault(module, None)  # type: ignore[arg-type]
+
+
+def _collect_nothing(self: Any) -> None:
+    self.plugins = {}
 
 
 class _View(logging.Filter):
