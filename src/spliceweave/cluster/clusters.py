@@ -12,8 +12,8 @@ from spliceweave.core.bases import MASKED, Codes, N
 from spliceweave.core.disjoint_sets import DisjointSets, all_roots, find_root, singletons, unite
 from spliceweave.core.jit import kernel
 from spliceweave.core.sequences import Sequences
-from spliceweave.reads.keys import read_keys
 from spliceweave.reads.tails import Tails
+from spliceweave.reads.trimmed import Reads
 
 # Groups with this many more tails one way than the other do not join groups that run against them.
 _FIRM_STRAND = 2
@@ -61,7 +61,7 @@ def cluster_transcripts(
         even_if_noisy: If false, each read of a large and noisy library is a cluster of its own.
             Such reads are slow to compare, and their graphs would not help to align them.
     """
-    spans, keys = trimmed_spans(transcripts, tails), read_keys(transcripts)
+    spans, keys = trimmed_spans(transcripts, tails), Reads(transcripts, tails).keys()
     lengths = spans.ends - spans.starts
     if not even_if_noisy and lengths.sum() > _SMALL_LIBRARY and _is_noisy(spans, keys):
         return Clusters(_number(np.arange(len(keys)), spans), tails.strand < 0)
@@ -87,7 +87,7 @@ def orient_clusters(
     Args:
         groups: A number for each transcript, equal for those of one cluster.
     """
-    keys = read_keys(transcripts)
+    keys = Reads(transcripts, tails).keys()
     # A group's number chooses its seeds, so it must not depend on the order of the input.
     by_key = np.argsort(keys)
     _, firsts, inverse = np.unique(

@@ -24,6 +24,7 @@ from spliceweave.graph.poa.build import build_graphs
 from spliceweave.inference.history import Inference
 from spliceweave.inference.sample import sample_reads
 from spliceweave.inference.splicing import adopt_scores, learn_scores
+from spliceweave.reads.keys import read_keys
 from spliceweave.reads.learning import learn_library
 from spliceweave.reads.library import LibrarySettings
 from spliceweave.reads.trimmed import Reads
@@ -107,8 +108,9 @@ def prepare_reads(
     transcripts: Sequences, settings: LibrarySettings | None = None, *, threads: int = 1
 ) -> Reads:
     """Learn what the library adds to a transcript, and find that in each."""
-    library = learn_library(transcripts, settings or LibrarySettings())
-    return Reads(transcripts, find_tails(transcripts, library, threads))
+    keys = read_keys(transcripts)
+    library = learn_library(transcripts, settings or LibrarySettings(), keys)
+    return Reads(transcripts, find_tails(transcripts, library, threads)._replace(keys=keys))
 
 
 def cluster_reads(

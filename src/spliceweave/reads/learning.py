@@ -32,9 +32,12 @@ _SPACER_SLACK = 10
 _LEAST_TAILED = 0.25  # With fewer tails than this, an adapter's end is left to the alignments.
 
 
-def learn_library(transcripts: Sequences, settings: LibrarySettings) -> Library:
+def learn_library(
+    transcripts: Sequences, settings: LibrarySettings, keys: Int64s | None = None
+) -> Library:
     """Find the adapters, unless they are given, and how they and the tails lie in a read."""
-    numbers = np.argsort(read_keys(transcripts), kind="stable")[:_SAMPLE]
+    keys = read_keys(transcripts) if keys is None else keys
+    numbers = np.argsort(keys, kind="stable")[:_SAMPLE]
     sample = transcripts.take(numbers.tolist())
     firsts = np.stack((sample.offsets[:-1], sample.offsets[1:] - 1), axis=1).ravel()
     steps = np.tile((1, -1), len(sample))

@@ -20,6 +20,7 @@ class Tails(NamedTuple):
             ligated read, whose longest one lies from `start` to `end`.
         ends: A `READ_END` for the start and for the end of each row of `cdnas()`.
         library: What was looked for.
+        keys: The `read_keys` of all transcripts, if they are at hand. Several stages sort by them.
     """
 
     start: Int64s
@@ -28,6 +29,7 @@ class Tails(NamedTuple):
     further: Int64s = np.empty((0, 4), np.int64)
     ends: Records = np.empty((0, 2), READ_END)
     library: Library = Library()
+    keys: Int64s = np.empty(0, np.int64)
 
     def cdnas(self) -> Int64s:
         """Return a row like those of `further` for each transcript, and then those."""

@@ -18,6 +18,8 @@ class Reads(NamedTuple):
         """Count the bases that are left of these transcripts."""
         return self.tails.end[numbers] - self.tails.start[numbers]
 
-    def keys(self, numbers: Int64s) -> Int64s:
+    def keys(self, numbers: Int64s | None = None) -> Int64s:
         """Return a hash of each one's bases and name, to sample or break ties by in any order."""
+        if len(self.tails.keys):
+            return self.tails.keys if numbers is None else self.tails.keys[numbers]
         return read_keys(self.sequences, numbers)

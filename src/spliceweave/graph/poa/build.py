@@ -15,8 +15,8 @@ from spliceweave.graph.poa.builder import MISFIT, GraphBuilder
 from spliceweave.graph.poa.dp import PoaScores
 from spliceweave.graph.poa.grow import Ingredients, Task
 from spliceweave.graph.poa.prune import prune
-from spliceweave.reads.keys import read_keys
 from spliceweave.reads.tails import Tails
+from spliceweave.reads.trimmed import Reads
 
 _SCORES = PoaScores(match=2, mismatch=4, gap_open=3, gap_extend=2, long_gap=20, longest_end=48)
 # In a large graph a few anchors may be chance, so they count only when nothing else fits.
@@ -69,7 +69,7 @@ def _build(
         codes = reverse_complement(codes) if reverse[0] else codes
         return Graph.of_sequence(name, codes, (names[0], numbers[0], reverse[0]), shifts[0])
     builder = GraphBuilder(members, _SCORES, shortest_k=12)
-    longest_first = np.lexsort((read_keys(transcripts, numbers), starts - ends))
+    longest_first = np.lexsort((Reads(transcripts, tails).keys(numbers), starts - ends))
     _vote(builder, longest_first)
     prune(builder.graph)
     recorded = _in_order(builder.run(Task.TRACE, longest_first, 1), longest_first)
