@@ -107,11 +107,24 @@ def job_threads(wildcards):
     return thread_count(THREADS, source, parts)
 
 
-def clustering_threads(wildcards):
-    """Leave a core to the index, which is built meanwhile, if the genome is the larger input."""
-    sample, cores = SAMPLES[wildcards.sample], workflow.resource_settings.cores or THREADS
-    spare = Path(sample.genome).stat().st_size > sum(map(os.path.getsize, sample.transcript_files))
-    return max(1, min(job_threads(wildcards), cores - spare))
+def threads_beside_index(share):
+    """Leave a core to the index, which is built meanwhile, if the genome's file is large enough.
+
+    That is from this share of the size of the transcripts' files.
+    """
+
+    def threads(wildcards):
+        sample, cores = SAMPLES[wildcards.sample], workflow.resource_settings.cores or THREADS
+        size = sum(map(os.path.getsize, sample.transcript_files))
+        spare = os.path.getsize(sample.genome) > share * size
+        return max(1, min(job_threads(wildcards), cores - spare))
+
+    return threads
+
+
+def writing_threads(wildcards):
+    """A thread for each 100 MB or so. A smaller sample's cores are better left to other outputs."""
+    return min(THREADS, shard_count("auto", SAMPLES[wildcards.sample].transcripts))
 
 
 def truth_inputs(wildcards):

@@ -12,7 +12,7 @@ rule trim_reads:
         result("benchmarks/trim_reads.tsv")
     conda:
         ENVIRONMENT
-    threads: clustering_threads
+    threads: threads_beside_index(share=0.25)
     resources:
         mem_mb=memory(500, per_mb=1.2),
         runtime=runtime(10, per_gb=10),
@@ -39,7 +39,7 @@ rule cluster:
         result("benchmarks/cluster.tsv")
     conda:
         ENVIRONMENT
-    threads: clustering_threads
+    threads: threads_beside_index(share=1)
     resources:
         mem_mb=memory(1000, per_mb=8, per_thread=50),
         runtime=runtime(15, per_gb=60),

@@ -14,9 +14,9 @@ rule write_bam:
         result("benchmarks/write_bam.tsv")
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: writing_threads
     resources:
-        mem_mb=memory(500, per_mb=1.2),
+        mem_mb=memory(500, per_mb=1.2, per_thread=30),
         runtime=runtime(10, per_gb=10),
     params:
         code=script_digest("write_bam"),
@@ -41,7 +41,7 @@ rule index_bam:
         result("benchmarks/index_bam.tsv")
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: writing_threads
     resources:
         mem_mb=memory(500),
         runtime=runtime(10, per_gb=2),
