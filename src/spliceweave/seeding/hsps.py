@@ -80,6 +80,7 @@ def find_hsps(
     table: NDArray[np.int32],
     settings: HspSettings,
     strands: tuple[bool, ...] = (False, True),
+    parts: Int64s | None = None,
 ) -> HspSearch:
     """Find the HSPs of many queries. Those of one query do not depend on the others.
 
@@ -90,17 +91,22 @@ def find_hsps(
         table: `table[target code, query code]`, as from `Scoring.table`.
         settings: How to seed and extend.
         strands: The values of `reverse` to search.
+        parts: Rows of `(query, start, end)`, to look up only the words that lie in those.
     """
     found, skipped = [np.empty(0, HSP)], np.zeros(len(queries), np.int64)
-    starts, ends, total = queries.offsets[:-1], queries.offsets[1:], len(queries.codes)
+    if parts is None:
+        parts = np.column_stack((np.arange(len(queries)), 0 * queries.lengths, queries.lengths))
+    owners, firsts, lasts = parts.T
+    starts, ends = queries.offsets[owners], queries.offsets[owners + 1]
+    forward = np.column_stack((starts, ends, starts + firsts, starts + lasts))
     for reverse in strands:
         codes = reverse_complement(queries.codes) if reverse else queries.codes
-        low, high = (total - ends, total - starts) if reverse else (starts, ends)
-        spans = np.column_stack((low, high, low, high))
+        spans = len(codes) - forward[:, [1, 0, 3, 2]] if reverse else forward
+        spans = np.ascontiguousarray(spans - [0, 0, 0, len(index.seed) - 1])
         search = search_spans(index, target, codes, spans, table, settings)
-        search.hsps["reverse"] = reverse
+        search.hsps["query"], search.hsps["reverse"] = owners[search.hsps["query"]], reverse
         found.append(search.hsps)
-        skipped += search.skipped
+        np.add.at(skipped, owners, search.skipped)
     return HspSearch(sorted_hsps(np.concatenate(found)), skipped)
 
 

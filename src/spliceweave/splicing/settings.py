@@ -93,17 +93,19 @@ def seed_shortfall(settings: SplicingSettings, index: SeedIndex) -> float:
     return float(HITS_PER_EXON * settings.effort * index.step / (TYPICAL_EXON * identity**weight))
 
 
+def coprime_step(most: int, index: SeedIndex) -> int:
+    """Return the longest step along a query with which every diagonal is still looked at."""
+    return max(step for step in range(1, max(most, 1) + 1) if math.gcd(step, index.step) == 1)
+
+
 def seeding_for(settings: SplicingSettings, index: SeedIndex, bit: float) -> HspSettings:
     """Look up as few words as still give a typical exon several hits at this divergence."""
     shortfall = seed_shortfall(settings, index)
-    query_step = max(1, int(1 / shortfall))
-    while math.gcd(query_step, index.step) > 1:  # Or some diagonals would never be looked at.
-        query_step -= 1
     by_chance = len(index.positions) / 2**index.seed.bits
     return HspSettings(
         x_drop=round(HSP_X_DROP_BITS * bit),
         threshold=round(HSP_BITS * bit),
         transitions=int(shortfall > 5),
         max_occurrences=round(8 * by_chance + MOST_OCCURRENCES * settings.effort),
-        query_step=query_step,
+        query_step=coprime_step(int(1 / shortfall), index),
     )

@@ -12,6 +12,8 @@ HITS_PER_EXON = 10  # As few words are looked up as give a typical exon this man
 MOST_OCCURRENCES = 64  # Of a word that is still looked up, at effort 1, beyond 8 times chance.
 HSP_X_DROP_BITS = 16
 HSP_BITS = 22
+THINNING = 3  # A first search takes so many times fewer words,
+THINNED_HITS = 0.4  # if a base would otherwise get this many hits by chance.
 
 # Chains.
 SHORTEST_WALK_BRANCH = 12  # Fewer bases could not be seeded, and are left to each read's own DP.
@@ -29,6 +31,7 @@ ANCHOR_X_DROP_BITS = 12
 WEAKEST_ANCHOR_BITS = 15
 ANCHOR_MARGIN_BITS = 16  # A match runs this far past a junction, by chance, once in 65,000.
 SHORTEST_RESEEDED = 24  # Unexplained bases. A gap of fewer is cheap enough.
+RESEEDED_END = 128
 NEAR_DIAGONALS, FAR_DIAGONALS = 64, 4096  # Searched for a new anchor: beside one, and in an intron.
 NEAR_MATCH_BITS, FAR_MATCH_BITS = 10, 16  # Beyond what chance reaches there.
 
@@ -37,10 +40,12 @@ SEARCH_CELLS = 60_000  # To search one window for a hidden exon, at effort 1.
 SCANNED_PER_CELL = 200  # Cells of the gap-free scan that one of those buys.
 SCAN_BITS = 9  # The least score of a scanned diagonal.
 FEWEST_DIAGONALS, MOST_DIAGONALS = 3, 96
+UNAFFORDABLE_BITS = 2  # Beyond chance, for the fewest diagonals, if the budget does not cover them.
 OVERREACH = 4  # Bases of a hidden exon that an anchor's extension may have taken by chance.
 SLACK = 24  # Columns beyond the diagonal, for deletions.
 SHORT_INTRON = 200  # An end is searched this far, and twice as far for each unexplained base.
-FIRST_END, LONGEST_END = 128, 384  # More of an end than the first is tried only if that aligns.
+END_STEPS = 48, 128, 384  # More of an end is tried only while its alignment goes on.
+LONGEST_END = END_STEPS[-1]
 MOST_LISTED_JUNCTIONS = 48
 WIDEN_BITS = 14  # A narrow window that scores this far below expectation is widened.
 ZEAL_BITS = 7  # Less than that, in a full search.

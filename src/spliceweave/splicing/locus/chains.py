@@ -12,7 +12,7 @@ from spliceweave.core.jit import kernel
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.seeding.chain import ChainCosts, chain_hsps
-from spliceweave.seeding.hsps import Hsps, find_hsps
+from spliceweave.seeding.hsps import Hsps
 from spliceweave.splicing.distant.tunables import (
     MOST_WORDS_PER_BASE,
     NOISY_GAP_BITS,
@@ -25,11 +25,11 @@ from spliceweave.splicing.distant.words import WordSearch
 from spliceweave.splicing.dp.model import one_bit
 from spliceweave.splicing.locus.chain_table import CHAIN, Chain, ChainTable
 from spliceweave.splicing.locus.regions import Reseeder
+from spliceweave.splicing.locus.seeds import BaseSearch
 from spliceweave.splicing.settings import (
     IndexedGenome,
     SplicingSettings,
     seed_shortfall,
-    seeding_for,
 )
 from spliceweave.splicing.tunables import (
     CHAIN_INTRON_BITS,
@@ -80,9 +80,8 @@ class ChainFinder:
         settings: SplicingSettings,
         longest_known: int,
     ) -> None:
-        (self._genome, self._index), self._table = reference, scoring.table()
+        self._genome, self._bases = reference.genome, BaseSearch(reference, scoring, settings)
         self._bit = bit = one_bit(scoring)
-        self._seeding = seeding_for(settings, self._index, bit)
         self._copies = math.ceil(MOST_COPIES * settings.effort)
         self._costs = ChainCosts(
             scoring.gap_open,
@@ -95,10 +94,14 @@ class ChainFinder:
             lookback=round(CHAIN_LOOKBACK * settings.effort),
             nearer_copy=NEARER_COPY_SHARE,
         )
-        shortfall, self._words, self._reseeder = seed_shortfall(settings, self._index), None, None
+        shortfall, self._words, self._reseeder = (
+            seed_shortfall(settings, reference.seeds),
+            None,
+            None,
+        )
         if scoring.codons and shortfall > 1:
             words = min(shortfall, MOST_WORDS_PER_BASE * settings.effort)
-            self._words = WordSearch(reference, scoring, words, self._seeding.max_occurrences)
+            self._words = WordSearch(reference, scoring, words, self._bases.seeding.max_occurrences)
         is_distant = settings.reseed and settings.divergence >= RESEEDED_DIVERGENCE
         is_distant &= scoring.gap_open + scoring.gap_extend >= NOISY_GAP_BITS * bit
         if scoring.codons or (is_distant and shortfall > 1):
@@ -110,16 +113,20 @@ class ChainFinder:
         Args:
             units: Those of each walk, if there are codon scores.
         """
+        chance = chance_bits(len(self._genome.codes), walks.lengths)
+
+        def chain(hsps: Hsps, least: Floats = chance, share: float = RUNNER_UP_SHARE) -> ChainTable:
+            return self._chain(hsps, self._along_strands(hsps, walks), least, share)
+
         if self._words and units:
             hsps, skipped = self._words.hsps(units)
         else:
-            hsps, skipped = find_hsps(self._index, self._genome, walks, self._table, self._seeding)
-        contigs = self._along_strands(hsps, walks)
-        chance = chance_bits(len(self._genome.codes), walks.lengths)
-        if self._reseeder:
-            drafts = self._chain(hsps, contigs, chance - RESEEDED_BITS, RESEEDED_SHARE)
-            units = units or [Units.of_bases(walks[number]) for number in range(len(walks))]
-            hsps, contigs = self._reseeder.hsps(units, drafts)
+            hsps, skipped = self._bases.hsps(walks, chain, self._bit * (chance + FURTHER_PART_BITS))
+        if not self._reseeder:
+            return chain(hsps)._replace(skipped=skipped)
+        drafts = chain(hsps, chance - RESEEDED_BITS, RESEEDED_SHARE)
+        units = units or [Units.of_bases(walks[number]) for number in range(len(walks))]
+        hsps, contigs = self._reseeder.hsps(units, drafts)
         return self._chain(hsps, contigs, chance, RUNNER_UP_SHARE)._replace(skipped=skipped)
 
     def _chain(self, hsps: Hsps, contigs: Int64s, chance: Floats, share: float) -> ChainTable:

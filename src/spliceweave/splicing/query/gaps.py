@@ -27,9 +27,8 @@ from spliceweave.splicing.query.windows import (
 )
 from spliceweave.splicing.tunables import (
     DECIDED_BITS,
-    FIRST_END,
+    END_STEPS,
     LEAST_REPEAT,
-    LONGEST_END,
     MOST_SLIPPED,
     SLIPPAGE_BITS,
     WIDEN_BITS,
@@ -58,7 +57,7 @@ def close_gaps(search: Search, anchors: Records, lead: int) -> int:
     # The inner gaps come first: they settle the direction before the wide windows at the ends.
     for turn in range(1, len(anchors) + 2):
         number, before = turn % (len(anchors) + 1), lead
-        for longest_end in (FIRST_END, LONGEST_END):
+        for longest_end in END_STEPS:
             window = window_before(search.pair, anchors, number, longest_end)
             lead = _close(search, window, before)
             if not _is_cut_short(search.pair, window, search.traces[int(lead < 0)]):
@@ -79,7 +78,8 @@ def _close(search: Search, window: Window, lead: int) -> int:
     for direction in range(first, last + 1):
         if _follow_known(pair, window, junctions[direction], traces[direction]):
             return decided if direction == SENSE else -decided
-    best, gain = _fill(search, window, narrow(window, models[SENSE], True), first, last)
+    least = narrow(window, models[SENSE], True)
+    best, gain = _fill(search, window, least, first, last)
     unexplained = window
     if not is_closed(window) and best >= enough:
         unexplained = _only_clipped(window, traces[last if gain < 0 else first])
@@ -88,7 +88,8 @@ def _close(search: Search, window: Window, lead: int) -> int:
     )
     if best < enough + limits.zeal * is_closed(window) or clipped:
         reach = scout(pair, unexplained, models[SENSE], limits, space)
-        best, gain = _fill(search, window, reach, first, last)
+        if reach.places or reach.columns > least.columns:
+            best, gain = _fill(search, window, reach, first, last)
     return lead if _close_by_slippage(search, window, best) else lead + gain
 
 

@@ -17,9 +17,9 @@ from spliceweave.splicing.query.scan import Scan, best_diagonals
 from spliceweave.splicing.tunables import (
     FAR_DIAGONALS,
     FAR_MATCH_BITS,
-    FIRST_END,
     NEAR_DIAGONALS,
     NEAR_MATCH_BITS,
+    RESEEDED_END,
     SHORTEST_RESEEDED,
 )
 
@@ -65,8 +65,8 @@ def _split(
     scan: Scan,
 ) -> bool:
     """Look for an anchor between two, of which one may be missing: near each, then further."""
-    first = before[0].reach_on if len(before) else max(after[0].reach_back - FIRST_END, 0)
-    end = after[0].reach_back if len(after) else min(first + FIRST_END, len(pair.query))
+    first = before[0].reach_on if len(before) else max(after[0].reach_back - RESEEDED_END, 0)
+    end = after[0].reach_back if len(after) else min(first + RESEEDED_END, len(pair.query))
     if end - first < SHORTEST_RESEEDED:
         return False
     far = min(FAR_DIAGONALS, limits.max_intron)

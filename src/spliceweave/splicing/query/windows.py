@@ -33,6 +33,7 @@ from spliceweave.splicing.tunables import (
     SCANNED_PER_CELL,
     SHORT_INTRON,
     SLACK,
+    UNAFFORDABLE_BITS,
 )
 
 OPEN = -1  # The side of a window that has no anchor.
@@ -141,10 +142,10 @@ def scout(pair: Pair, window: Window, model: Model, limits: Limits, space: Works
         low, high = _beyond(window, columns, furthest, len(pair.strand.codes))
     affordable = limits.cells // (rows * (rows + 2 * SLACK))
     most = min(max(affordable, FEWEST_DIAGONALS), MOST_DIAGONALS)
-    unexplained = Pair(pair.query[first:end], pair.strand)
-    places = best_diagonals(
-        unexplained, (low, high), model, limits.bit, most, SCAN_BITS, space.scan
-    )
+    unexplained, bits = Pair(pair.query[first:end], pair.strand), wide(SCAN_BITS)
+    if affordable < FEWEST_DIAGONALS:
+        bits = max(bits, int(np.log2((end - first) * max(high - low, 1))) + UNAFFORDABLE_BITS)
+    places = best_diagonals(unexplained, (low, high), model, limits.bit, most, bits, space.scan)
     for place in range(places):
         space.scan.found[place, 0] -= first - window.first
     return Reach(min(columns, _WIDEST // 4), places, True)
