@@ -20,7 +20,8 @@ SHORTEST_WALK_BRANCH = 12  # Fewer bases could not be seeded, and are left to ea
 CHAIN_INTRON_BITS = 6  # Plus the log₂ of its length.
 CHAIN_LOOKBACK = 256  # HSPs, at effort 1.
 NEARER_COPY_SHARE = 0.8  # A tandem copy with this share of the score is not skipped.
-RUNNER_UP_SHARE = 0.6  # Of what a better chain scores on the same query bases.
+RUNNER_UP_SHARE = 0.6  # Of what a better chain scores on the same query bases,
+LEAST_RIVAL_PART = 0.6  # which count as at least this part of it.
 MOST_COPIES = 5  # Loci kept for the same query bases, at effort 1.
 MOST_CHAINS = 64  # Looked at for one walk.
 

@@ -35,6 +35,7 @@ from spliceweave.splicing.tunables import (
     CHAIN_INTRON_BITS,
     CHAIN_LOOKBACK,
     FURTHER_PART_BITS,
+    LEAST_RIVAL_PART,
     LONGEST_GAP,
     MOST_CHAINS,
     MOST_COPIES,
@@ -208,10 +209,8 @@ def _competing(chains: Records, owners: Int64s, most_copies: int, share: float) 
                 chain.query_start, other.query_start
             )
             if kept[better] and 2 * shared > chain.query_end - chain.query_start:
-                rival, copies = (
-                    other.score * shared / (other.query_end - other.query_start),
-                    copies + 1,
-                )
+                part = max(shared / (other.query_end - other.query_start), LEAST_RIVAL_PART)
+                rival, copies = part * other.score, copies + 1
                 kept[number] &= chain.score >= share * rival and copies < most_copies
     return kept
 

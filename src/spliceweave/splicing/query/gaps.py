@@ -27,6 +27,7 @@ from spliceweave.splicing.query.windows import (
 )
 from spliceweave.splicing.tunables import (
     DECIDED_BITS,
+    END_EXON,
     END_STEPS,
     LEAST_REPEAT,
     MOST_SLIPPED,
@@ -80,13 +81,13 @@ def _close(search: Search, window: Window, lead: int) -> int:
             return decided if direction == SENSE else -decided
     least = narrow(window, models[SENSE], True)
     best, gain = _fill(search, window, least, first, last)
-    unexplained = window
-    if not is_closed(window) and best >= enough:
+    unexplained, doubtful = window, best < enough + limits.zeal * is_closed(window)
+    if not is_closed(window) and not (doubtful and limits.zeal):
         unexplained = _only_clipped(window, traces[last if gain < 0 else first])
-    clipped = (
-        not is_closed(window) and unexplained.gap_end - unexplained.gap_start >= limits.clipped
-    )
-    if best < enough + limits.zeal * is_closed(window) or clipped:
+        doubtful = unexplained.gap_end - unexplained.gap_start >= (
+            END_EXON if doubtful else limits.clipped
+        )
+    if doubtful:
         reach = scout(pair, unexplained, models[SENSE], limits, space)
         if reach.places or reach.columns > least.columns:
             best, gain = _fill(search, window, reach, first, last)

@@ -133,12 +133,14 @@ def scout(pair: Pair, window: Window, model: Model, limits: Limits, space: Works
     rows, least = window.end - window.first, narrow(window, model, True).columns
     first = max(window.first, window.gap_start - OVERREACH)
     end = max(first + 1, min(window.end, window.gap_end + OVERREACH))
+    furthest = _furthest_exon(window, end - first, limits)
+    columns = (
+        limits.cells // (2 * rows) if is_closed(window) else min(furthest, limits.cells // rows)
+    )
+    columns = columns if 2 * columns > 3 * least else least  # A few more are not worth another DP.
     if is_closed(window):
-        columns = max(least, limits.cells // (2 * rows))
         low, high = window.left + columns - rows, window.right - columns
     else:
-        furthest = _furthest_exon(window, end - first, limits)
-        columns = max(least, min(furthest, limits.cells // rows))
         low, high = _beyond(window, columns, furthest, len(pair.strand.codes))
     affordable = limits.cells // (rows * (rows + 2 * SLACK))
     most = min(max(affordable, FEWEST_DIAGONALS), MOST_DIAGONALS)
