@@ -197,6 +197,17 @@ def largest(typing: Any, vector: Vector) -> Any:
 
 
 @intrinsic
+def total(typing: Any, vector: Vector) -> Any:
+    """Give the sum of the lanes, each read as a number without a sign."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wider = _resize(builder, args[0], ir.VectorType(_I32, vector.count), signed=False)
+        return builder.zext(_call(builder, "vector.reduce.add", _I32, [wider]), ir.IntType(64))
+
+    return types.int64(vector), generate
+
+
+@intrinsic
 def running_maximum(typing: Any, vector: Vector) -> Any:
     """Give each lane the largest of itself and the lanes before it."""
 

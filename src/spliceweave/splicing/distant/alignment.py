@@ -6,8 +6,9 @@ import numpy as np
 
 from spliceweave.core.alignment import INTRON, MATCH, Cigar
 from spliceweave.core.arrays import Int32s, Int64s, Records
+from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
-from spliceweave.splicing.distant.corridor import Site, find_corridor
+from spliceweave.splicing.distant.corridor import Site, codon_gain, find_corridor, triplet_on
 from spliceweave.splicing.distant.recurrence import fill
 from spliceweave.splicing.distant.splices import find_splices
 from spliceweave.splicing.distant.traceback import UnitPath, trace_back
@@ -25,12 +26,14 @@ from spliceweave.splicing.query.results import RESULT, drop_chance_exons, write_
 from spliceweave.splicing.query.scan import Scan
 
 
+@kernel
 def align_units(
     site: Site, scores: UnitScores, matches: Int32s, scan: Scan
 ) -> tuple[Records, Cigar, bool]:
     """Return one `RESULT`, its CIGAR, and whether the frame holds.
 
-    On the wrong strand of a gene it does not: each intron then takes a frameshift to reach.
+    It does not if the chain scores more in bases. Nor does it on the wrong strand of a gene, where
+    each intron takes a frameshift to reach.
     """
     starts = site.units.starts
     for beyond in END_BASES:
@@ -45,11 +48,13 @@ def align_units(
         )
         if not (early or late):
             break
-    return *_result(site, path), 2 * path.frameshifts <= max(path.introns, 1)
+    results, cigar = _result(site, scores, path)
+    holds = 2 * path.frameshifts <= max(path.introns, 1) and codon_gain(site, matches) >= 0
+    return results, cigar, holds
 
 
 @kernel
-def _result(site: Site, path: UnitPath) -> tuple[Records, Cigar]:
+def _result(site: Site, scores: UnitScores, path: UnitPath) -> tuple[Records, Cigar]:
     results, cigar = np.zeros(1, RESULT), np.empty(2 * len(path.trace), np.uint32)
     result, starts = results[0], site.units.starts
     first, end = _believed(site, path)
@@ -69,10 +74,37 @@ def _result(site: Site, path: UnitPath) -> tuple[Records, Cigar]:
     score = path.totals[end] - path.totals[first]
     gain = score - result.score
     result.simple = max(score, 0) * result.simple // max(result.score, 1)
-    result.score = score
+    by_makeup = round(site.limits.bit * _makeup_bits(site, scores, path, first, end))
+    result.score, result.simple = score, max(result.simple, min(by_makeup, score))
     result.local_score += gain
     result.locus_score += gain
     return results, cigar[: result.steps]
+
+
+@kernel
+def _makeup_bits(site: Site, scores: UnitScores, path: UnitPath, first: int, end: int) -> float:
+    """Say what the aligned codons would score in any order, as those of glycine-rich proteins do.
+
+    Each codon of the genome gets its mean odds against all of the query's but its own partner.
+    """
+    _, symbols, starts = site.units
+    pairs, count, seen = np.empty((end - first, 2), np.int64), 0, np.zeros(TRIPLETS)
+    for unit in range(first, end):
+        step = path.trace[starts[unit + 1] - 1]
+        if symbols[unit] < TRIPLETS and step.move == MATCH:
+            pairs[count, 0], pairs[count, 1] = (
+                symbols[unit],
+                triplet_on(site.strand, wide(step.position)),
+            )
+            seen[symbols[unit]] += 1
+            count += 1
+    sums, bits = np.zeros(TRIPLETS), 0.0
+    for symbol in range(TRIPLETS):
+        for triplet in range(TRIPLETS * (seen[symbol] > 0)):
+            sums[triplet] += seen[symbol] * scores.odds[symbol, triplet]
+    for symbol, triplet in pairs[:count]:
+        bits += math.log2((sums[triplet] - scores.odds[symbol, triplet] + 1) / count)
+    return bits
 
 
 @inner

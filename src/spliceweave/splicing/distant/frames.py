@@ -5,12 +5,13 @@ odds by the species' codon usage, against the transcript's composition. A frames
 stop has a price, since a read may have errors.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from spliceweave.core.arrays import Flags, Floats, Int64s
-from spliceweave.core.bases import Codes, N, encode, reverse_complement
+from spliceweave.core.bases import COMPLEMENT, Codes, N, T, encode
 from spliceweave.core.jit import kernel
 from spliceweave.splicing.distant.tunables import FRAME_BITS, READ_SHIFT_BITS
 from spliceweave.splicing.distant.units import (
@@ -47,21 +48,37 @@ class FrameFinder:
 
     def find(self, codes: Codes) -> Frame | None:
         """Return the best frame on either strand, unless chance could have made it."""
-        counts = np.bincount(codes, minlength=N)[:N].astype(np.float64) + 1
-        by_chance, bits = _by_chance(counts), np.zeros(TRIPLETS)
-        bits[OF_CODONS] = np.log2(np.maximum(self._odds / (self._odds @ by_chance), 1e-9))
-        strands = codes, reverse_complement(codes)
-        found = [_best_frame(strand, bits, IS_STOP) for strand in strands]
-        reverse = found[1][0] > found[0][0]
-        score, symbols, starts = found[reverse]
-        if score < self._least:
-            return None
-        return Frame(Units(strands[reverse], symbols, starts), reverse)
+        score, reverse, *units = _better_frame(codes, self._odds)
+        return Frame(Units(*units), reverse) if score >= self._least else None
 
 
+@kernel
 def _by_chance(counts: Floats) -> Floats:
     """Return the chance of each codon in DNA with these counts of bases, on either strand."""
-    return np.asarray(((counts + counts[::-1]) / (2 * counts.sum()))[_BASES].prod(axis=1))
+    chances, total = np.ones(len(_BASES)), 2 * (counts[0] + counts[1] + counts[2] + counts[3])
+    for codon in range(len(_BASES)):
+        for base in _BASES[codon]:
+            chances[codon] *= (counts[base] + counts[T - base]) / total
+    return chances
+
+
+@kernel
+def _better_frame(codes: Codes, odds: Floats) -> tuple[float, bool, Codes, Codes, Int64s]:
+    """Return the score of the better strand's frame, whether it is reverse, and its units."""
+    counts, turned = np.ones(N + 1), np.empty(len(codes), np.uint8)
+    for at in range(len(codes)):
+        counts[codes[at]] += 1
+        turned[len(codes) - 1 - at] = COMPLEMENT[codes[at]]
+    by_chance, expected, bits = _by_chance(counts), 0.0, np.zeros(TRIPLETS)
+    for codon in range(len(odds)):
+        expected += odds[codon] * by_chance[codon]
+    for codon in range(len(odds)):
+        bits[OF_CODONS[codon]] = math.log2(max(odds[codon] / expected, 1e-9))
+    score, symbols, starts = _best_frame(codes, bits, IS_STOP)
+    other, its_symbols, its_starts = _best_frame(turned, bits, IS_STOP)
+    if other > score:
+        return other, True, turned, its_symbols, its_starts
+    return score, False, codes, symbols, starts
 
 
 @kernel

@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from spliceweave.core.arrays import Int32s, Int64s
-from spliceweave.core.bases import Codes, N, plain, reverse_complement
+from spliceweave.core.bases import N
 from spliceweave.core.integers import wide
-from spliceweave.core.jit import kernel
+from spliceweave.core.jit import inner, kernel
 from spliceweave.core.scoring import Scoring
 from spliceweave.splicing.distant.extension import UnitExtender, extend_hit, new_extender
 from spliceweave.splicing.distant.tunables import (
@@ -22,11 +22,11 @@ from spliceweave.splicing.distant.tunables import (
     WEAKEST_HSP_BITS,
 )
 from spliceweave.splicing.distant.units import Units
-from spliceweave.splicing.dp.model import Strand, one_bit
+from spliceweave.splicing.dp.model import Strand, base_at, one_bit
 from spliceweave.splicing.settings import SplicingSettings
 
 _MOST_REPEATS = 16  # Of one word in the query.
-_MOST_ECHOED, _ECHO_FACTOR = 32, 4
+_ECHO_FACTOR = 4
 
 
 def reach_of(scoring: Scoring, settings: SplicingSettings) -> int:
@@ -41,30 +41,39 @@ def reach_of(scoring: Scoring, settings: SplicingSettings) -> int:
     return min(2 * int(lengths[tails >= LONG_INTRON_SHARE * tails[0]][-1]), longest)
 
 
-def bases_of(strand: Strand, start: int, end: int) -> Codes:
-    """Copy a stretch of a strand, as the codes 0 to 4."""
-    if not strand.reverse:
-        return plain(strand.codes[start:end])
-    length = len(strand.codes)
-    return plain(reverse_complement(strand.codes[length - end : length - start]))
-
-
+@kernel
 def reseed(units: Units, strand: Strand, start: int, end: int, table: Int32s, bit: float) -> Int64s:
     """Return the HSPs of a region, as rows of `(query start, strand position, length, score)`."""
     area = len(units.symbols) * (end - start)
     threshold = max(math.log2(area / CHANCE_HSPS), WEAKEST_HSP_BITS)
-    region = np.concatenate((np.full(2, N, np.uint8), bases_of(strand, start, end)))
-    search = new_extender(units, region, table, CODON_X_DROP_BITS * bit, threshold * bit)
-    found = search.hsps[: _read_through(search, 3 if area <= SHORT_WORD_AREA else 4)]
-    return _without_echoes(found) + np.array([0, start - 2, 0, 0])
+    region = np.empty(end - start + 2, np.uint8)
+    for at in range(len(region)):
+        region[at] = base_at(strand, start + at - 2)
+    search = new_extender(
+        units, region, table, round(CODON_X_DROP_BITS * bit), round(threshold * bit)
+    )
+    hsps, count = search.hsps, _read_through(search, 3 if area <= SHORT_WORD_AREA else 4)
+    found, kept = np.empty((count, 4), np.int64), 0
+    strong = np.empty(count, np.int64)
+    strongest = 0
+    for number in range(count):
+        strong[strongest] = number
+        strongest += hsps[number, 3] > _ECHO_FACTOR * search.threshold
+    for hsp in hsps[:count]:
+        for column in range(4):
+            found[kept, column] = hsp[column] + (start - 2) * (column == 1)
+        kept += not _is_echo(hsp, hsps, strong[:strongest])
+    return found[:kept]
 
 
-def _without_echoes(hsps: Int64s) -> Int64s:
-    """Drop the HSPs inside a far stronger one on the genome, as the repeats of a protein make."""
-    _, starts, lengths, scores = hsps.T
-    best = np.argsort(-scores, kind="stable")[:_MOST_ECHOED, None]
-    inside = (starts[best] <= starts) & (starts + lengths <= starts[best] + lengths[best])
-    return hsps[~(inside & (scores[best] > _ECHO_FACTOR * scores)).any(axis=0)]
+@inner
+def _is_echo(hsp: Int64s, hsps: Int64s, strong: Int64s) -> bool:
+    """Tell whether a far stronger HSP has all its genome bases, as among a protein's repeats."""
+    for number in strong:
+        _, start, length, score = hsps[number]
+        if start <= hsp[1] and hsp[1] + hsp[2] <= start + length and score > _ECHO_FACTOR * hsp[3]:
+            return True
+    return False
 
 
 @kernel

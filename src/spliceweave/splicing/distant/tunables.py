@@ -6,10 +6,14 @@ READ_SHIFT_BITS = 14  # For a frameshift or a stop inside a transcript's own fra
 
 # Seeds.
 MOST_WORDS_PER_BASE = 6  # Looked up for a coding query, at effort 1.
+ECHO_LAGS = 8  # No word is looked up where the query aligns to itself within so many units.
+HIT_SIDE_BITS = 3  # What one side of a hit must score, with its half of the word, to be extended.
 CODON_X_DROP_BITS, CODON_HSP_BITS = 10, 24
 RESEEDED_DIVERGENCE = 0.12  # From here on, chains in bases are reseeded if the index is sparse.
 NOISY_GAP_BITS = 7  # Unless a gap costs less than this: such reads are noisy, not distant.
-RESEEDED_SHARE, RESEEDED_BITS = 0.4, 7  # Reseeding may lift a weaker chain, or one below chance.
+RESEEDED_SHARE, RESEEDED_BITS = 0.5, 5  # Beside the best chain, it takes those with this share of
+# its score that are so far beyond chance.
+DENSE_RIVAL_SHARE = 0.75  # After that, a chain has most of its alignment's score.
 LONG_INTRON_SHARE = 0.01  # A region reaches beyond its chain by twice the length that these exceed.
 SHORT_WORD_AREA = 50_000_000  # Units times bases. A larger region is reseeded with longer words.
 CHANCE_HSPS, WEAKEST_HSP_BITS = 256, 12  # A region's threshold is log₂ of its area over the first.

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from spliceweave.core.arrays import Flags, Int32s, Int64s, Records
+from spliceweave.core.arrays import Flags, Floats, Int32s, Int64s, Records
 from spliceweave.core.bases import COMPLEMENT, MASKED, Codes, N, decode, reverse_complement
 from spliceweave.core.jit import inner
 from spliceweave.core.scoring import Scoring
@@ -81,11 +81,13 @@ class UnitScores(NamedTuple):
         table: `[symbol, triplet]`.
         gaps: `GAPS` for a base, and for a codon.
         stops: What it costs to delete each triplet as a codon, beyond the gap.
+        odds: Those that `table` has the logarithms of.
     """
 
     table: Int32s
     gaps: Records
     stops: Int32s
+    odds: Floats
 
     @classmethod
     def of(cls, scoring: Scoring) -> Self:
@@ -104,7 +106,7 @@ class UnitScores(NamedTuple):
             gaps[1] = (*codons.gap, long_open, 3 * long_extend, codons.frameshift, *loose_codon)
             stop = round(codons.frameshift)
         rounded = np.array([tuple(map(round, row)) for row in gaps], GAPS)
-        return cls(table, rounded, (stop * IS_STOP).astype(np.int32))
+        return cls(table, rounded, (stop * IS_STOP).astype(np.int32), np.exp2(table / bit))
 
     def turned(self) -> Self:
         """Return the scores of turned units against the genome's other strand."""

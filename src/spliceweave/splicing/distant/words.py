@@ -2,29 +2,38 @@
 
 Each place of a word gives each base its log odds under the codon scores. All words that reach a
 threshold are looked up, as in BLAST. They differ from the query at third positions, where that
-costs next to nothing, and then by similar amino acids. So no second index is needed.
+costs next to nothing, and then by similar amino acids. So no second index is needed. The same odds,
+summed in vectors on either side of a hit, tell whether it is worth an extension.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from spliceweave.core.arrays import Floats, Int32s, Int64s
-from spliceweave.core.bases import N
+from spliceweave.core import simd
+from spliceweave.core.arrays import Flags, Floats, Int32s, Int64s
+from spliceweave.core.bases import Codes, N
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.simd import prefetch
-from spliceweave.seeding.hsps import HSP, Hsps
+from spliceweave.seeding.hsps import Hsps
 from spliceweave.seeding.index import Positions, word_bucket
-from spliceweave.splicing.distant.extension import UnitExtender, extend_hit, new_extender
-from spliceweave.splicing.distant.tunables import CODON_HSP_BITS, CODON_X_DROP_BITS
+from spliceweave.splicing.distant.extension import UnitExtender, as_hsps, extend_hit, new_extender
+from spliceweave.splicing.distant.tunables import (
+    CODON_HSP_BITS,
+    CODON_X_DROP_BITS,
+    ECHO_LAGS,
+    HIT_SIDE_BITS,
+)
 from spliceweave.splicing.distant.units import (
     OF_CODONS,
     TRIPLET_BASES,
     TRIPLETS,
     Units,
     UnitScores,
+    triplet_before,
 )
 from spliceweave.splicing.dp.model import one_bit
 from spliceweave.splicing.settings import IndexedGenome
@@ -33,6 +42,8 @@ _MOST_WORDS = 256  # At one position.
 _BLOCK = 2048
 _AHEAD = 16
 _TRIAL_CODONS = 1000
+_SIDE = 32  # The bases that judge a hit, before its middle and after.
+_PER_BIT, _BIAS = 8, 64  # A byte of `_side_odds` counts in eighths of a bit, from this zero.
 
 
 class _Speller(NamedTuple):
@@ -48,6 +59,7 @@ class _Speller(NamedTuple):
     places: Int64s
     bits: Int64s
     threshold: int
+    bit: float
 
 
 class _Index(NamedTuple):
@@ -74,7 +86,7 @@ class WordSearch:
         self._tables = scores.table, scores.turned().table
         places = np.flatnonzero([letter == "1" for letter in index.seed.pattern])
         ahead, behind = (
-            _Speller(_odds(table, shares, self._bit), places, index.seed.base_bits(), 0)
+            _Speller(_odds(table, shares, self._bit), places, index.seed.base_bits(), 0, self._bit)
             for table, shares in zip(self._tables, (background, background[::-1]), strict=True)
         )
         threshold = _threshold(ahead, scoring.codons.usage, words)
@@ -82,19 +94,16 @@ class WordSearch:
 
     def hsps(self, queries: list[Units]) -> tuple[Hsps, Int64s]:
         """Return what `find_hsps` does: the HSPs, and each query's count of too frequent words."""
-        found, skipped = [np.empty(0, HSP)], np.zeros(len(queries), np.int64)
-        limits = CODON_X_DROP_BITS * self._bit, CODON_HSP_BITS * self._bit
+        found, skipped = [np.empty((0, 4), np.int64)], np.zeros(len(queries), np.int64)
+        limits = round(CODON_X_DROP_BITS * self._bit), round(CODON_HSP_BITS * self._bit)
         for number, query in enumerate(queries):
             for reverse, units in enumerate((query, query.turned())):
                 search = new_extender(units, self._genome.codes, self._tables[reverse], *limits)
                 count, frequent = _search(self._spellers[reverse], self._index, search)
-                hsps = np.empty(count, HSP)
-                hsps["query"], hsps["reverse"] = number, reverse
-                for column, name in enumerate(("query_start", "target_start", "length", "score")):
-                    hsps[name] = search.hsps[:count, column]
-                found.append(hsps)
+                found.append(search.hsps[:count].copy())
                 skipped[number] += frequent
-        return np.concatenate(found), skipped
+        searches = np.repeat(np.arange(2 * len(queries)), list(map(len, found[1:])))
+        return as_hsps(np.concatenate(found), *np.divmod(searches, 2)), skipped
 
 
 def _odds(table: Int32s, background: Floats, bit: float) -> Int32s:
@@ -189,8 +198,10 @@ def _search(speller: _Speller, index: _Index, search: UnitExtender) -> tuple[int
     hits = np.zeros((_BLOCK + index.most_occurrences + _AHEAD, 2), np.int64)
     count = frequent = filled = 0
     last = len(units.codes) - len(speller.bits)
+    odds, is_simple = _side_odds(speller, units), _simple_units(units, search.table)
     for at in range(last + 1):
-        more = _spell(speller, units, profile, at, words[filled:], slacks)
+        is_wanted = not is_simple[profile[at + len(speller.bits) // 2, _UNIT]]
+        more = _spell(speller, units, profile, at, words[filled:], slacks) if is_wanted else 0
         for number in range(filled, filled + more):
             words[number], places[number] = word_bucket(words[number], index.bits), at
         filled += more
@@ -206,9 +217,77 @@ def _search(speller: _Speller, index: _Index, search: UnitExtender) -> tuple[int
                 hits[listed, 0], hits[listed, 1] = wide(index.positions[entry]), places[number]
                 listed += 1
             if listed >= _BLOCK or number == filled - 1:
+                listed = _hopeful_hits(search.target, odds, len(speller.bits) // 2, hits, listed)
                 count, listed = _extend_hits(search, index, profile, hits, listed, count), 0
         filled = 0
     return count, frequent
+
+
+@kernel
+def _simple_units(units: Units, table: Int32s) -> Flags:
+    """Find where a query would align to itself a few units further on, as a run of glycines does.
+
+    The genome has such stretches too, so a word there says nothing about a gene's place.
+    """
+    count = len(units.symbols)
+    totals, is_simple = np.zeros(count + 1, np.int64), np.zeros(count, np.bool_)
+    for unit in range(count):
+        totals[unit + 1] = totals[unit]
+        if unit >= ECHO_LAGS:
+            triplet = triplet_before(units.codes, units.starts[unit + 1])
+            for other in range(unit - ECHO_LAGS, unit):
+                totals[unit + 1] += table[units.symbols[other], triplet]
+    for unit in range(count):
+        is_simple[unit] = (
+            totals[min(unit + 2 * ECHO_LAGS, count)] > totals[max(unit - ECHO_LAGS, 0)]
+        )
+    return is_simple
+
+
+@kernel
+def _side_odds(speller: _Speller, units: Units) -> NDArray[np.int8]:
+    """Return `[base, _SIDE + query position]`: the odds of that base in a homolog, as a byte."""
+    odds = np.full((N, len(units.codes) + 2 * _SIDE), _BIAS, np.int8)
+    scale = _PER_BIT / speller.bit
+    for unit in range(len(units.symbols)):
+        for at in range(units.starts[unit], units.starts[unit + 1]):
+            for base in range(N):
+                score = speller.odds[units.symbols[unit], at - units.starts[unit], base]
+                odds[base, _SIDE + at] = max(int(_BIAS + 0.5 + scale * score), 0)
+    return odds
+
+
+@inner
+def _hopeful_hits(
+    target: Codes, odds: NDArray[np.int8], middle: int, hits: Int64s, listed: int
+) -> int:
+    """Keep the hits that look like a homolog on at least one side, and count them."""
+    kept, least = 0, _SIDE * _BIAS + _PER_BIT * HIT_SIDE_BITS
+    for hit in range(listed):
+        for offset in (-_SIDE, _SIDE - 1):
+            prefetch(target, hits[hit + _AHEAD, 0] + middle + offset)
+        position, at = hits[hit, 0] + middle, hits[hit, 1] + middle
+        best = least
+        if _SIDE <= position <= len(target) - _SIDE:
+            before = _side_score(target, position - _SIDE, odds, at)
+            best = max(before, _side_score(target, position, odds, at + _SIDE))
+        hits[kept, 0], hits[kept, 1] = hits[hit, 0], hits[hit, 1]
+        kept += best >= least
+    return kept
+
+
+@inner
+def _side_score(target: Codes, position: int, odds: NDArray[np.int8], column: int) -> int:
+    score, zero = 0, simd.splat(target, 0)
+    for at in range(0, _SIDE, simd.lanes(target)):
+        bases = simd.load(target, position + at)
+        is_even = bases & simd.splat(target, 1) == zero
+        low = simd.select(is_even, simd.load(odds[0], column + at), simd.load(odds[1], column + at))
+        high = simd.select(
+            is_even, simd.load(odds[2], column + at), simd.load(odds[3], column + at)
+        )
+        score += simd.total(simd.select(bases & simd.splat(target, 2) == zero, low, high))
+    return score
 
 
 @inner
@@ -216,8 +295,6 @@ def _extend_hits(
     search: UnitExtender, index: _Index, profile: Int32s, hits: Int64s, listed: int, count: int
 ) -> int:
     for hit in range(listed):
-        for offset in (-24, 39):
-            prefetch(search.target, hits[hit + _AHEAD, 0] + offset)
         position, at = hits[hit, 0], hits[hit, 1]
         unit, whole = wide(profile[at, _UNIT]), len(search.target)
         if extend_hit(search, unit, position - at, wide(0), whole, count) > count:

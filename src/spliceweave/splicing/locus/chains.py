@@ -14,6 +14,7 @@ from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.seeding.chain import ChainCosts, chain_hsps
 from spliceweave.seeding.hsps import Hsps
 from spliceweave.splicing.distant.tunables import (
+    DENSE_RIVAL_SHARE,
     MOST_WORDS_PER_BASE,
     NOISY_GAP_BITS,
     RESEEDED_BITS,
@@ -125,10 +126,12 @@ class ChainFinder:
             hsps, skipped = self._bases.hsps(walks, chain, self._bit * (chance + FURTHER_PART_BITS))
         if not self._reseeder:
             return chain(hsps)._replace(skipped=skipped)
-        drafts = chain(hsps, chance - RESEEDED_BITS, RESEEDED_SHARE)
+        drafts = chain(hsps, chance + RESEEDED_BITS, RESEEDED_SHARE)
         units = units or [Units.of_bases(walks[number]) for number in range(len(walks))]
         hsps, contigs = self._reseeder.hsps(units, drafts)
-        return self._chain(hsps, contigs, chance, RUNNER_UP_SHARE)._replace(skipped=skipped)
+        return self._chain(hsps, contigs, chance + RESEEDED_BITS, DENSE_RIVAL_SHARE)._replace(
+            skipped=skipped
+        )
 
     def _chain(self, hsps: Hsps, contigs: Int64s, chance: Floats, share: float) -> ChainTable:
         """Keep each walk's best chain, and those above chance with a share of their rivals."""

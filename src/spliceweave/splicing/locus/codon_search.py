@@ -3,9 +3,8 @@
 import numpy as np
 
 from spliceweave.core.scoring import Scoring
-from spliceweave.core.sequences import Sequences
+from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.splicing.distant.alignment import align_units
-from spliceweave.splicing.distant.corridor import codon_gain
 from spliceweave.splicing.distant.frames import FrameFinder
 from spliceweave.splicing.distant.reseeding import reach_of
 from spliceweave.splicing.distant.units import Units, UnitScores
@@ -16,8 +15,7 @@ from spliceweave.splicing.locus.chains import chance_bits
 from spliceweave.splicing.locus.depth import ReadDepth
 from spliceweave.splicing.locus.groups import LoneReads
 from spliceweave.splicing.locus.search import LocusSearch
-from spliceweave.splicing.query.guided import PLACE
-from spliceweave.splicing.query.results import UNKNOWN
+from spliceweave.splicing.query.results import RESULT, UNKNOWN
 from spliceweave.splicing.settings import IndexedGenome, SplicingSettings
 
 
@@ -50,24 +48,28 @@ class CodonSearch(LocusSearch):
         """Align each piece at each of its chains, which are found first unless given."""
         chains = chains or self.chains_of(pieces)
         pieces, units = self._framed(pieces)
-        parts, in_bases = [], np.ones(len(chains.chains), np.bool_)
+        in_bases, rows = np.ones(len(chains.chains), np.bool_), []
+        results, cigars = [np.empty(0, RESULT)], [np.empty(0, np.uint32)]
         for number, own in enumerate(units):
             if len(own.symbols) == len(own.codes):
                 continue
-            member, offsets = pieces.members[number : number + 1], np.array([0, len(own.codes)])
             for row, chain in enumerate(chains.chains_at(number), chains.offsets[number]):
                 site, scan = self._placer.site_of(own, chain, self._scores.table, self._reach)
-                results, cigar, whole = align_units(site, self._scores, chain.matches, scan)
-                in_bases[row] = codon_gain(site, chain.matches) < 0 or not whole
-                place = np.zeros(1, PLACE)
-                place["contig"], place["reverse"] = chain.contig, chain.reverse
-                place["contig_start"], place["contig_end"] = self._genome.offsets[chain.contig :][
-                    :2
-                ]
-                parts.append(Candidates.of((results, cigar), member, offsets, place))
-        found = Candidates.concatenate(
-            [*parts, super().align_alone(pieces, chains.select(in_bases))]
+                result, cigar, holds = align_units(site, self._scores, chain.matches, scan)
+                in_bases[row] = not holds
+                rows.append(row)
+                results.append(result)
+                cigars.append(cigar)
+        joined, owners = np.concatenate(results, dtype=RESULT), chains.places()[rows]
+        joined["first_step"] = offsets_of(joined["steps"])[:-1]
+        in_codons = Candidates.of(
+            (joined, np.concatenate(cigars)),
+            pieces.members[owners],
+            offsets_of(pieces.sequences.lengths[owners]),
+            self._placer.places_of(chains.chains["contig"][rows], chains.chains["reverse"][rows]),
         )
+        others = super().align_alone(pieces, chains.select(in_bases))
+        found = Candidates.concatenate([in_codons, others])
         found.placements.records["alone"] = True
         return found
 

@@ -28,7 +28,9 @@ def with_further_parts(
     shortest, further = least_score / (2 * bit), reads.tails.further  # No base gives over two bits.
     ligated = further[slice(*further[:, 0].searchsorted(pieces[[0, -1], 0] + [0, 1]))]
     ligated = ligated[np.isin(ligated[:, 0], pieces[:, 0])]
-    tables = [found]
+    # What is left of a read cannot do better than the best of all of it did.
+    tables, strong = [found], found.records["transcript"][found.evidence >= least_score]
+    found = found.take(np.isin(found.records["transcript"], strong))
     pieces = np.concatenate((_unexplained(found, pieces, reads, shortest), ligated))
     for _ in range(PART_ROUNDS):
         if not len(pieces):

@@ -141,6 +141,14 @@ class Placer:
         site = Site(units, strand, models[SENSE], table, junctions[SENSE], limits, reach)
         return site, self._workspace().scan
 
+    def places_of(self, contigs: Int64s, reverse: Int64s) -> Records:
+        """Return a `PLACE` without junctions for each of these strands."""
+        places = np.zeros(len(contigs), PLACE)
+        places["contig"], places["reverse"] = contigs, reverse
+        places["contig_start"] = self._genome.offsets[contigs]
+        places["contig_end"] = self._genome.offsets[contigs + 1]
+        return places
+
     def _target(self, locus: ChainedLocus) -> Target:
         strand = Strand(self._genome[locus.contig], bool(locus.reverse))
         target = Target(strand, self._models, NO_JUNCTIONS)
@@ -157,10 +165,7 @@ class Placer:
     def _targets(
         self, contigs: Int64s, reverse: Int64s, junctions: list[Junctions] | None
     ) -> Targets:
-        places, listed = np.zeros(len(contigs), PLACE), NO_JUNCTIONS[SENSE]
-        places["contig"], places["reverse"] = contigs, reverse
-        places["contig_start"] = self._genome.offsets[contigs]
-        places["contig_end"] = self._genome.offsets[contigs + 1]
+        places, listed = self.places_of(contigs, reverse), NO_JUNCTIONS[SENSE]
         if junctions:
             lists = [own for pair in junctions for own in pair]
             offsets, listed = (

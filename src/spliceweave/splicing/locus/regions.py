@@ -9,7 +9,8 @@ from spliceweave.core.annotation import merge_spans
 from spliceweave.core.arrays import Int64s
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
-from spliceweave.seeding.hsps import HSP, Hsps
+from spliceweave.seeding.hsps import Hsps
+from spliceweave.splicing.distant.extension import as_hsps
 from spliceweave.splicing.distant.reseeding import reach_of, reseed
 from spliceweave.splicing.distant.units import Units, UnitScores
 from spliceweave.splicing.dp.model import Strand, one_bit
@@ -35,11 +36,8 @@ class Reseeder:
                 strand = Strand(self._genome[contig], reverse)
                 found.append(reseed(units, strand, start, end, self._table, self._bit))
                 places.append((number, reverse, contig))
-        rows, owners = np.concatenate(found), np.repeat(places, list(map(len, found)), axis=0)
-        hsps = np.empty(len(rows), HSP)
-        hsps["query"], hsps["reverse"], contigs = owners.T
-        hsps["query_start"], hsps["target_start"], hsps["length"], hsps["score"] = rows.T
-        return hsps, contigs
+        numbers, turned, contigs = np.repeat(places, list(map(len, found)), axis=0).T
+        return as_hsps(np.concatenate(found), numbers, turned), contigs
 
     def _regions(self, chains: list[Chain], length: int) -> Iterator[tuple[int, bool, int, int]]:
         def strand_of(chain: Chain) -> tuple[int, bool]:
