@@ -24,7 +24,9 @@ def trial_settings(settings: SplicingSettings) -> SplicingSettings:
     """
     settings = replace(settings, use_graph=True, use_locus_graph=True)
     sensitivity = max(settings.sensitivity - 0.25, 0)
-    return replace(settings, sensitivity=sensitivity, divergence=0.2, reseed=False)
+    return replace(
+        settings, sensitivity=sensitivity, divergence=0.2, reseed=False, further_parts=False
+    )
 
 
 def sample_reads(work: Workload, threads: int = 1) -> Members:

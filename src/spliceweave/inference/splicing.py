@@ -2,8 +2,8 @@
 
 As in Harris (2007), the substitution scores settle first and the gap scores second. The splice
 signals and intron lengths go with the gaps. The ROC that chooses is one of junctions, in reads that
-are simulated from the last iterate, as Harris simulated his pairs. Codon scores come last, for a
-sample of another species.
+are simulated from the last iterate, as Harris simulated his pairs. A sample of another species is
+aligned in codons from the second round on.
 """
 
 from collections.abc import Callable
@@ -31,6 +31,7 @@ from spliceweave.inference.splice_scores import (
 )
 from spliceweave.splicing.aligner import Members, Workload, align_graphs, find_chains
 from spliceweave.splicing.defaults import default_scoring, for_splicing
+from spliceweave.splicing.locus.chain_table import ShardChains
 from spliceweave.splicing.placements import Placements
 
 _LEAST_COLUMNS = 2000
@@ -54,6 +55,9 @@ def learn_scores(work: Workload, hill_climb: bool = False, threads: int = 1) -> 
             "sampled transcripts align. The default scores are used.",
         )
     background = _composition(work.reference.genome)
+    if work.settings.use_codons and (best := trials.learn_codons(current, background)):
+        learned = f"Learned from {trials.size} transcripts (codons: third positions differ most)"
+        return trials.result(best, f'{learned}. The scores "{best.name}" are used.')
     with_the_rest = partial(with_gaps_and_introns, background=background)
     current, first = trials.iterate("substitutions", current, with_substitutions)
     current, second = trials.iterate("gaps", current, with_the_rest)
@@ -64,8 +68,6 @@ def learn_scores(work: Workload, hill_climb: bool = False, threads: int = 1) -> 
     if hill_climb:
         best = trials.climb(best)
     outcomes = f"substitutions: {first}; gaps and introns: {second}"
-    if work.settings.use_codons and (in_codons := trials.learn_codons(best, background)):
-        best, outcomes = in_codons, outcomes + "; codons: third positions differ most"
     return trials.result(
         best,
         f'Learned from {trials.size} transcripts ({outcomes}). The scores "{best.name}" are used.',
@@ -92,7 +94,7 @@ class _Trials:
     def __init__(self, work: Workload, threads: int) -> None:
         members, settings = Members.alone(work.members.numbers), trial_settings(work.settings)
         self._work, self._threads = work._replace(members=members, settings=settings), threads
-        self._chains = find_chains(self._work, default_scoring(), threads)
+        self._chains: dict[bool, ShardChains] = {}
         self._probes: JunctionProbes | None = None
         self._assumed = work.settings.divergence
         self.size = len(work.members.numbers)
@@ -100,9 +102,12 @@ class _Trials:
         self._false_positives = max(1.0, round(_FALSE_SHARE * self.size))
 
     def run(self, name: str, scoring: Scoring) -> ScoreSet:
-        """Align the sample. Score sets in bases share their chains, to be comparable."""
-        chains = find_chains(self._work, scoring, self._threads) if scoring.codons else self._chains
-        found = align_graphs(self._work, scoring, chains, self._threads)
+        """Align the sample. Score sets of one kind share their chains, to be comparable."""
+        in_codons = bool(scoring.codons)
+        if in_codons not in self._chains:
+            seeding = scoring if in_codons else default_scoring()
+            self._chains[in_codons] = find_chains(self._work, seeding, self._threads)
+        found = align_graphs(self._work, scoring, self._chains[in_codons], self._threads)
         counts = count_splicing(
             _confident(found), self._work.reads.sequences, self._work.reference.genome
         )
@@ -123,8 +128,7 @@ class _Trials:
     def _probed(self, tried: ScoreSet) -> ScoreSet:
         if not self._probes:
             return tried
-        # Probes change without regard to codons, so they judge the other scores alone.
-        curve, area = self._probes.judge(replace(tried.scoring, codons=None))
+        curve, area = self._probes.judge(tried.scoring)
         return replace(tried, junction_curve=curve, junction_roc_n=area)
 
     def iterate(
@@ -162,6 +166,8 @@ class _Trials:
                 )
             elif (draft := count_codons(found, reads, genome, None)).show_selection:
                 usage = draft.usage + 1  # That of the long open frames, which finds the others.
+                scoring = with_substitutions(scoring, latest.counts)
+                scoring = with_gaps_and_introns(scoring, latest.counts, background)
             else:
                 break
             counts = count_codons(found, reads, genome, usage)

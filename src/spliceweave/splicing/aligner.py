@@ -199,10 +199,11 @@ class _Aligner:
         chains = task.chains or self._search.chains_of(whole)
         alone = self._search.align_alone(whole, chains)
         chosen = Candidates.concatenate((task.by_graph, alone)).choose(self._bit, self._further)
-        pieces = trimmed_pieces(task.numbers, self._reads)
-        result = with_further_parts(
-            chosen.placements, pieces, self._reads, self._search, self._further, self._bit
-        )
+        result, pieces = chosen.placements, trimmed_pieces(task.numbers, self._reads)
+        if self._settings.further_parts:
+            result = with_further_parts(
+                result, pieces, self._reads, self._search, self._further, self._bit
+            )
         result = result.take(np.argsort(result.records["transcript"], kind="stable"))
         result.records["supplementary"] = np.diff(result.records["transcript"], prepend=-1) == 0
         left_align(result, self._reads.sequences, self._reference.genome)

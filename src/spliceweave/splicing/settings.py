@@ -39,6 +39,7 @@ class SplicingSettings:
         use_locus_graph: If false, no read is realigned by the others of its locus.
         use_codons: If false, transcripts of another species are aligned in bases too.
         reseed: If false, the region of a chain in bases is never seeded again.
+        further_parts: If false, what a read's alignments leave out is not searched for by itself.
     """
 
     sensitivity: float = 0.5
@@ -51,6 +52,7 @@ class SplicingSettings:
     use_locus_graph: bool = True
     use_codons: bool = True
     reseed: bool = True
+    further_parts: bool = True
 
     def __post_init__(self) -> None:
         if not 0 <= self.sensitivity <= 1:
