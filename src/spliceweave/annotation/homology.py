@@ -10,7 +10,7 @@ from spliceweave.annotation.evidence import spell
 from spliceweave.annotation.models import GeneModel
 from spliceweave.core.annotation import Isoform, Span, merge_spans
 from spliceweave.core.arrays import Int64s
-from spliceweave.core.bases import Codes, decode, plain
+from spliceweave.core.bases import Codes, encode, plain
 from spliceweave.splicing.distant.frame_rows import UNALIGNED, AlignedFrame
 from spliceweave.splicing.distant.units import IS_STOP
 
@@ -104,8 +104,8 @@ def with_frame(
     )
     start = None if head.is_open else completer.complete(ends[0])
     stop = None if tail.is_open else completer.complete(ends[1])
-    if stop is None and last > high:
-        stop = rna.positions[right:last]
+    if stop is None and max(last - 3, places.max()) >= high >= right:  # It aligns up to a stop.
+        stop = rna.positions[right : high + 3]
     if start is None and model.has_start and head.missing < _NEAR_START:  # Its own ATG will do.
         own = rna.start_of(model.isoform.coding)
         if low <= own < min(first + _NEAR_START, right) and own % 3 == low % 3:
@@ -133,9 +133,11 @@ def _tips(frame: AlignedFrame, places: Int64s, low: int, high: int) -> tuple[_Ti
     inside = np.flatnonzero((low <= places) & (places <= high) & (places % 3 == low % 3)).tolist()
     if not inside:
         return None
-    has_start, has_stop = decode(frame.codons[0]) == "ATG", IS_STOP[frame.codons[-1] @ [25, 5, 1]]
+    # A frame that runs off the transcript may still start at an ATG that has not aligned.
+    starts = np.flatnonzero((frame.codons[: inside[0] + 1] == encode("ATG")).all(axis=1))
+    has_stop = IS_STOP[frame.codons[-1] @ [25, 5, 1]]
     return (
-        _Tip(int(places[inside[0]]), not has_start, 3 * inside[0]),
+        _Tip(int(places[inside[0]]), not len(starts), 3 * (inside[0] - int(starts[:1].sum()))),
         _Tip(-int(places[inside[-1]]) - 3, not has_stop, 3 * (len(places) - 1 - inside[-1])),
     )
 

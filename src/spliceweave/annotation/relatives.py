@@ -131,15 +131,15 @@ def _intact_proteins(
     It must be complete and unbroken.
     """
     columns = ["contig", "start", "end", "p_misaligned", "transcripts"]
-    table = source.found.junctions[columns].tolist()
-    chances = {row[:3]: (1 - row[3]) * (1 - _ACCIDENT ** row[4]) for row in table}
+    table = {row[:3]: row[3:] for row in source.found.junctions[columns].tolist()}
     for row in rows:
         model = with_frame(GeneModel(row.isoform), [row.frame], genome[row.contig], completer)
         if model.orf == "complete" and not model.frameshifts and not model.inner_stops:
             isoform = model.isoform._replace(exons=model.isoform.coding)
-            confidence = math.prod(
-                chances.get((row.contig, *span), 0.0) for span in isoform.introns
-            )
+            introns = [table.get((row.contig, *span), (1.0, 0)) for span in isoform.introns]
+            confidence = math.prod(1 - p_misaligned for p_misaligned, _ in introns)
+            # The same transcripts stand behind all that is rare, so only the rarest intron counts.
+            confidence *= 1 - _ACCIDENT ** min((count for _, count in introns), default=math.inf)
             if confidence >= least:
                 yield row, model._replace(isoform=isoform, confidence=confidence)
 

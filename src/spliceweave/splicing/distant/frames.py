@@ -13,7 +13,7 @@ import numpy as np
 from spliceweave.core.arrays import Flags, Floats, Int64s
 from spliceweave.core.bases import COMPLEMENT, Codes, N, T, encode
 from spliceweave.core.jit import kernel
-from spliceweave.splicing.distant.tunables import FRAME_BITS, READ_SHIFT_BITS
+from spliceweave.splicing.distant.tunables import FRAME_BITS, ODD_FRAME_BITS, READ_SHIFT_BITS
 from spliceweave.splicing.distant.units import (
     IS_STOP,
     OF_CODONS,
@@ -39,17 +39,19 @@ class FrameFinder:
     """Finds frames by the share of each codon in a species' genes, or by length alone."""
 
     def __init__(self, usage: Floats | None) -> None:
-        self._odds = 1.0 - IS_STOP[OF_CODONS]
-        self._least = _OPEN_FRAME_BITS if usage is None else FRAME_BITS
+        is_sense = 1.0 - IS_STOP[OF_CODONS]
+        self._models = [(is_sense, _OPEN_FRAME_BITS if usage is None else ODD_FRAME_BITS)]
         if usage is not None:
-            self._odds *= usage / _by_chance(
-                usage @ (_BASES[:, :, None] == np.arange(N)).sum(axis=1)
-            )
+            counts = usage @ (_BASES[:, :, None] == np.arange(N)).sum(axis=1)
+            self._models.insert(0, (is_sense * usage / _by_chance(counts), FRAME_BITS))
 
     def find(self, codes: Codes) -> Frame | None:
         """Return the best frame on either strand, unless chance could have made it."""
-        score, reverse, *units = _better_frame(codes, self._odds)
-        return Frame(Units(*units), reverse) if score >= self._least else None
+        for odds, least in self._models:
+            score, reverse, *units = _better_frame(codes, odds)
+            if score >= least:
+                return Frame(Units(*units), reverse)
+        return None
 
 
 @kernel

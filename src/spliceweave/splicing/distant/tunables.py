@@ -1,7 +1,8 @@
 """The numbers that steer alignment across species. A name that ends in BITS is a log odds."""
 
 # Frames.
-FRAME_BITS = 10  # The least that a reading frame must score.
+FRAME_BITS = 10  # The least that a reading frame must score by the usage of codons,
+ODD_FRAME_BITS = 12  # or else by its length alone, which 1 kb reaches by chance once in 100.
 READ_SHIFT_BITS = 14  # For a frameshift or a stop inside a transcript's own frame.
 
 # Seeds.

@@ -11,6 +11,7 @@ from spliceweave.splicing.coverage import Depth
 from spliceweave.splicing.placements import Placements
 from spliceweave.splicing.realign.priors import IntronPrior
 from spliceweave.splicing.realign.tunables import (
+    ALTERNATIVE_BITS,
     ARTEFACT_RATE,
     DOMINANT_SHARE,
     KNOWN_JUNCTION_BITS,
@@ -28,6 +29,7 @@ RIVAL = np.dtype(
         ("major", "i8"),  # Whether it is known, or has a fair share of `depth`.
         ("depth", "f8"),  # The reads at the deeper of its two sites.
         ("prior", "f8"),  # The log₂ odds that it is an intron.
+        ("as_alternative", "f8"),  # What those gain if it moves one site of another that is seen.
         ("artefact", "f8"),  # The chance that a read jumps here by a fault of the library.
     ]
 )
@@ -88,7 +90,23 @@ def weigh_rivals(junctions: Records, genome: Codes, depth: Depth, prior: IntronP
     junctions[np.flatnonzero(unsure)[better]] = turned[better]
     junctions["prior"][junctions["known"] > 0] = KNOWN_JUNCTION_BITS
     lengths = junctions["end"] - junctions["start"]
+    gains = np.maximum(-ALTERNATIVE_BITS - prior.of_lengths(lengths), 0)
+    junctions["as_alternative"] = gains * _have_alternatives(junctions) * (junctions["known"] == 0)
     junctions["artefact"] = ARTEFACT_RATE / (lengths * np.log(1e4))  # Even over four decades.
+
+
+def _have_alternatives(junctions: Records) -> Flags:
+    """Find the junctions with reads that differ from another such only by one nearby site.
+
+    The other shows that an intron of about this length is here, however rare that length is.
+    """
+    seen, found = np.flatnonzero(junctions["reads"]), np.zeros(len(junctions), np.bool_)
+    for same, moved in (("start", "end"), ("end", "start")):
+        order = seen[np.lexsort((junctions[moved][seen], junctions[same][seen]))]
+        is_pair = np.diff(junctions[same][order]) == 0
+        is_pair &= np.diff(junctions[moved][order]) <= RIVAL_REACH
+        found[order[:-1][is_pair]] = found[order[1:][is_pair]] = True
+    return found
 
 
 def junctions_at(starts: Int64s, ends: Int64s, strands: Int64s) -> Records:

@@ -23,6 +23,7 @@ LONGEST_STRETCH = 240
 MOST_DELETED = 40  # How much longer than a stretch its path may be.
 DOUBTFUL_DELETION = 10
 RIVAL_REACH = 30  # Every splice motif this near to a junction's site makes a rival.
+ALTERNATIVE_BITS = 9  # The most that an intron pays for its length, if it is another's variant.
 MAJOR_SHARE = 0.02  # Paths go on only through junctions with this share of their sites' reads.
 MOST_PATHS = 24  # Kept for one stretch.
 END_X_DROP_BITS = 16
