@@ -117,13 +117,16 @@ def with_frame(
         _spans_of(np.concatenate((before, rna.positions[left:right], after))),
         rna.positions[first:last],
     )
+    body = slice(
+        _DOUBTED // 3, -_DOUBTED // 3
+    )  # A start or a stop that has moved a little is no break.
     return model._replace(
         isoform=model.isoform._replace(exons=_exons_with(model.isoform, coding), coding=coding),
         has_start=start is not None,
         has_stop=stop is not None,
         phase=0,
-        frameshifts=int((best.gaps % 3 > 0).sum()),
-        inner_stops=int(IS_STOP[best.partners[:-1] @ [25, 5, 1]].sum()),
+        frameshifts=int((best.gaps[body] % 3 > 0).sum()),
+        inner_stops=int(IS_STOP[best.partners[body] @ [25, 5, 1]].sum()),
         inferred=(len(np.setdiff1d(before, aligned)), len(np.setdiff1d(after, aligned))),
     )
 
