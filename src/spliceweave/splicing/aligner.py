@@ -209,12 +209,12 @@ class _Aligner:
         left_align(result, self._reads.sequences, self._reference.genome)
         self._reject_chance(result)
         self._reject_repeats(result, lone[chains.copies() >= REPEAT_COPIES])
-        self._try_decoys(result)
 
         missing = ~np.isin(lone, result.records["transcript"])
         result = Placements.concatenate(
             (result, self._unplaced(lone[missing], chains.skipped[missing]))
         )
+        self._try_decoys(result)
         result.records["doubts"] = task.doubts[
             task.numbers.searchsorted(result.records["transcript"])
         ]
@@ -263,7 +263,10 @@ class _Aligner:
         records["status"][rejected] = Status.REPEAT
 
     def _try_decoys(self, found: Placements) -> None:
-        """Align backwards the reads whose evidence a decoy might reach, or that align in part."""
+        """Align backwards the reads whose evidence a decoy might reach, or that align in part.
+
+        Those that do not align at all count too: their decoys show what chance gave the others.
+        """
         records = found.records
         lengths = self._reads.trimmed_lengths(records["transcript"])
         doubtful = found.evidence < BEYOND_DECOYS_BITS * self._bit
@@ -271,8 +274,9 @@ class _Aligner:
         doubtful &= ~records["supplementary"]
         numbers = records["transcript"][doubtful]
         decoys = self._search.align_alone(self._whole(numbers, backwards=True)).placements
-        best = np.zeros(len(numbers), np.int32)
-        np.maximum.at(best, np.searchsorted(numbers, decoys.records["transcript"]), decoys.evidence)
+        best, order = np.zeros(len(numbers), np.int32), np.argsort(numbers)
+        owners = order[numbers.searchsorted(decoys.records["transcript"], sorter=order)]
+        np.maximum.at(best, owners, decoys.evidence)
         records["decoy"][doubtful] = best
 
     def _chance(self, lengths: Int64s) -> Floats:
