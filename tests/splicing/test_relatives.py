@@ -126,6 +126,14 @@ def test_introns_of_every_phase_on_both_strands(motif):
     assert spelled(turned) == [(1000, "154M120N151M2000N151M90N150M")]
 
 
+def test_codons_that_are_lost_right_before_an_intron_do_not_move_its_donor():
+    planter = Planter(6)
+    text = open_frame(planter, 200)
+    contig = planter.contig(planter.gene((text[:300], text[300:]), 500))
+    found = place([text[:294] + text[300:]], contig)
+    assert found.introns()[["start", "end"]].tolist() == [(1300, 1800)]
+
+
 def test_a_pseudogene_aligns_across_its_frameshift_and_its_stop():
     planter = Planter(5)
     text = open_frame(planter, 200)

@@ -38,6 +38,7 @@ class _Walk(NamedTuple):
     scores: UnitScores
     table: UnitTable
     trace: Records
+    donors: Int64s  # For a base before an intron, where that starts.
 
 
 @kernel
@@ -46,7 +47,8 @@ def trace_back(site: Site, scores: UnitScores, table: UnitTable) -> UnitPath:
     trace, totals = np.empty(len(site.units.codes), STEP), np.zeros(table.row + 1, np.int64)
     for at in range(len(trace)):
         trace[at].move, trace[at].jump = SKIPPED, DELETION
-    walk, row, column = _Walk(site, scores, table, trace), table.row, table.column
+    walk = _Walk(site, scores, table, trace, np.empty(len(trace), np.int64))
+    row, column = table.row, table.column
     introns = frameshifts = 0
     while _best(table, row, column) > start_score(site, row):
         totals[row] = score = _best(table, row, column)
@@ -74,6 +76,10 @@ def trace_back(site: Site, scores: UnitScores, table: UnitTable) -> UnitPath:
                 totals[crossed] = score
             row = top
     totals[row] = start_score(site, row)
+    # A trace has one jump between two bases. So a deletion up to a donor comes a base earlier.
+    for at in range(len(trace)):
+        if trace[at].jump == INTRON:
+            trace[at].position = walk.donors[at]
     return UnitPath(row, table.row, trace, totals, introns, frameshifts)
 
 
@@ -124,7 +130,9 @@ def _by_intron(walk: _Walk, row: int, column: int, score: int) -> int:
                 if before + donor.score + acceptor.score + profile[triplet] == score:
                     _write(walk, first, first + phase, wide(MATCH), donor.column)
                     _write(walk, first + phase, end, wide(MATCH), column)
-                    walk.trace[max(first + phase - 1, 0)].jump = INTRON
+                    last = max(first + phase - 1, 0)
+                    walk.trace[last].jump = INTRON
+                    walk.donors[last] = table.corridor.positions[donor.column]
                     return donor.column - phase
     return _NONE
 
