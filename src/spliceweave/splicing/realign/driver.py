@@ -25,7 +25,7 @@ from spliceweave.splicing.realign.rewrite import Moves, rewrite
 from spliceweave.splicing.realign.rivals import find_rivals, own_junctions, weigh_rivals
 from spliceweave.splicing.realign.selection import select_junctions
 from spliceweave.splicing.realign.stretches import MOST_JUNCTIONS, OPAQUE, OPEN_LEFT, find_stretches
-from spliceweave.splicing.realign.tunables import BATCH_READS, WITNESS
+from spliceweave.splicing.realign.tunables import BATCH_READS, CODON_CHOICE_BITS, WITNESS
 from spliceweave.splicing.rescoring import Rescorer
 from spliceweave.splicing.settings import SplicingSettings
 
@@ -73,6 +73,8 @@ class Realigner:
         stretches["depth"] = np.maximum(depth.at(ties), 1)
         graph = self._graph(placed, stretches, depth)
         paths = self._paths(pile, stretches, graph, threads if len(placed) > 2 * BATCH_READS else 1)
+        if self._in_codons:
+            _favour_own(paths, stretches)
         chosen, p_errors = select_junctions(paths, stretches, graph.junctions, errors)
 
         own = paths.offsets[:-1]
@@ -156,6 +158,15 @@ def join_realigned(parts: Iterable[Realigned]) -> Realigned:
     distinct = rows[firsts]
     distinct["transcripts"] = np.diff(offsets_of(rows["transcripts"])[np.append(firsts, len(rows))])
     return Realigned(Placements.concatenate(part.placements for part in parts), distinct)
+
+
+def _favour_own(paths: StretchPaths, stretches: Records) -> None:
+    """Count what codons said for a stretch's own introns, which its bases alone do not show."""
+    owners = np.repeat(np.arange(len(stretches)), np.diff(paths.offsets))
+    is_rival = np.arange(len(owners)) > paths.offsets[owners]
+
+    is_rival &= stretches["introns"][owners] > 0
+    paths.table["likelihood"][is_rival] *= 2.0**-CODON_CHOICE_BITS
 
 
 def _with_empty_exons(placed: Placements) -> Int64s:

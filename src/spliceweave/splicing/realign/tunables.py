@@ -35,4 +35,5 @@ STRAY_FACTOR = 0.2  # Times the squared rate of errors: the chance of a junction
 SAME_STRAY_SHARE = 1 / 16
 WITNESS_BITS = 8  # A read with less evidence for a junction counts as part of a witness.
 DROPPED_BITS = 16  # The lead that a read needs to keep a junction that its locus has dropped.
+CODON_CHOICE_BITS = 3  # For the introns that an alignment in codons chose, beyond their bases.
 SELECTION_ROUNDS, EM_ROUNDS = 3, 4
