@@ -113,10 +113,8 @@ def with_frame(
             start = rna.positions[own:left]
     before = rna.positions[first:left] if start is None else start
     after = rna.positions[right:last] if stop is None else stop
-    coding, aligned = (
-        _spans_of(np.concatenate((before, rna.positions[left:right], after))),
-        rna.positions[first:last],
-    )
+    coding = _spans_of(np.concatenate((before, rna.positions[left:right], after)))
+    aligned = set(rna.positions[np.r_[first:left, right:last]].tolist())
     body = slice(
         _DOUBTED // 3, -_DOUBTED // 3
     )  # A start or a stop that has moved a little is no break.
@@ -127,7 +125,7 @@ def with_frame(
         phase=0,
         frameshifts=int((best.gaps[body] % 3 > 0).sum()),
         inner_stops=int(IS_STOP[best.partners[body] @ [25, 5, 1]].sum()),
-        inferred=(len(np.setdiff1d(before, aligned)), len(np.setdiff1d(after, aligned))),
+        inferred=(len(set(before.tolist()) - aligned), len(set(after.tolist()) - aligned)),
     )
 
 

@@ -1,6 +1,6 @@
 """The spliced aligner: the stages in order, from graphs to one table of placements."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from operator import call
 from typing import NamedTuple, Self
@@ -129,8 +129,13 @@ def _runs(count: int, size: int) -> list[slice]:
     return [slice(first, min(first + size, count)) for first in range(0, count, size)]
 
 
-def _runs_of_reads(count: int, threads: int) -> list[slice]:
-    return _runs(count, int(np.clip(count // (4 * threads - 3), *_READS_PER_TASK)))
+def _runs_of_reads(count: int, threads: int) -> Iterator[slice]:
+    """Make the last runs the shortest, so that the threads end together."""
+    first = 0
+    while first < count:
+        size = int(np.clip((count - first) // (2 * threads - 1), *_READS_PER_TASK))
+        yield slice(first, min(first + size, count))
+        first += size
 
 
 def _run_all(

@@ -56,13 +56,13 @@ def aligned_frames(
 
 def _laid_out(operations: Int64s, lengths: Int64s, start: int) -> tuple[Int64s, Int64s]:
     """Give each base of a read its position, and the length of a gap that starts there."""
-    along = lengths * np.isin(operations, (MATCH, INSERTION, CLIP))
-    across = lengths * np.isin(operations, (MATCH, DELETION, INTRON))
+    along = lengths * ((operations != DELETION) & (operations != INTRON))
+    across = lengths * ((operations != INSERTION) & (operations != CLIP))
     firsts = np.cumsum(along) - along
     positions = np.arange(along.sum()) + np.repeat(
         start + np.cumsum(across) - across - firsts, along
     )
     positions[np.repeat(operations != MATCH, along)] = UNALIGNED
-    is_gap, gaps = np.isin(operations, (INSERTION, DELETION)), np.zeros_like(positions)
+    is_gap, gaps = (operations == INSERTION) | (operations == DELETION), np.zeros_like(positions)
     gaps[firsts[is_gap]] = lengths[is_gap]
     return positions, gaps

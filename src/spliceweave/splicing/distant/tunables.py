@@ -20,6 +20,7 @@ SHORT_WORD_AREA = 50_000_000  # Units times bases. A larger region is reseeded w
 CHANCE_HSPS, WEAKEST_HSP_BITS = 256, 12  # A region's threshold is log₂ of its area over the first.
 
 # The corridor.
+FULL_SEARCH_BITS = 300  # A weaker chain gets its share of the cells.
 PIN_MARGIN_BITS = 20
 UNPINNED_WINDOWS = 3  # A weak HSP is left to the DP if that takes at most so many windows' cells.
 END_BASES = 150, 600  # Aligned beyond a chain: the second only if most of the first aligns.

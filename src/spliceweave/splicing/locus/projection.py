@@ -13,6 +13,7 @@ from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences, offsets_of
 from spliceweave.graph.expanded import expand_graphs
 from spliceweave.splicing.distant.corridor import Site
+from spliceweave.splicing.distant.tunables import FULL_SEARCH_BITS
 from spliceweave.splicing.distant.units import Units
 from spliceweave.splicing.dp.model import ANTISENSE, SENSE, Strand, build_model, one_bit
 from spliceweave.splicing.known import KnownJunctions
@@ -137,7 +138,8 @@ class Placer:
         strand, models, junctions = self._target(
             ChainedLocus(chain.contig, chain.reverse, chain.start, chain.end)
         )
-        limits = self._search._replace(cells=self._search.cells // 3)  # A codon is three rows.
+        share = min(chain.score / (FULL_SEARCH_BITS * self._search.bit), 1)
+        limits = self._search._replace(cells=round(share * self._search.cells / 3))  # In codons.
         site = Site(units, strand, models[SENSE], table, junctions[SENSE], limits, reach)
         return site, self._workspace().scan
 

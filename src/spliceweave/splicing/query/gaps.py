@@ -31,6 +31,7 @@ from spliceweave.splicing.tunables import (
     END_STEPS,
     LEAST_REPEAT,
     MOST_SLIPPED,
+    SHORTEST_RESEEDED,
     SLIPPAGE_BITS,
     WIDEN_BITS,
 )
@@ -82,7 +83,9 @@ def _close(search: Search, window: Window, lead: int) -> int:
     least = narrow(window, models[SENSE], True)
     best, gain = _fill(search, window, least, first, last)
     unexplained, doubtful = window, best < enough + limits.zeal * is_closed(window)
-    if not is_closed(window) and not (doubtful and limits.zeal):
+    # A light search trusts the narrow window with a long end, which reseeding has been through.
+    is_thorough = limits.zeal > 0 or window.gap_end - window.gap_start < SHORTEST_RESEEDED
+    if not is_closed(window) and not (doubtful and is_thorough):
         unexplained = _only_clipped(window, traces[last if gain < 0 else first])
         doubtful = unexplained.gap_end - unexplained.gap_start >= (
             END_EXON if doubtful else limits.clipped
