@@ -27,7 +27,7 @@ SKIPPED = -1
 # of these fields, followed by the score that a jump of each kind must have had at its start.
 ROW, COLUMN, STATE, SCORE, _LANDING, CURSOR_FIELDS = range(6)
 # The states, beside the planes of `recurrence`.
-FINISHING, _ARRIVED, _JUMPING, DONE = range(-4, 0)
+_MATCHED, FINISHING, _ARRIVED, _JUMPING, DONE = range(-5, 0)
 _NO_ROW = -1
 
 
@@ -42,7 +42,9 @@ def trace_back(table: Table, cursor: Int64s, trace: Records) -> None:
         if state == BEST:
             score = cells[plane_at(table, slots[row], BEST) + column]
             state = _ARRIVED
-            if score != _arrived(table, row, column):
+            if score == _by_way_of(table, row, BEST, column):
+                state = _MATCHED
+            elif score != _arrived(table, row, column):
                 column, state = _begin_jump(table, row, column, score, cursor), _JUMPING
                 trace[row].jump = INTRON
                 if column < cursor[_LANDING]:  # A listed junction.
@@ -53,8 +55,8 @@ def trace_back(table: Table, cursor: Int64s, trace: Records) -> None:
                 trace[row].jump, state = INTRON if kind else DELETION, _ARRIVED
         else:
             trace[row].position = table.columns.positions[table.columns.lead + column]
-            if state == _ARRIVED:
-                state = _way_in(table, row, column)
+            if state < 0:
+                state = BEST if state == _MATCHED else _way_in(table, row, column)
             trace[row].move = MATCH if state == BEST else INSERTION
             if state == BEST:
                 column -= 1

@@ -217,6 +217,8 @@ def _count_simple(bases: Codes) -> int:
     """Count the bases in microsatellites. Every period up to 6 divides one of those tried."""
     most = 0
     for period in range(4, 7):
+        if not _has_simple(bases, period):
+            continue
         count = score = start = counted = 0
         for at in range(period, len(bases)):
             score = (
@@ -228,6 +230,16 @@ def _count_simple(bases: Codes) -> int:
                 count, counted = count + at + 1 - max(start, counted), at + 1
         most = max(most, count)
     return most
+
+
+@inner
+def _has_simple(bases: Codes, period: int) -> bool:
+    """Tell whether there is anything to count, which is rare, by a loop without a branch."""
+    score = highest = 0
+    for at in range(period, len(bases)):
+        score = max(score + 3 * (bases[np.uint64(at)] == bases[np.uint64(at - period)]) - 2, 0)
+        highest = max(highest, score)
+    return highest >= SIMPLE_REPEAT
 
 
 @inner
