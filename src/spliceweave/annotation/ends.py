@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from spliceweave.annotation.background import Background
-from spliceweave.annotation.evidence import Evidence, best_of_each, ranges
+from spliceweave.annotation.evidence import Evidence, best_of_each
 from spliceweave.annotation.introns import OVERHANG, Introns
 from spliceweave.core.arrays import Flags, Int64s
-from spliceweave.core.sequences import offsets_of
+from spliceweave.core.sequences import offsets_of, ranges
 from spliceweave.splicing.coverage import Depth
 
 REACH = 25  # Ends that lie no further than this from a place count as being there.

@@ -170,13 +170,6 @@ def _as_keys(starts: Int64s, ends: Int64s) -> NDArray[np.complex128]:
     return np.asarray(starts + 1j * ends)
 
 
-def ranges(firsts: Int64s, stops: Int64s) -> tuple[Int64s, Int64s]:
-    """List every number in each range. Return the range that each belongs to, and the numbers."""
-    sizes = np.maximum(stops - firsts, 0)
-    owners = np.repeat(np.arange(len(sizes)), sizes)
-    return owners, np.arange(len(owners)) + (firsts - offsets_of(sizes)[:-1])[owners]
-
-
 def best_of_each(groups: Int64s, *merits: Int64s | Floats) -> Int64s:
     """Return the item with the highest merit in each group. Later merits break ties."""
     order = np.lexsort((*merits[::-1], groups))

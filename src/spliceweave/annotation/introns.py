@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from spliceweave.annotation.background import Background
-from spliceweave.annotation.evidence import Evidence, ranges
+from spliceweave.annotation.evidence import Evidence
 from spliceweave.core.arrays import Flags, Floats, Int64s
+from spliceweave.core.sequences import ranges
 from spliceweave.splicing.coverage import Depth
 
 # An end that is this close to a splice site says nothing: its last bases align either way.

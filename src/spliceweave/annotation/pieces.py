@@ -14,10 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from spliceweave.annotation.ends import ReadEnds, Terminus
-from spliceweave.annotation.evidence import Evidence, ranges
+from spliceweave.annotation.evidence import Evidence
 from spliceweave.annotation.introns import Introns, sound_rows, trim_ends, weigh_introns
 from spliceweave.core.annotation import Span
 from spliceweave.core.arrays import Int64s
+from spliceweave.core.sequences import ranges
 from spliceweave.splicing.coverage import Depth
 
 

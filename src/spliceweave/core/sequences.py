@@ -7,12 +7,20 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from spliceweave.core.arrays import Int64s
 from spliceweave.core.bases import Codes, as_codes
 
 
 def offsets_of(lengths: ArrayLike) -> NDArray[np.int64]:
     """Return where items of these lengths start when laid end to end, and where the last ends."""
     return np.concatenate(([0], np.cumsum(np.asarray(lengths, np.int64))))
+
+
+def ranges(firsts: Int64s, stops: Int64s) -> tuple[Int64s, Int64s]:
+    """List every number in each range. Return the range that each belongs to, and the numbers."""
+    sizes = np.maximum(stops - firsts, 0)
+    owners = np.repeat(np.arange(len(sizes)), sizes)
+    return owners, np.arange(len(owners)) + (firsts - offsets_of(sizes)[:-1])[owners]
 
 
 @dataclass(frozen=True, eq=False)

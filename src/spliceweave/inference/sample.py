@@ -14,7 +14,7 @@ from spliceweave.splicing.tunables import FURTHER_PART_BITS
 
 _MOST_READS, _MOST_BASES = 400, 200_000
 _ENOUGH_SHARE = 0.5  # Of either, with a place in the genome.
-_MOST_SCREENED = 200_000
+_FIRST_SCREENED, _MOST_SCREENED = 12, 200_000  # If all of the first belong, enough of the rest do.
 
 
 def trial_settings(settings: SplicingSettings) -> SplicingSettings:
@@ -47,7 +47,9 @@ def sample_reads(work: Workload, threads: int = 1) -> Members:
 
     size = int(fullness(waiting[:_MOST_READS]).searchsorted(1)) + 1
     sample, waiting = waiting[:size], waiting[size:]
-    homologs = sample[_have_chains(work, sample, threads)] if len(waiting) else sample
+    if not len(waiting) or _have_chains(work, sample[:_FIRST_SCREENED], 1).all():
+        return Members.alone(sample)
+    homologs = sample[_have_chains(work, sample, threads)]
     while len(waiting) and fullness(homologs).max(initial=0) < _ENOUGH_SHARE:
         more = waiting[:size][_have_chains(work, waiting[:size], threads)][:_MOST_READS]
         sample, homologs = np.append(sample, more), np.append(homologs, more)

@@ -58,7 +58,7 @@ class _Lookup(NamedTuple):
     """An index and how to search it, with room for a block of bucket numbers, buckets and hits.
 
     A bucket is (its next entry in `positions`, its end, the number of its word).
-    A hit is (target position, query position).
+    A hit is (target position, query position). Those outside `region` are passed over.
     """
 
     packing: Packing
@@ -68,6 +68,7 @@ class _Lookup(NamedTuple):
     overweight: bool
     settings: HspSettings
     prefilter: Prefilter
+    region: Int64s
     numbers: Int64s
     buckets: Int64s
     hits: Int64s
@@ -91,23 +92,30 @@ def find_hsps(
         table: `table[target code, query code]`, as from `Scoring.table`.
         settings: How to seed and extend.
         strands: The values of `reverse` to search.
-        parts: Rows of `(query, start, end)`, to look up only the words that lie in those.
+        parts: Rows of `(query, start, end, target start, target end)`, to search only those.
     """
     found, skipped = [np.empty(0, HSP)], np.zeros(len(queries), np.int64)
     if parts is None:
-        parts = np.column_stack((np.arange(len(queries)), 0 * queries.lengths, queries.lengths))
-    owners, firsts, lasts = parts.T
+        parts = whole_parts(queries, target)
+    owners, firsts, lasts = parts.T[:3]
     starts, ends = queries.offsets[owners], queries.offsets[owners + 1]
     forward = np.column_stack((starts, ends, starts + firsts, starts + lasts))
     for reverse in strands:
         codes = reverse_complement(queries.codes) if reverse else queries.codes
         spans = len(codes) - forward[:, [1, 0, 3, 2]] if reverse else forward
         spans = np.ascontiguousarray(spans - [0, 0, 0, len(index.seed) - 1])
-        search = search_spans(index, target, codes, spans, table, settings)
+        search = search_spans(index, target, codes, spans, table, settings, parts[:, 3:].copy())
         search.hsps["query"], search.hsps["reverse"] = owners[search.hsps["query"]], reverse
         found.append(search.hsps)
         np.add.at(skipped, owners, search.skipped)
     return HspSearch(sorted_hsps(np.concatenate(found)), skipped)
+
+
+def whole_parts(queries: Sequences, target: Sequences) -> Int64s:
+    """Return the `parts` that are all of each query against all of the target."""
+    parts = np.zeros((len(queries), 5), np.int64)
+    parts[:, 0], parts[:, 2], parts[:, 4] = range(len(queries)), queries.lengths, len(target.codes)
+    return parts
 
 
 def search_spans(
@@ -117,17 +125,20 @@ def search_spans(
     spans: Int64s,
     table: NDArray[np.int32],
     settings: HspSettings,
+    regions: Int64s | None = None,
 ) -> HspSearch:
     """Search parts of single strands, and leave the HSPs unsorted, with the span as their query.
 
     A span is (start of its strand in `codes`, end of the strand, first word to look up, end of
-    those words). Extensions may leave the span, so threads can share one long strand.
+    those words). Extensions may leave the span, so threads can share one long strand. With
+    `regions`, each span's hits must start in its own range of the target.
     """
     skipped = np.zeros(len(spans), np.int64)
     pair = _strand_pair(target, codes, codes, table)
     flips = index.seed.flips(settings.transitions)
     lookup = _lookup(index, table, settings)
-    rows = _search_spans(lookup, pair, spans, flips, skipped)
+    regions = np.tile(lookup.region, (len(spans), 1)) if regions is None else regions
+    rows = _search_spans(lookup, pair, spans, regions, flips, skipped)
     return HspSearch(_as_hsps(rows), skipped)
 
 
@@ -190,6 +201,7 @@ def _lookup(index: SeedIndex, table: NDArray[np.int32], settings: HspSettings) -
         index.bits < index.seed.bits,
         _typed(settings),
         make_prefilter(table, settings.x_drop, settings.threshold) if filters else NO_PREFILTER,
+        np.array([0, np.iinfo(np.int64).max]),
         np.zeros(_WORDS + _FAR_AHEAD, np.int64),
         np.zeros((_WORDS + _AHEAD, 3), np.int64),
         np.zeros((_HITS + _AHEAD, 2), np.int64),
@@ -208,6 +220,7 @@ def _search_spans(
     lookup: _Lookup,
     whole: StrandPair,
     spans: Int64s,
+    regions: Int64s,
     flips: Int64s,
     skipped: Int64s,
 ) -> Int64s:
@@ -222,6 +235,7 @@ def _search_spans(
             whole.target, whole.offsets, query, query, whole.table, whole.diagonals, clock, readable
         )
         clock += len(query) + 1
+        lookup.region[0], lookup.region[1] = regions[span, 0], regions[span, 1]
         stop = min(spans[span, 3], high - lookup.packing.length + 1) - low
         for start in range((spans[span, 2] - low + step - 1) // step * step, stop, block * step):
             size, filled = min(block, (stop - start + step - 1) // step), 0
@@ -300,7 +314,7 @@ def _list_hits(
     lookup: _Lookup, target: Codes, places: Int64s, words: Int64s, first: int, stop: int
 ) -> tuple[int, int]:
     """Move hits from the buckets to the block of hits. Return the next bucket and the hits."""
-    buckets, hits, count = lookup.buckets, lookup.hits, 0
+    buckets, hits, count, (low, high) = lookup.buckets, lookup.hits, 0, lookup.region
     for bucket in range(first, stop):
         prefetch(lookup.positions, buckets[bucket + _AHEAD, 0])
         number = buckets[bucket, 2]
@@ -311,7 +325,7 @@ def _list_hits(
             position = int64(lookup.positions[entry])
             hits[count, 0], hits[count, 1] = position, places[number]
             if not lookup.overweight or word_at(lookup.packing, target, position) == words[number]:
-                count += 1
+                count += (low <= position) & (position < high)
     return stop, count
 
 

@@ -18,6 +18,8 @@ Positions = NDArray[np.integer]
 
 DEFAULT_WORD_BITS = 26
 _SPARE_BITS = 4  # A small target gets 16 to 32 buckets per word, so few look-ups hit by accident.
+_LOW_BITS, _MOST_IN_TWO_ROUNDS = 16, 1 << 27  # The second counts words, which take 2 more bytes.
+_Lows = NDArray[np.uint16]
 _BLOCK = 2048
 _AHEAD = 24
 
@@ -80,14 +82,22 @@ def build_index(
     if compact:
         bits = min(bits, (len(target.codes) // step).bit_length() + _SPARE_BITS)
     dtype: type[np.integer] = np.uint32 if len(target.codes) < 2**32 else np.int64
-    # Counted two places up and filled one place up, the table ends as the starts of the buckets.
-    table = np.zeros((1 << bits) + 2, dtype)
     firsts, ends = target.offsets[:-1] + phases, target.offsets[1:].copy()
     words = _Words(seed.packing(unmask), target.codes, firsts, ends, step)
-    _tally(words, bits, table[2:], np.empty(0, dtype))
+    # Sorting first by the high bits of a bucket keeps the work in the cache, but needs room.
+    low_bits = _LOW_BITS * (bits > _LOW_BITS and len(target.codes) // step <= _MOST_IN_TWO_ROUNDS)
+    # Counted two places up and filled one place up, the table ends as the starts of the buckets.
+    table, no_lows = np.zeros((1 << bits - low_bits) + 2, dtype), np.empty(0, np.uint16)
+    _tally(words, bits, low_bits, table[2:], np.empty(0, dtype), no_lows)
     np.cumsum(table, out=table)
-    positions = np.empty(table[-1], dtype)
-    _tally(words, bits, table[1:], positions)
+    positions, lows = (
+        np.empty(table[-1], dtype),
+        np.empty(table[-1], np.uint16) if low_bits else no_lows,
+    )
+    _tally(words, bits, low_bits, table[1:], positions, lows)
+    if low_bits:
+        groups, table = table[:-1], np.zeros((1 << bits) + 2, dtype)
+        _sort_groups(groups, positions, lows, table, np.empty(np.diff(groups).max(), dtype))
     return SeedIndex(seed, table[:-1], positions, step, unmask)
 
 
@@ -98,8 +108,10 @@ def word_bucket(word: int, bits: int) -> int:
 
 
 @kernel
-def _tally(source: _Words, bits: int, counts: Positions, positions: Positions) -> None:
-    """Add each word to its bucket's count. Given `positions`, store its place there first."""
+def _tally(
+    source: _Words, bits: int, low_bits: int, counts: Positions, positions: Positions, lows: _Lows
+) -> None:
+    """Count the words by their buckets, less some low bits. Given `positions`, list them too."""
     words = np.zeros(2 * _BLOCK, np.int64)
     packing, codes, firsts, ends, step = source
     for sequence in range(len(firsts)):
@@ -108,12 +120,36 @@ def _tally(source: _Words, bits: int, counts: Positions, positions: Positions) -
             count = min(_BLOCK, (stop - start + step - 1) // step)
             fill_words(packing, codes, start, step, count, words)
             for number in range(count):
-                prefetch(counts, word_bucket(words[number + 2 * _AHEAD], bits))
-                if words[number] == NO_WORD:
-                    continue
-                bucket = np.uint64(word_bucket(words[number], bits))
-                if len(positions):
+                if not low_bits:
+                    prefetch(counts, word_bucket(words[number + 2 * _AHEAD], bits))
+                if not low_bits and len(positions):
                     ahead = np.uint64(word_bucket(words[number + _AHEAD], bits))
                     prefetch(positions, counts[ahead])
-                    positions[counts[bucket]] = start + number * step
-                counts[bucket] += 1
+                if words[number] == NO_WORD:
+                    continue
+                bucket = word_bucket(words[number], bits)
+                group = np.uint64(bucket >> low_bits)
+                if len(positions):
+                    positions[counts[group]] = start + number * step
+                if len(lows):
+                    lows[counts[group]] = bucket
+                counts[group] += 1
+
+
+@kernel
+def _sort_groups(
+    groups: Positions, positions: Positions, lows: _Lows, table: Positions, spare: Positions
+) -> None:
+    """Sort the positions of each group of buckets by their low bits, and fill in the table."""
+    for group in range(len(groups) - 1):
+        first, end = groups[group], groups[group + 1]
+        cursors = table[(group << _LOW_BITS) + 1 : (group + 1 << _LOW_BITS) + 1]
+        for entry in range(first, end):
+            cursors[lows[entry]] += 1
+            spare[entry - first] = positions[entry]
+        start = first
+        for low in range(len(cursors)):
+            start, cursors[low] = start + cursors[low], start
+        for entry in range(first, end):
+            positions[cursors[lows[entry]]] = spare[entry - first]
+            cursors[lows[entry]] += 1

@@ -12,7 +12,7 @@ HITS_PER_EXON = 10  # As few words are looked up as give a typical exon this man
 MOST_OCCURRENCES = 64  # Of a word that is still looked up, at effort 1, beyond 8 times chance.
 HSP_X_DROP_BITS = 16
 HSP_BITS = 22
-THINNING = 3  # A first search takes so many times fewer words,
+THINNING, THINNED_BITS = 3, 8  # A first search takes so many times fewer words, for better HSPs,
 THINNED_HITS = 0.4  # if a base would otherwise get this many hits by chance.
 
 # Chains.

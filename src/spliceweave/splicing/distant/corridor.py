@@ -27,7 +27,7 @@ from spliceweave.splicing.tunables import (
     SLACK,
 )
 
-WALL = 5  # Unused columns before each run of positions. Only an intron moves further.
+WALL = 6  # Unused columns before each run of positions. Only an intron crosses them.
 _SPANS_PER_WINDOW = 3 + MOST_DIAGONALS + 2 * MOST_LISTED_JUNCTIONS
 
 # An HSP in rows. Its core is the rows from `pinned` to `released`, both included.

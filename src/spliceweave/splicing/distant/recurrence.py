@@ -24,13 +24,12 @@ from spliceweave.core.bases import Codes
 from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
 from spliceweave.splicing.distant.corridor import Site, UnitCorridor, triplet_on
+from spliceweave.splicing.distant.deletions import PAD, delete, price_deletions
 from spliceweave.splicing.distant.splices import Splices
 from spliceweave.splicing.distant.units import TRIPLETS, UnitScores
-from spliceweave.splicing.dp.columns import UNUSED
 from spliceweave.splicing.dp.model import END, IMPOSSIBLE, START
 from spliceweave.splicing.tunables import CLIP_BITS
 
-_PAD = 16  # Room for a vector past the last column.
 _TRIPLET_BITS = 7
 
 # By phase: what the triplet before a donor adds to the codon that its intron splits, and what
@@ -64,6 +63,7 @@ class _Row(NamedTuple):
     long: Int32s
     loose: Int32s
     arrived: Int32s
+    ceilings: Int32s
     running: Int64s
 
 
@@ -83,15 +83,17 @@ def fill(site: Site, scores: UnitScores, corridor: UnitCorridor, splices: Splice
     for row in range(first, last + 1):
         offsets[row], size = size - lows[row], size + highs[row] - lows[row]
     cells, planes = (
-        np.empty(size, np.int32),
-        np.full((5, len(positions) + _PAD), IMPOSSIBLE, np.int32),
+        np.empty(size + PAD, np.int32),
+        np.full((5, len(positions) + PAD), IMPOSSIBLE, np.int32),
     )
+    deletions = price_deletions(scores, positions, triplets)
     work = _Row(
         planes[0],
         planes[1],
         planes[2],
         planes[3],
         planes[4],
+        deletions.ceilings,
         np.empty((len(splices.donors), 3), np.int64),
     )
     cursors = splices.kinds.copy()  # Each kind's first sites that the rows have not left behind.
@@ -107,16 +109,16 @@ def fill(site: Site, scores: UnitScores, corridor: UnitCorridor, splices: Splice
                 _splice(work, triplets, profile, symbol, splices, cursors, lows[row - 1], high)
             for column in range(lows[row - 1], low):
                 work.above[column] = work.loose[column] = IMPOSSIBLE
-        span, start = (low, high), start_score(site, row)
-        largest = _delete(work, positions, triplets, scores, symbol < TRIPLETS, span, start)
-        for column in range(low, high):
-            cells[np.uint64(offsets[row] + column)] = work.above[np.uint64(column)]
+        span, is_codon, start = (low, high), symbol < TRIPLETS, start_score(site, row)
+        largest = delete(deletions, is_codon, span, start, work.arrived, work.above)
+        for at in range(low, high, simd.lanes(cells)):
+            simd.store(cells, offsets[row] + at, simd.load(work.above, at))
         ended = largest + (start_score(site, wide(1)) if row < len(site.units.symbols) else 0)
         if ended > best:
             best, best_row, best_column = ended, row, low
             while work.above[best_column] != largest:
                 best_column += 1
-    return UnitTable(corridor, splices, triplets, cells, offsets, best_row, best_column)
+    return UnitTable(corridor, splices, triplets, cells[:size], offsets, best_row, best_column)
 
 
 @inner
@@ -142,7 +144,8 @@ def _arrive(
         score, diagonal = simd.load(arrived, at), simd.load(above, at - width)
         held = simd.select(score > stop, simd.minimum(simd.maximum(score, least), most), score)
         loose = simd.maximum(simd.load(work.loose, at - width), diagonal - enter) + held
-        simd.store(work.loose, at, simd.maximum(loose, never))
+        loose = simd.minimum(simd.maximum(loose, never), simd.load(work.ceilings, at))
+        simd.store(work.loose, at, loose)
         vertical = simd.load(above, at)
         short = simd.maximum(simd.load(work.short, at), vertical - short_open) - short_extend
         long = simd.maximum(simd.load(work.long, at), vertical - long_open) - long_extend
@@ -264,31 +267,3 @@ def _splice_codon(
             score = (running[phase] >> _TRIPLET_BITS) - profile[guess] + acceptor.score
             score += profile[np.uint64(codon)]
             work.arrived[end] = max(work.arrived[end], score)
-
-
-@inner
-def _delete(
-    work: _Row,
-    positions: Int32s,
-    triplets: Codes,
-    scores: UnitScores,
-    is_codon: bool,
-    span: tuple[int, int],
-    start: int,
-) -> int:
-    """Write the row's `best` to `above`, and return the largest."""
-    gaps, largest = scores.gaps[int(is_codon)], IMPOSSIBLE
-    opening, extension = gaps.open, gaps.extend
-    one_back = two_back = three_back = IMPOSSIBLE  # Deletions that may go on from those columns.
-    for number in range(span[0], span[1]):
-        column = np.uint64(number)
-        deleted = (
-            three_back - scores.stops[triplets[column]] if is_codon else one_back
-        ) - extension
-        best = max(work.arrived[column], deleted, start)
-        opened = max(deleted, work.arrived[column] - opening)
-        if positions[column] == UNUSED:
-            best = opened = work.loose[column] = IMPOSSIBLE
-        one_back, two_back, three_back = opened, one_back, two_back
-        work.above[column], largest = best, max(largest, best)
-    return largest

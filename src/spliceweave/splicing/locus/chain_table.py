@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from spliceweave.core.arrays import Flags, Int32s, Int64s, Records
-from spliceweave.core.sequences import offsets_of
+from spliceweave.core.sequences import Sequences, offsets_of
 
 # Positions count along the strand that the walk or the read aligns to.
 CHAIN = np.dtype(
@@ -110,6 +110,13 @@ class ChainTable(NamedTuple):
     def places(self) -> Int64s:
         """Return the place of each chain's owner."""
         return np.repeat(np.arange(len(self.owners)), np.diff(self.offsets))
+
+
+def genome_spans(chains: Records, genome: Sequences) -> Int64s:
+    """Return the starts and the ends of chains, as offsets in the whole genome."""
+    first, last = genome.offsets[chains["contig"]], genome.offsets[chains["contig"] + 1]
+    spans = np.stack((chains["start"], chains["end"]))
+    return np.where(chains["reverse"], last - spans[::-1], first + spans)
 
 
 class ShardChains(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 from spliceweave.core.arrays import Flags, Floats, Int64s, Records
 from spliceweave.core.jit import kernel
 from spliceweave.core.scoring import Scoring
-from spliceweave.core.sequences import Sequences, offsets_of
+from spliceweave.core.sequences import Sequences, offsets_of, ranges
 from spliceweave.seeding.chain import ChainCosts, chain_hsps
 from spliceweave.seeding.hsps import Hsps
 from spliceweave.splicing.distant.tunables import (
@@ -59,12 +59,6 @@ class ChainedLocus:
         """Tell whether the two share a stretch of one strand."""
         same_strand = (self.contig, self.reverse) == (other.contig, other.reverse)
         return same_strand and self.start < other.end and other.start < self.end
-
-
-def ranges_of(starts: Int64s, lengths: Int64s) -> Int64s:
-    """Lay ranges of numbers end to end."""
-    offsets = offsets_of(lengths)
-    return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
 
 
 def chance_bits(genome_size: int, query_length: Int64s) -> Floats:
@@ -158,7 +152,7 @@ class ChainFinder:
             offsets_of(np.bincount(owners[kept], minlength=len(chance))),
         )
         sizes = np.diff(found.offsets)[numbers]
-        own = hsps[found.members[ranges_of(found.offsets[numbers], sizes)]]
+        own = hsps[found.members[ranges(found.offsets[numbers], found.offsets[numbers + 1])[1]]]
         matches = np.column_stack((own["query_start"], own["target_start"], own["length"])).astype(
             np.int32
         )
