@@ -6,7 +6,7 @@ ODD_FRAME_BITS = 12  # or else by its length alone, which 1 kb reaches by chance
 READ_SHIFT_BITS = 14  # For a frameshift or a stop inside a transcript's own frame.
 
 # Seeds.
-MOST_WORDS_PER_BASE = 6  # Looked up for a coding query, at effort 1.
+MOST_WORDS_PER_BASE = 4  # Looked up for a coding query, at effort 1.
 ECHO_LAGS = 8  # No word is looked up where the query aligns to itself within so many units.
 HIT_SIDE_BITS = 3  # What one side of a hit must score, with its half of the word, to be extended.
 CODON_X_DROP_BITS, CODON_HSP_BITS = 10, 24
