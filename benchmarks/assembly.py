@@ -12,7 +12,6 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-import numba
 import numpy as np
 from numba.core.compiler import Compiler
 
@@ -20,17 +19,19 @@ from benchmarks.measure import parser, print_table
 from spliceweave.cli.main import main as spliceweave
 from spliceweave.core import jit
 from spliceweave.core.bases import decode
-from spliceweave.pipeline.signatures import listed_signatures
 from spliceweave.simulation.mutation import Changes, mutate, random_bases
+from spliceweave.simulation.sampling import Recipe, simulate_transcripts
 
 # Packed sums, products, comparisons and look-ups, on x86 and on ARM.
 PACKED = re.compile(
     r"^\s+v?(p(add|sub|max|min|cmp|shuf|blend)|(add|mul|max)pd)|\bv\d+\.(16b|8h|4s|2d)\b"
 )
-_LOADS_IN_LOOP = re.compile(r"^ +(for|while) .*:$[\s\S]*\b(load|is_hopeless)\(", re.MULTILINE)
+_LOADS_IN_LOOP = re.compile(
+    r"^ +(for|while) .*:$[\s\S]*\b(load|is_hopeless|_side_score)\(", re.MULTILINE
+)
 # Plain loops that LLVM is trusted to turn into vector code.
 _LEFT_TO_LLVM = ("splicing.realign.pile.lay_out", "splicing.realign.stretches._score_bases")
-_REALIGNING = ("splicing.realign.stretches", "splicing.realign.paths")
+_UNROLLED = "splicing.distant.words._side_score"  # Its loop is one vector long. Its caller counts.
 _JUMP = re.compile(r"^\s+(?:j\w+|b\.?\w*|[ct]bn?z)\s.*?(\.?LBB\w+)$")
 
 
@@ -44,19 +45,11 @@ def exercise(folder: Path) -> None:
     for command in ("align", "compare", "pairwise", "genomes", "genes --model=basic"):
         spliceweave([*command.split(), *files, "-o", os.devnull], standalone_mode=False)
     spliceweave(["merge", files[0], "-o", os.devnull], standalone_mode=False)
-    for kernel, kinds in listed_signatures():
-        if kernel.__module__.endswith(_REALIGNING):
-            kernel.compile(kinds)
+    from spliceweave import align_transcripts  # Its kernels must be made after the cache is off.
 
-    # Only the workflow scans introns, and compiling this one step is much quicker than all of it.
-    from spliceweave.splicing.defaults import classic_scoring
-    from spliceweave.splicing.dp import model
-    from spliceweave.splicing.query import anchors, scan
-
-    scores = model.build_model(classic_scoring(), model.SENSE)
-    pair = anchors.Pair(first, model.Strand(first, False))
-    arguments = (pair, (0, 0), scores, 0, 0, 9, scan.new_scan(1))
-    scan.best_diagonals.compile(tuple(map(numba.typeof, arguments)))
+    # A distant sample goes through all the kernels of a run, in bases and in codons.
+    made = simulate_transcripts(Recipe(30, 60, 0, 0.0, divergence=0.35, coding=1.0))
+    align_transcripts(made.transcripts, made.genome)
 
 
 def vector_functions() -> Iterator[tuple[str, str]]:
@@ -65,10 +58,8 @@ def vector_functions() -> Iterator[tuple[str, str]]:
         for value in vars(module).values() if name.startswith("spliceweave.") else ():
             if getattr(value, "signatures", None) and value.py_func.__module__ == name:
                 label = f"{name.removeprefix('spliceweave.')}.{value.__name__}"
-                if (
-                    _LOADS_IN_LOOP.search(inspect.getsource(value.py_func))
-                    or label in _LEFT_TO_LLVM
-                ):
+                loads = _LOADS_IN_LOOP.search(inspect.getsource(value.py_func))
+                if (loads and label != _UNROLLED) or label in _LEFT_TO_LLVM:
                     yield label, value.inspect_asm(value.signatures[0])
 
 

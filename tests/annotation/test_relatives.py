@@ -77,3 +77,12 @@ def test_species_share_a_gene_and_a_paralog_gets_one_on_request():
     assert (first.is_paralog, second.is_paralog, second.isoform.gene) == (False, True, "gene2")
     shift = 1000 + len(genes[0])
     assert second.isoform.coding == tuple((a + shift, b + shift) for a, b in first.isoform.coding)
+
+
+def test_a_stop_that_has_moved_a_little_is_no_break():
+    planter = Planter(6)
+    text = open_frame(planter, 200)
+    found, _ = annotated([[text]], planter.contig(CLOSED + text[:-30] + "TGA" + text[-27:]))
+    (model,) = found.models
+    assert model.isoform.coding == ((1012, 1012 + len(text) - 27),)
+    assert model.orf == "complete" and not model.inner_stops

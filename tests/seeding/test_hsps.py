@@ -152,3 +152,28 @@ def test_the_prefilter_changes_no_result(monkeypatch, scoring, x_drop, threshold
     monkeypatch.setattr("spliceweave.seeding.hsps.make_prefilter", lambda *_: NO_PREFILTER)
     assert filtered.tolist() == find_hsps(*search).hsps.tolist()
     assert len(filtered) > 100
+
+
+@pytest.mark.parametrize("step", [1, 3])
+def test_an_index_that_is_sorted_in_two_rounds_equals_one_sorted_at_once(monkeypatch, step):
+    rng = np.random.default_rng(7)
+    target = named(dna(rng, 40_000), np.zeros(500, np.uint8), dna(rng, 9000))
+    target.codes[100:130] = N
+    twice = build_index(target, SEED, step)
+    monkeypatch.setattr("spliceweave.seeding.index._MOST_IN_TWO_ROUNDS", 0)
+    once = build_index(target, SEED, step)
+    assert twice.bits > 16 and len(twice.positions) > 49_000 // step
+    assert np.array_equal(twice.starts, once.starts)
+    assert np.array_equal(twice.positions, once.positions)
+
+
+def test_parts_give_the_hits_that_lie_in_them():
+    rng = np.random.default_rng(8)
+    target, queries = named(dna(rng, 3000)), named(dna(rng, 50), dna(rng, 400))
+    search = build_index(target, Seed("11011")), target, queries, TABLE, HspSettings(extend=False)
+    whole = find_hsps(*search).hsps
+    starts = np.where(whole["reverse"], 400 - 5 - whole["query_start"], whole["query_start"])
+    inside = (whole["query"] == 1) & (starts >= 120) & (starts + 5 <= 200)
+    inside &= (whole["target_start"] >= 700) & (whole["target_start"] < 2100)
+    found = find_hsps(*search, parts=np.array([[1, 120, 200, 700, 2100]])).hsps
+    assert len(found) > 100 and np.array_equal(found, whole[inside])

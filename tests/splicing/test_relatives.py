@@ -25,7 +25,7 @@ from spliceweave.splicing.locus.junctions import NO_JUNCTIONS
 from spliceweave.splicing.query.anchors import Limits
 from spliceweave.splicing.settings import SplicingSettings
 from spliceweave.splicing.tunables import CLIP_BITS
-from tests.splicing.planting import Planter, named, prepared, realigned, spelled
+from tests.splicing.planting import Planter, first_pass, named, prepared, realigned, spelled
 
 RECIPE = Recipe(30, 60, 0, 0.0, divergence=0.35, homeless=0.3, intron_length=200, coding=1.0)
 
@@ -64,9 +64,41 @@ def test_codons_find_more_introns_than_bases_and_place_no_stranger():
     assert all(truth.right_bases(each) for each in isoforms_of(made, found))
 
 
-def test_every_score_set_has_a_curve_in_every_comparison():
+def test_a_distant_sample_is_aligned_in_bases_only_once():
     evaluation = evaluate_scores(distant_run()[2])
-    assert [len(each.curves) for each in evaluation.comparisons] == [len(evaluation.names)] * 2
+    assert list(evaluation.names) == ["default", "codons 1", "codons 2"]
+    assert [len(each.curves) for each in evaluation.comparisons] == [3]
+
+
+def test_a_read_that_does_not_align_has_its_decoy_tried():
+    planter = Planter(8)
+    text = open_frame(planter, 150)
+    backwards = "".join(text[at : at + 3] for at in range(len(text) - 3, -1, -3))
+    (record,) = place([text], planter.contig(backwards)).records
+    assert not record["steps"] and record["decoy"] > 200 * one_bit(distant_run()[2].scoring)
+
+
+def test_what_a_proteins_makeup_explains_is_no_evidence():
+    planter = Planter(9)
+    codons = ["GGT", "GGA", "GGC", "GGG", "GGT", "GGA", "GCT", "TCT"]
+    ours, theirs = ("".join(planter.random.choice(codons, 120)) for _ in range(2))
+    core = open_frame(planter, 60)
+    plain = place([core], planter.contig(core))
+    rich = place([core[:-3] + theirs + "TAA"], planter.contig(core[:-3] + ours + "TAA"))
+    gain = rich.records["score"] - plain.records["score"]
+    assert gain > 80 * one_bit(distant_run()[2].scoring)
+    assert rich.evidence - plain.evidence < gain / 3
+
+
+def test_a_long_intron_keeps_both_its_donors():
+    planter = Planter(10)
+    text = open_frame(planter, 400)
+    exons = text[:600] + "CAGGTAAGTCAG", text[600:]
+    contig = planter.contig(planter.gene(exons, 30_000))
+    # The other species lacks some codons, so that such a gap at a donor would be nothing new.
+    first, last = ("".join(e[at : at + 81] for at in range(0, 540, 90)) + e[540:] for e in exons)
+    relative = [first + last, first[:-9] + last] * 4
+    assert set(place(relative, contig).introns()["start"].tolist()) == {1603, 1612}
 
 
 def test_changes_without_regard_to_codons_leave_codons_out():
@@ -127,10 +159,11 @@ def test_introns_of_every_phase_on_both_strands(motif):
 
 
 def test_codons_that_are_lost_right_before_an_intron_do_not_move_its_donor():
-    planter = Planter(6)
+    planter = Planter(7)
     text = open_frame(planter, 200)
     contig = planter.contig(planter.gene((text[:300], text[300:]), 500))
-    found = place([text[:294] + text[300:]], contig)
+    work = prepared(named([text[:294] + text[300:]]), named([contig]), divergence=0.3)
+    found = first_pass(work, distant_run()[2].scoring)
     assert found.introns()[["start", "end"]].tolist() == [(1300, 1800)]
 
 

@@ -39,7 +39,7 @@ class FrameFinder:
     """Finds frames by the share of each codon in a species' genes, or by length alone."""
 
     def __init__(self, usage: Floats | None) -> None:
-        is_sense = 1.0 - IS_STOP[OF_CODONS]
+        is_sense = (~IS_STOP[OF_CODONS]).astype(np.float64)
         self._models = [(is_sense, _OPEN_FRAME_BITS if usage is None else ODD_FRAME_BITS)]
         if usage is not None:
             counts = usage @ (_BASES[:, :, None] == np.arange(N)).sum(axis=1)
@@ -48,9 +48,9 @@ class FrameFinder:
     def find(self, codes: Codes) -> Frame | None:
         """Return the best frame on either strand, unless chance could have made it."""
         for odds, least in self._models:
-            score, reverse, *units = _better_frame(codes, odds)
+            score, reverse, turned, symbols, starts = _better_frame(codes, odds)
             if score >= least:
-                return Frame(Units(*units), reverse)
+                return Frame(Units(turned, symbols, starts), reverse)
         return None
 
 

@@ -65,10 +65,7 @@ class BaseSearch:
 
         numbers, gaps = _open_stretches(best, walks.lengths[settled])
         open_parts, lengths = parts[settled[numbers]], walks.lengths[settled[numbers], None]
-        gaps = np.clip(gaps + np.array([-1, 1]) * OVERREACH, 0, lengths)
-        open_parts[:, 1:3] = np.where(
-            chains["reverse"][numbers, None], lengths - gaps[:, ::-1], gaps
-        )
+        open_parts[:, 1:3] = np.clip(gaps + np.array([-1, 1]) * OVERREACH, 0, lengths)
         return np.concatenate((open_parts, np.delete(parts, settled, axis=0)))
 
 

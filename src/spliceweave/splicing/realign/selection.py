@@ -211,7 +211,8 @@ def _try(problem: _Problem, junction: int) -> tuple[int, float]:
     # Each explanation's log odds against the junction.
     count, shared, log_prior = max(reads, 1.0), problem.shared, math.log(state[junction].prior)
     as_junction = log_prior + math.log(UNSPLICED_READS) + _log_beta(count, others + UNSPLICED_READS)
-    as_junction += math.log(2) * about.as_alternative * (others >= 1)
+    # Reads that err by themselves soon give any junction a variant, so only the others get this.
+    as_junction += math.log(2) * about.as_alternative * shared * (others >= 1)
     error = (1 - shared) * error / witnesses + shared * clearest  # A variant must explain them all.
     best = _log_error(error, count, others, shared) - as_junction
     # A read that is astray takes the best sites in reach, and seldom those of another such read.
