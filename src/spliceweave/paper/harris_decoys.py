@@ -51,10 +51,12 @@ def backward_decoys(setup: Setup) -> Replication:
             "The best iterate",
             "gaps0",
             best,
-            f"Its ROC is {values[best]:.3f}, beside {values['gaps0']:.3f} for gaps0 and "
-            f"{values[OUR_SET]:.3f} for our method. The winner varies with the pair, as he found. "
-            "On real genomes HOXD70 can align more than any: inferred scores fit the conserved "
-            "parts, and their cheap gap extension makes the default y-drop smaller.",
+            f"Its ROC is {values[best]:.3f}, beside {values['gaps0']:.3f} for gaps0, "
+            f"{values[OUR_SET]:.3f} for our method and {values[DEFAULT_SET]:.3f} for HOXD70. The "
+            "winner varies with the pair, as he found. This ROC counts every aligned column, "
+            "rightly placed or not, so it can rank scores otherwise than a truth does. On real "
+            "genomes, inferred scores also fit the conserved parts, and their cheap gap extension "
+            "makes the default y-drop smaller.",
         ),
         SideBySide(
             "Its columns before any decoy, over those of the next best",

@@ -130,8 +130,8 @@ def z_step(setup: Setup) -> Replication:
             f"{np.sum(saved > missed)} of {saved.size}",
             "A short, diverged segment has few hits, so a step soon loses it. Simulated "
             "segments lack the conserved cores that keep real ones in sight. And a step saves "
-            f"nothing in extending what is still found: at 100, {names[0]} saves "
-            f"{saved[0, -1]:z.0f}% of the time.",
+            f"nothing in extending what is still found, so {names[0]} saves only "
+            f"{saved[0, -1]:z.0f}% of the time at a step of 100.",
         ),
     ]
     charts = [

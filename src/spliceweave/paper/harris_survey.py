@@ -82,7 +82,8 @@ def power_law_pairs(setup: Setup) -> Replication:
     results = _survey(setup, models)
     caveat = (
         "He does not say what the model's value is for a power law. Ours is that of the geometric "
-        "law with the same mean, which includes gaps too long for an aligner to cross."
+        "law with the same mean, which includes gaps too long for an aligner to cross. So the "
+        "errors in gap extend below are large, and mean little. He gives none."
     )
     comparisons = [_errors(results, 0, "0 to +7%", caveat)]
     return _finding(setup, "power-law", results, comparisons, attractors=2)
@@ -152,6 +153,7 @@ def _finding(
     winners = [best_iterate(each.roc) for each in results]
     commonest = ", ".join(f"{name} in {n}" for name, n in Counter(winners).most_common(3))
     gains = [each.roc[OUR_SET] / each.roc[DEFAULT_SET] - 1 for each in results]
+    leads = [each.roc[OUR_SET] / each.roc[best_iterate(each.roc)] - 1 for each in results]
     comparisons = [
         *errors,
         SideBySide(
@@ -160,7 +162,7 @@ def _finding(
             f"{sum(each.spread > _ONE_ATTRACTOR for each in results)} of {len(results)}",
             f"We count end points more than {_ONE_ATTRACTOR:.0%} apart, from {len(starts)} starts "
             f"to his 12. The longest path took {max(each.rounds for each in results)} rounds, and "
-            "his took under 10.",
+            "on geometric pairs his took under 10.",
         ),
         SideBySide(
             "The best iterate by ROC",
@@ -168,7 +170,9 @@ def _finding(
             commonest,
             f"{len(set(winners))} different iterates win somewhere. Our method's last scores "
             f"beat HOXD70 in {np.sum(np.greater(gains, 0))} pairs, and the median gain in ROC is "
-            f"{np.median(gains):+.1%}.",
+            f"{np.median(gains):+.1%}. Against the best iterate, which only the truth can pick, "
+            f"they win in {np.sum(np.greater(leads, 0))}, and the median gain is "
+            f"{np.median(leads):+.1%}.",
         ),
     ]
     points = 100 * np.array([(each.his, each.ours) for each in results]).transpose(1, 2, 0)
@@ -183,8 +187,8 @@ def _finding(
             "power"
             if each.model.power
             else "p extend": f"{each.model.power or each.model.p_extend}",
-            "his errors": "{:+.1%}, {:+.1%}".format(*each.his),
-            "our errors": "{:+.1%}, {:+.1%}".format(*each.ours),
+            "errors of his method": "{:+.1%}, {:+.1%}".format(*each.his),
+            "errors of ours": "{:+.1%}, {:+.1%}".format(*each.ours),
             "best iterate": winner,
             "its ROC": each.roc[winner],
             **{name: each.roc[name] for name in (DEFAULT_SET, OUR_SET)},

@@ -68,7 +68,7 @@ def throughput(setup: Setup) -> Replication:
             f"{his[-1]:.1f} s",
             f"{seconds[budget][-1]:.3f} s, in {_peak_megabytes(*problems[0], budget):.0f} MB",
             f"Ours is {his[-1] / seconds[budget][-1]:.0f} times as fast, which is vector "
-            "code and a newer machine together: he timed an Athlon XP 2000.",
+            "code, skipped cells and a newer machine together: he timed an Athlon XP 2000.",
         )
         for budget, his in published.items()
     ]
