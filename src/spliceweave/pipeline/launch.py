@@ -52,9 +52,15 @@ def launch(
         terse: Whether to show one line for each job instead of Snakemake's log.
         server: What runs the scripts of local jobs, in place of a new interpreter for each.
     """
+    is_plain = terse and "SNAKEMAKE_PROFILE" not in os.environ
+    with _without_extras() if is_plain else nullcontext():
+        return _launch(config, outdir, arguments, terse, server)
+
+
+def _launch(
+    config: Config, outdir: Path, arguments: Sequence[str], terse: bool, server: ForkServer | None
+) -> int:
     gc.disable()  # Snakemake's imports make no garbage, and go faster unwatched.
-    if terse and "SNAKEMAKE_PROFILE" not in os.environ:
-        _leave_out_extras()
     from snakemake import cli
     from snakemake.logging import logger
 
@@ -92,19 +98,31 @@ def launch(
     return status
 
 
-def _leave_out_extras() -> None:
+@contextmanager
+def _without_extras() -> Iterator[None]:
     """Spare a plain local run what Snakemake imports just in case, which is a third of its start.
 
-    This process then has only the built-in executors, and lacks the modules in `_OPTIONAL`. Jobs
-    have processes of their own.
+    Meanwhile this process has only the built-in executors, and lacks the modules in `_OPTIONAL`.
+    Jobs have processes of their own.
     """
     from snakemake_interface_common.plugin_registry import PluginRegistryBase
     from snakemake_interface_report_plugins.registry import ReportPluginRegistry
 
-    for registry in (PluginRegistryBase, ReportPluginRegistry):
-        registry.collect_plugins = _collect_nothing  # type: ignore[method-assign]
-    for module in _OPTIONAL:
-        sys.modules.setdefault(module, None)  # type: ignore[arg-type]
+    registries: tuple[Any, ...] = PluginRegistryBase, ReportPluginRegistry
+    usual = [registry.collect_plugins for registry in registries]
+    hidden = [module for module in _OPTIONAL if module not in sys.modules]
+    for registry in registries:
+        registry.collect_plugins = _collect_nothing
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        for module in hidden:
+            del sys.modules[module]
+        for registry, collect in zip(registries, usual, strict=True):
+            registry.collect_plugins = collect
+        for registry in PluginRegistryBase.__subclasses__():
+            registry._instance = None  # The next to be made looks for its plugins.
 
 
 def _collect_nothing(self: Any) -> None:
