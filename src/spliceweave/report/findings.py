@@ -78,7 +78,8 @@ def _of_placed(run: RunStatistics, names: Sequence[str]) -> Iterator[Finding]:
         (
             run.chimeric,
             "aligned in pieces",
-            "These are chimeric clones, fusions, or genes split between contigs.",
+            "These are chimeric clones, fusions, genes split between contigs, or another species'"
+            " genes with a stretch that has diverged too far.",
             _MANY_CHIMERIC,
         ),
     )
