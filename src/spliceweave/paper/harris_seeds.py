@@ -48,7 +48,7 @@ def not_his_pairs(setup: Setup, his: str) -> str:
     ours = (
         "Yours are aligned as they are."
         if setup.genomes
-        else "Simulated segments are of one length and one identity, which is kinder."
+        else "Simulated segments are of one length and one identity, as real ones are not."
     )
     return f"He aligned {his}. {ours}"
 

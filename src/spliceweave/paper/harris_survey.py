@@ -61,7 +61,7 @@ def geometric_pairs(setup: Setup) -> Replication:
     results = _survey(setup, models)
     comparisons = [
         _errors(
-            results, 0, "0 to +30%", "Best alignments have too few gaps, so opening looks dear."
+            results, 0, "0 to +30%", "Best alignments have too few gaps, so opening looks costly."
         ),
         _errors(
             results,

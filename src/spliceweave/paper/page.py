@@ -67,7 +67,7 @@ def _picture(chart: Chart) -> str:
             axes.plot(series.x, series.y, series.style, label=series.label, markersize=size)
         for name in chart.log:
             axes.set(**{f"{name}scale": "log"})
-            getattr(axes, f"{name}axis").set_major_formatter("{x:,g}")
+            getattr(axes, f"{name}axis").set_major_formatter("{x:,.10g}")
         axes.grid(color=svg.FAINT, linewidth=0.5)
         figure.legend(loc="outside upper left", ncols=3, frameon=False)
         figure.savefig(image := io.BytesIO(), format="svg", metadata={"Date": None})
