@@ -10,7 +10,7 @@ from spliceweave.annotation.loci import aligned_isoforms
 from spliceweave.core.bases import decode, encode
 from spliceweave.evaluation.accuracy import TranscriptTruth
 from spliceweave.formats.scores import ScoreFile, read_scores, write_scores
-from spliceweave.pipeline.chain import align_transcripts
+from spliceweave.pipeline.chain import align_transcripts, choose_scores
 from spliceweave.pipeline.evaluation import evaluate_scores
 from spliceweave.simulation.sampling import Recipe, simulate_transcripts
 from spliceweave.simulation.selection import diverge_coding_gene
@@ -68,6 +68,16 @@ def test_a_distant_sample_is_aligned_in_bases_only_once():
     evaluation = evaluate_scores(distant_run()[2])
     assert list(evaluation.names) == ["default", "codons 1", "codons 2"]
     assert [len(each.curves) for each in evaluation.comparisons] == [3]
+
+
+def test_climbing_comes_before_the_codons():
+    made = distant_run()[0]
+    inference = choose_scores(prepared(made.transcripts, made.genome), None, hill_climb=True)
+    assert [each.name.split()[0] for each in inference.iterates[-3:]] == [
+        "climb",
+        "codons",
+        "codons",
+    ]
 
 
 def test_a_read_that_does_not_align_has_its_decoy_tried():

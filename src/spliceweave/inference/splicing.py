@@ -3,7 +3,7 @@
 As in Harris (2007), the substitution scores settle first and the gap scores second. The splice
 signals and intron lengths go with the gaps. The ROC that chooses is one of junctions, in reads that
 are simulated from the last iterate, as Harris simulated his pairs. A sample of another species is
-aligned in codons from the second round on.
+aligned in codons from the second round on, or after any climbing.
 """
 
 from collections.abc import Callable
@@ -40,6 +40,7 @@ _CODON_ROUNDS = 2
 _TOLERANCE = 0.15
 _FALSE_SHARE = 0.02  # The n of ROC_n, as a share of the sample.
 _NOISE = 0.02  # ROC_n values this close are equal: a few junctions in a few hundred.
+_IN_CODONS = "codons: third positions differ most"
 _CLIMBING_STEP = 1.25
 _CLIMBING_TRIALS = 24
 
@@ -55,23 +56,27 @@ def learn_scores(work: Workload, hill_climb: bool = False, threads: int = 1) -> 
             "sampled transcripts align. The default scores are used.",
         )
     background = _composition(work.reference.genome)
-    if work.settings.use_codons and (best := trials.learn_codons(current, background)):
-        learned = f"Learned from {trials.size} transcripts (codons: third positions differ most)"
-        return trials.result(best, f'{learned}. The scores "{best.name}" are used.')
     with_the_rest = partial(with_gaps_and_introns, background=background)
+    if work.settings.use_codons and not hill_climb:
+        in_bases = with_the_rest(
+            with_substitutions(current.scoring, current.counts), current.counts
+        )
+        if best := trials.learn_codons(current, in_bases, background):
+            return trials.learned(best, _IN_CODONS)
     current, first = trials.iterate("substitutions", current, with_substitutions)
     current, second = trials.iterate("gaps", current, with_the_rest)
     trials.make_probes(current)
     # Of the iterates that ROC cannot tell apart, the last has learned the most.
     top = max(map(_area, trials.done))
     best = [trial for trial in trials.done if _area(trial) >= top - _NOISE][-1]
+    outcomes = f"substitutions: {first}; gaps and introns: {second}"
     if hill_climb:
         best = trials.climb(best)
-    outcomes = f"substitutions: {first}; gaps and introns: {second}"
-    return trials.result(
-        best,
-        f'Learned from {trials.size} transcripts ({outcomes}). The scores "{best.name}" are used.',
-    )
+        if work.settings.use_codons and (
+            last := trials.learn_codons(best, best.scoring, background)
+        ):
+            return trials.learned(last, f"{outcomes}; {_IN_CODONS}")
+    return trials.learned(best, outcomes)
 
 
 def adopt_scores(
@@ -128,7 +133,8 @@ class _Trials:
     def _probed(self, tried: ScoreSet) -> ScoreSet:
         if not self._probes:
             return tried
-        curve, area = self._probes.judge(tried.scoring)
+        # Probes change without regard to codons, so they judge the other scores alone.
+        curve, area = self._probes.judge(replace(tried.scoring, codons=None))
         return replace(tried, junction_curve=curve, junction_roc_n=area)
 
     def iterate(
@@ -148,15 +154,13 @@ class _Trials:
         outcome = iterate_scores(start.scoring, step, _ROUNDS, _TOLERANCE).outcome
         return latest, outcome
 
-    def learn_codons(self, latest: ScoreSet, background: Matrix) -> ScoreSet | None:
-        """Run the phase of codons, if the sample's differences call for one."""
+    def learn_codons(
+        self, latest: ScoreSet, scoring: Scoring, background: Matrix
+    ) -> ScoreSet | None:
+        """Add codons to some scores and iterate, if the latest alignments call for that."""
         if latest.counts.divergence < LEAST_DIVERGENCE:
             return None
-        reads, genome, scoring = (
-            self._work.reads.sequences,
-            self._work.reference.genome,
-            latest.scoring,
-        )
+        reads, genome = self._work.reads.sequences, self._work.reference.genome
         for number in range(1, _CODON_ROUNDS + 1):
             found = _confident(latest.placements)
             if scoring.codons:
@@ -166,8 +170,6 @@ class _Trials:
                 )
             elif (draft := count_codons(found, reads, genome, None)).show_selection:
                 usage = draft.usage + 1  # That of the long open frames, which finds the others.
-                scoring = with_substitutions(scoring, latest.counts)
-                scoring = with_gaps_and_introns(scoring, latest.counts, background)
             else:
                 break
             counts = count_codons(found, reads, genome, usage)
@@ -187,6 +189,11 @@ class _Trials:
             if failures == len(moves):
                 break
         return best
+
+    def learned(self, chosen: ScoreSet, outcomes: str) -> Inference:
+        """Sum up, given how the phases ended."""
+        learned = f"Learned from {self.size} transcripts ({outcomes})"
+        return self.result(chosen, f'{learned}. The scores "{chosen.name}" are used.')
 
     def result(self, chosen: ScoreSet, message: str) -> Inference:
         """Sum up."""
