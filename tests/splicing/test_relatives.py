@@ -10,6 +10,7 @@ from spliceweave.annotation.loci import aligned_isoforms
 from spliceweave.core.bases import decode, encode
 from spliceweave.evaluation.accuracy import TranscriptTruth
 from spliceweave.formats.scores import ScoreFile, read_scores, write_scores
+from spliceweave.inference.splicing import learn_scores
 from spliceweave.pipeline.chain import align_transcripts, choose_scores
 from spliceweave.pipeline.evaluation import evaluate_scores
 from spliceweave.simulation.sampling import Recipe, simulate_transcripts
@@ -78,6 +79,16 @@ def test_climbing_comes_before_the_codons():
         "codons",
         "codons",
     ]
+
+
+def test_a_read_whose_frame_turns_between_rounds_keeps_its_place():
+    recipe = Recipe(60, 200, 0, 0.01, divergence=0.25, homeless=0, intron_length=200, coding=0.8)
+    made = simulate_transcripts(recipe, seed=2)
+    _, first, second = learn_scores(prepared(made.transcripts, made.genome)).iterates
+    finders = [FrameFinder(each.scoring.codons.usage) for each in (first, second)]
+    frames = [[each.find(made.transcripts[n]) for each in finders] for n in range(200)]
+    assert any(bool(a and a.reverse) != bool(b and b.reverse) for a, b in frames)
+    assert second.placements.placed.sum() == first.placements.placed.sum()
 
 
 def test_a_read_that_does_not_align_has_its_decoy_tried():

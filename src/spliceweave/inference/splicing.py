@@ -99,7 +99,7 @@ class _Trials:
     def __init__(self, work: Workload, threads: int) -> None:
         members, settings = Members.alone(work.members.numbers), trial_settings(work.settings)
         self._work, self._threads = work._replace(members=members, settings=settings), threads
-        self._chains: dict[bool, ShardChains] = {}
+        self._chains: dict[bool, tuple[Scoring, ShardChains]] = {}
         self._probes: JunctionProbes | None = None
         self._assumed = work.settings.divergence
         self.size = len(work.members.numbers)
@@ -107,12 +107,8 @@ class _Trials:
         self._false_positives = max(1.0, round(_FALSE_SHARE * self.size))
 
     def run(self, name: str, scoring: Scoring) -> ScoreSet:
-        """Align the sample. Score sets of one kind share their chains, to be comparable."""
-        in_codons = bool(scoring.codons)
-        if in_codons not in self._chains:
-            seeding = scoring if in_codons else default_scoring()
-            self._chains[in_codons] = find_chains(self._work, seeding, self._threads)
-        found = align_graphs(self._work, scoring, self._chains[in_codons], self._threads)
+        """Align the sample, and keep the result."""
+        found = self._align(scoring)
         counts = count_splicing(
             _confident(found), self._work.reads.sequences, self._work.reference.genome
         )
@@ -120,6 +116,18 @@ class _Trials:
         area = roc_n(curve, self._false_positives, self.size)
         self.done.append(self._probed(ScoreSet(name, scoring, counts, found, curve, area)))
         return self.done[-1]
+
+    def _align(self, scoring: Scoring) -> Placements:
+        """Score sets of one kind share their chains, to be comparable."""
+        in_codons = bool(scoring.codons)
+        if in_codons not in self._chains:
+            seeding = scoring if in_codons else default_scoring()
+            self._chains[in_codons] = seeding, find_chains(self._work, seeding, self._threads)
+        seeding, chains = self._chains[in_codons]
+        if scoring.codons and seeding.codons:
+            # A chain is of its read as turned to its frame, and another usage could turn it back.
+            scoring = replace(scoring, codons=replace(scoring.codons, usage=seeding.codons.usage))
+        return align_graphs(self._work, scoring, chains, self._threads)
 
     def make_probes(self, fitted: ScoreSet) -> None:
         """Simulate reads from what one score set found, and judge every set by them from now on."""
