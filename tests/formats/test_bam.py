@@ -79,6 +79,21 @@ def test_records_are_those_that_htslib_makes_of_the_same_sam(tmp_path):
     assert ours == expected
 
 
+def test_a_read_without_a_name_gets_a_star(tmp_path):
+    reads, genome = Sequences.from_pairs([("", "AC")]), Sequences.from_pairs([("c", "AC")])
+    write_bam(tmp_path / "a.bam", placements_of(row(cigar="2M")), reads, genome)
+    assert [record.query_name for record in pysam.AlignmentFile(tmp_path / "a.bam")] == ["*"]
+
+
+@pytest.mark.parametrize(("name", "problem"), [("c", "2 contigs are named 'c'"), ("", "no name")])
+def test_contigs_need_names_of_their_own(tmp_path, name, problem):
+    reads = Sequences.from_pairs([("r", "AC")])
+    genome = Sequences.from_pairs([("c", "AC"), (name, "GT")])
+    with pytest.raises(SpliceweaveError, match=problem):
+        write_bam(tmp_path / "a.bam", placements_of(row(cigar="2M")), reads, genome)
+    assert not list(tmp_path.iterdir())
+
+
 def test_blocks_that_do_not_compress_still_fit(tmp_path):
     data = random.Random(0).randbytes(200_000)
     (tmp_path / "a.gz").write_bytes(bgzf.compress(data) + bgzf.END_OF_FILE)

@@ -1,7 +1,9 @@
 """A run's alignments as a sorted, indexed BAM file."""
 
 import struct
+from collections import Counter
 from collections.abc import Callable
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -100,9 +102,7 @@ def _check_placements(placements: Placements, transcripts: Sequences, genome: Se
     check_layout(transcripts, "transcripts")
     check_layout(genome, "genome")
     check_count(len(genome), "the number of contigs", 1)
-    if genome.lengths.max() > LONGEST_CONTIG:
-        problem = f"a contig is longer than {LONGEST_CONTIG:,} bases"
-        raise SpliceweaveError(problem, "BAM cannot hold it: split it in a gap.")
+    _check_contigs(genome)
     records, placed = placements.records, placements.placed
     lengths = placements.lengths_of(MATCH, INSERTION, CLIP)
     numbers, contigs = records["transcript"], records["contig"][placed]
@@ -114,3 +114,14 @@ def _check_placements(placements: Placements, transcripts: Sequences, genome: Se
     ):
         remedy = "Give the transcripts and the genome that were aligned, in that order."
         raise SpliceweaveError("the placements are not of these sequences", remedy)
+
+
+def _check_contigs(genome: Sequences) -> None:
+    """Refuse what a header cannot list. It leaves out the empty contigs."""
+    if genome.lengths.max() > LONGEST_CONTIG:
+        problem = f"a contig is longer than {LONGEST_CONTIG:,} bases"
+        raise SpliceweaveError(problem, "BAM cannot hold it: split it in a gap.")
+    for name, count in Counter(compress(genome.names, genome.lengths)).items():
+        if not name or count > 1:
+            problem = f"{count:,} contigs are named {name!r}" if name else "a contig has no name"
+            raise SpliceweaveError(problem, "Give each one a name of its own.")

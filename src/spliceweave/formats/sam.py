@@ -22,7 +22,7 @@ Tags = Mapping[str, int | float | str]
 
 def query_name(name: str) -> str:
     """Return a valid QNAME, with whatever SAM forbids percent-encoded."""
-    return shortened(percent_encode(name, _UNSAFE_IN_QUERY), _LONGEST_QUERY_NAME)
+    return shortened(percent_encode(name, _UNSAFE_IN_QUERY), _LONGEST_QUERY_NAME) or "*"
 
 
 def reference_name(name: str) -> str:
@@ -93,10 +93,10 @@ def sam_line(
     return "\t".join(map(str, fields)) + "\n"
 
 
-def unmapped_line(name: str, query: Codes, qualities: str = "*") -> str:
+def unmapped_line(name: str, query: Codes) -> str:
     """Return the record of a query that aligns nowhere."""
     bases = decode(query).upper() or "*"
-    return f"{query_name(name)}\t{UNMAPPED}\t*\t0\t0\t*\t*\t0\t0\t{bases}\t{qualities}\n"
+    return f"{query_name(name)}\t{UNMAPPED}\t*\t0\t0\t*\t*\t0\t0\t{bases}\t*\n"
 
 
 def strand_tags(strand: int, reverse: bool) -> dict[str, str]:
