@@ -115,9 +115,8 @@ def with_frame(
     after = rna.positions[right:last] if stop is None else stop
     coding = _spans_of(np.concatenate((before, rna.positions[left:right], after)))
     aligned = set(rna.positions[np.r_[first:left, right:last]].tolist())
-    body = slice(
-        _DOUBTED // 3, -_DOUBTED // 3
-    )  # A start or a stop that has moved a little is no break.
+    # A start or a stop that has moved a little is no break.
+    body = slice(_DOUBTED // 3, -_DOUBTED // 3)
     return model._replace(
         isoform=model.isoform._replace(exons=_exons_with(model.isoform, coding), coding=coding),
         has_start=start is not None,

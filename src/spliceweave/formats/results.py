@@ -10,7 +10,7 @@ from spliceweave.annotation.library import LibraryFeature
 from spliceweave.annotation.models import GENE_PREFIX, Annotation
 from spliceweave.core.arrays import Int64s, Records
 from spliceweave.core.bases import Codes, decode, reverse_complement
-from spliceweave.core.sequences import Sequences, offsets_of
+from spliceweave.core.sequences import Sequences, offsets_of, ranges
 from spliceweave.formats import gff3
 from spliceweave.formats.name_columns import name_column
 from spliceweave.formats.names import cell, contig_column
@@ -133,11 +133,12 @@ def write_genes(file: TextIO, rows: PlacedRows, transcripts: Sequences, genome: 
 
 def _exon_lines(rows: PlacedRows, own: Int64s, before: Strings, after: Strings) -> Strings:
     """Return for each of these rows the spans of all its exons, each between its two strings."""
-    counts = rows.exon_offsets[own + 1] - rows.exon_offsets[own]
-    offsets, owners = offsets_of(counts), np.repeat(np.arange(len(own)), counts)
-    places = np.arange(len(owners)) + (rows.exon_offsets[own] - offsets[:-1])[owners]
+    firsts, stops = rows.exon_offsets[own], rows.exon_offsets[own + 1]
+    owners, places = ranges(firsts, stops)
     starts, ends = rows.exons["start"][places] + 1, rows.exons["end"][places]
-    return join(before[owners], starts, "\t", ends, after[owners]).grouped(offsets)
+    return join(before[owners], starts, "\t", ends, after[owners]).grouped(
+        offsets_of(stops - firsts)
+    )
 
 
 def write_junctions(file: TextIO, rows: PlacedRows, genome: Sequences) -> None:
