@@ -18,7 +18,7 @@ Positions = NDArray[np.integer]
 
 DEFAULT_WORD_BITS = 26
 _SPARE_BITS = 4  # A small target gets 16 to 32 buckets per word, so few look-ups hit by accident.
-_LOW_BITS, _MOST_IN_TWO_ROUNDS = 16, 1 << 27  # The second counts words, which take 2 more bytes.
+_LOW_BITS, _MOST_IN_TWO_ROUNDS = 16, 1 << 26  # The second counts words, which take 2 more bytes.
 _Lows = NDArray[np.uint16]
 _BLOCK = 2048
 _AHEAD = 24

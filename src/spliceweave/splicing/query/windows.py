@@ -145,7 +145,7 @@ def scout(pair: Pair, window: Window, model: Model, limits: Limits, space: Works
     affordable = limits.cells // (rows * (rows + 2 * SLACK))
     most = min(max(affordable, FEWEST_DIAGONALS), MOST_DIAGONALS)
     unexplained, bits = Pair(pair.query[first:end], pair.strand), wide(SCAN_BITS)
-    if affordable < FEWEST_DIAGONALS:
+    if affordable < FEWEST_DIAGONALS and not limits.zeal:
         bits = max(bits, int(np.log2((end - first) * max(high - low, 1))) + UNAFFORDABLE_BITS)
     places = best_diagonals(unexplained, (low, high), model, limits.bit, most, bits, space.scan)
     for place in range(places):

@@ -73,9 +73,11 @@ class Realigner:
         stretches["depth"] = np.maximum(depth.at(ties), 1)
         graph = self._graph(placed, stretches, depth)
         paths = self._paths(pile, stretches, graph, threads if len(placed) > 2 * BATCH_READS else 1)
-        if self._in_codons:
-            _favour_own(paths, stretches)
         chosen, p_errors = select_junctions(paths, stretches, graph.junctions, errors)
+        if self._in_codons:  # Codons help to choose, but they saw the same bases, so doubt remains.
+            _favour_own(paths, stretches)
+            chosen, favoured = select_junctions(paths, stretches, graph.junctions, errors)
+            p_errors = np.maximum(p_errors, favoured)
 
         own = paths.offsets[:-1]
 
