@@ -67,14 +67,14 @@ def test_codons_find_more_introns_than_bases_and_place_no_stranger():
 
 def test_a_distant_sample_is_aligned_in_bases_only_once():
     evaluation = evaluate_scores(distant_run()[2])
-    assert list(evaluation.names) == ["default", "codons 1", "codons 2"]
-    assert [len(each.curves) for each in evaluation.comparisons] == [3]
+    assert list(evaluation.names) == ["default", "codons 1", "codons 2", "codons 3"]
+    assert [len(each.curves) for each in evaluation.comparisons] == [4]
 
 
 def test_climbing_comes_before_the_codons():
     made = distant_run()[0]
     inference = choose_scores(prepared(made.transcripts, made.genome), None, hill_climb=True)
-    assert [each.name.split()[0] for each in inference.iterates[-3:]] == [
+    assert [each.name.split()[0] for each in inference.iterates[-4:-1]] == [
         "climb",
         "codons",
         "codons",

@@ -36,7 +36,7 @@ from spliceweave.splicing.placements import Placements
 
 _LEAST_COLUMNS = 2000
 _ROUNDS = 4  # For each phase.
-_CODON_ROUNDS = 2
+_CODON_ROUNDS = 3
 _TOLERANCE = 0.15
 _FALSE_SHARE = 0.02  # The n of ROC_n, as a share of the sample.
 _NOISE = 0.02  # ROC_n values this close are equal: a few junctions in a few hundred.
