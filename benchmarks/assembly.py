@@ -26,12 +26,9 @@ from spliceweave.simulation.sampling import Recipe, simulate_transcripts
 PACKED = re.compile(
     r"^\s+v?(p(add|sub|max|min|cmp|shuf|blend)|(add|mul|max)pd)|\bv\d+\.(16b|8h|4s|2d)\b"
 )
-_LOADS_IN_LOOP = re.compile(
-    r"^ +(for|while) .*:$[\s\S]*\b(load|is_hopeless|_side_score)\(", re.MULTILINE
-)
+_LOADS_IN_LOOP = re.compile(r"^ +(for|while) .*:$[\s\S]*\b(load|is_hopeless)\(", re.MULTILINE)
 # Plain loops that LLVM is trusted to turn into vector code.
 _LEFT_TO_LLVM = ("splicing.realign.pile.lay_out", "splicing.realign.stretches._score_bases")
-_UNROLLED = "splicing.distant.words._side_score"  # Its loop is one vector long. Its caller counts.
 _JUMP = re.compile(r"^\s+(?:j\w+|b\.?\w*|[ct]bn?z)\s.*?(\.?LBB\w+)$")
 
 
@@ -59,12 +56,15 @@ def vector_functions() -> Iterator[tuple[str, str]]:
             if getattr(value, "signatures", None) and value.py_func.__module__ == name:
                 label = f"{name.removeprefix('spliceweave.')}.{value.__name__}"
                 loads = _LOADS_IN_LOOP.search(inspect.getsource(value.py_func))
-                if (loads and label != _UNROLLED) or label in _LEFT_TO_LLVM:
+                if loads or label in _LEFT_TO_LLVM:
                     yield label, value.inspect_asm(value.signatures[0])
 
 
 def innermost_loops(assembly: str) -> Iterator[list[str]]:
-    """Yield the instructions from each label to a jump back to it, if no other loop lies within."""
+    """Yield the instructions from each label to a jump back to it, if no other loop lies within.
+
+    A loop that is one vector long leaves no jump, and then the whole function counts.
+    """
     labels: dict[str, int] = {}
     instructions: list[str] = []
     last_loop = -1
@@ -76,6 +76,8 @@ def innermost_loops(assembly: str) -> Iterator[list[str]]:
             if (jump := _JUMP.match(line)) and labels.get(jump[1], -1) > last_loop:
                 last_loop = labels[jump[1]]
                 yield instructions[last_loop:]
+    if last_loop < 0:
+        yield instructions
 
 
 def main() -> None:

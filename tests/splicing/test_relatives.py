@@ -84,7 +84,7 @@ def test_climbing_comes_before_the_codons():
 def test_a_read_whose_frame_turns_between_rounds_keeps_its_place():
     recipe = Recipe(60, 200, 0, 0.01, divergence=0.25, homeless=0, intron_length=200, coding=0.8)
     made = simulate_transcripts(recipe, seed=2)
-    _, first, second = learn_scores(prepared(made.transcripts, made.genome)).iterates
+    _, first, second, _ = learn_scores(prepared(made.transcripts, made.genome)).iterates
     finders = [FrameFinder(each.scoring.codons.usage) for each in (first, second)]
     frames = [[each.find(made.transcripts[n]) for each in finders] for n in range(200)]
     assert any(bool(a and a.reverse) != bool(b and b.reverse) for a, b in frames)

@@ -58,10 +58,10 @@ def learn_scores(work: Workload, hill_climb: bool = False, threads: int = 1) -> 
     background = _composition(work.reference.genome)
     with_the_rest = partial(with_gaps_and_introns, background=background)
     if work.settings.use_codons and not hill_climb:
-        in_bases = with_the_rest(
-            with_substitutions(current.scoring, current.counts), current.counts
-        )
-        if best := trials.learn_codons(current, in_bases, background):
+        in_bases = with_substitutions(current.scoring, current.counts)
+        if best := trials.learn_codons(
+            current, with_the_rest(in_bases, current.counts), background
+        ):
             return trials.learned(best, _IN_CODONS)
     current, first = trials.iterate("substitutions", current, with_substitutions)
     current, second = trials.iterate("gaps", current, with_the_rest)

@@ -12,8 +12,8 @@ HIT_SIDE_BITS = 3  # What one side of a hit must score, with its half of the wor
 CODON_X_DROP_BITS, CODON_HSP_BITS = 10, 24
 RESEEDED_DIVERGENCE = 0.12  # From here on, chains in bases are reseeded if the index is sparse.
 NOISY_GAP_BITS = 7  # Unless a gap costs less than this: such reads are noisy, not distant.
-RESEEDED_SHARE, RESEEDED_BITS = 0.5, 5  # Beside the best chain, it takes those with this share of
-# its score that are so far beyond chance.
+RESEEDED_SHARE = 0.5  # Of the best chain's score, for another to be reseeded,
+RESEEDED_BITS = 5  # which must also be so far beyond chance.
 DENSE_RIVAL_SHARE = 0.75  # After that, a chain has most of its alignment's score.
 LONG_INTRON_SHARE = 0.01  # A region reaches beyond its chain by twice the length that these exceed.
 SHORT_WORD_AREA = 50_000_000  # Units times bases. A larger region is reseeded with longer words.

@@ -238,9 +238,8 @@ def _simple_units(units: Units, table: Int32s) -> Flags:
             for other in range(unit - ECHO_LAGS, unit):
                 totals[unit + 1] += table[units.symbols[other], triplet]
     for unit in range(count):
-        is_simple[unit] = (
-            totals[min(unit + 2 * ECHO_LAGS, count)] > totals[max(unit - ECHO_LAGS, 0)]
-        )
+        first, end = max(unit - ECHO_LAGS, 0), min(unit + 2 * ECHO_LAGS, count)
+        is_simple[unit] = totals[end] > totals[first]
     return is_simple
 
 

@@ -90,11 +90,8 @@ class ChainFinder:
             lookback=round(CHAIN_LOOKBACK * settings.effort),
             nearer_copy=NEARER_COPY_SHARE,
         )
-        shortfall, self._words, self._reseeder = (
-            seed_shortfall(settings, reference.seeds),
-            None,
-            None,
-        )
+        shortfall = seed_shortfall(settings, reference.seeds)
+        self._words, self._reseeder = None, None
         if scoring.codons and shortfall > 1:
             words = min(shortfall, MOST_WORDS_PER_BASE * settings.effort)
             self._words = WordSearch(reference, scoring, words, self._bases.seeding.max_occurrences)
@@ -120,12 +117,10 @@ class ChainFinder:
             hsps, skipped = self._bases.hsps(walks, chain, self._bit * (chance + FURTHER_PART_BITS))
         if not self._reseeder:
             return chain(hsps)._replace(skipped=skipped)
-        drafts = chain(hsps, chance + RESEEDED_BITS, RESEEDED_SHARE)
+        least = chance + RESEEDED_BITS
         units = units or [Units.of_bases(walks[number]) for number in range(len(walks))]
-        hsps, contigs = self._reseeder.hsps(units, drafts)
-        return self._chain(hsps, contigs, chance + RESEEDED_BITS, DENSE_RIVAL_SHARE)._replace(
-            skipped=skipped
-        )
+        hsps, contigs = self._reseeder.hsps(units, chain(hsps, least, RESEEDED_SHARE))
+        return self._chain(hsps, contigs, least, DENSE_RIVAL_SHARE)._replace(skipped=skipped)
 
     def _chain(self, hsps: Hsps, contigs: Int64s, chance: Floats, share: float) -> ChainTable:
         """Keep each walk's best chain, and those above chance with a share of their rivals."""

@@ -87,9 +87,8 @@ def _close(search: Search, window: Window, lead: int) -> int:
     is_thorough = limits.zeal > 0 or window.gap_end - window.gap_start < SHORTEST_RESEEDED
     if not is_closed(window) and not (doubtful and is_thorough):
         unexplained = _only_clipped(window, traces[last if gain < 0 else first])
-        doubtful = unexplained.gap_end - unexplained.gap_start >= (
-            END_EXON if doubtful else limits.clipped
-        )
+        clipped = unexplained.gap_end - unexplained.gap_start
+        doubtful = clipped >= (END_EXON if doubtful else limits.clipped)
     if doubtful:
         reach = scout(pair, unexplained, models[SENSE], limits, space)
         if reach.places or reach.columns > least.columns:
