@@ -71,7 +71,7 @@ def innermost_loops(assembly: str) -> Iterator[list[str]]:
     for line in assembly.splitlines():
         if line.endswith(":"):
             labels[line[:-1]] = len(instructions)
-        elif not line.lstrip().startswith("."):
+        elif line.strip() and not line.lstrip().startswith("."):
             instructions.append(line)
             if (jump := _JUMP.match(line)) and labels.get(jump[1], -1) > last_loop:
                 last_loop = labels[jump[1]]
