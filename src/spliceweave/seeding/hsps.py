@@ -139,7 +139,7 @@ def search_spans(
     lookup = _lookup(index, table, settings)
     regions = np.tile(lookup.region, (len(spans), 1)) if regions is None else regions
     rows = _search_spans(lookup, pair, spans, regions, flips, skipped)
-    return HspSearch(_as_hsps(rows), skipped)
+    return HspSearch(as_hsps(rows, rows[:, 4]), skipped)
 
 
 def search_words(
@@ -164,8 +164,7 @@ def search_words(
     for places, words in batches:
         rows, count, frequent = _search_words(lookup, pair, places, words, rows, count)
         skipped += frequent
-    rows[:count, 4] = 0
-    return HspSearch(_as_hsps(rows[:count]), np.array([skipped]))
+    return HspSearch(as_hsps(rows[:count], 0), np.array([skipped]))
 
 
 def sorted_hsps(hsps: Hsps) -> Hsps:
@@ -208,10 +207,11 @@ def _lookup(index: SeedIndex, table: NDArray[np.int32], settings: HspSettings) -
     )
 
 
-def _as_hsps(rows: Int64s) -> Hsps:
+def as_hsps(rows: Int64s, queries: Int64s | int, reverse: Int64s | bool = False) -> Hsps:
+    """Make records of rows that begin with (query start, target start, length, score)."""
     hsps = np.zeros(len(rows), HSP)
-    for column, name in enumerate(("query_start", "target_start", "length", "score", "query")):
-        hsps[name] = rows[:, column]
+    hsps["query"], hsps["reverse"] = queries, reverse
+    hsps["query_start"], hsps["target_start"], hsps["length"], hsps["score"] = rows.T[:4]
     return hsps
 
 

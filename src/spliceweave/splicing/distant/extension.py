@@ -7,7 +7,6 @@ import numpy as np
 from spliceweave.core.arrays import Int32s, Int64s
 from spliceweave.core.bases import Codes
 from spliceweave.core.jit import inner, kernel
-from spliceweave.seeding.hsps import HSP, Hsps
 from spliceweave.splicing.distant.units import Units, triplet_before
 
 _SLOTS = 1 << 10
@@ -38,14 +37,6 @@ def new_extender(
     """Make room for a search."""
     explored, hsps = np.zeros((_SLOTS, 2), np.int64), np.empty((MOST_HSPS, 4), np.int64)
     return UnitExtender(units, target, table, x_drop, threshold, explored, hsps)
-
-
-def as_hsps(rows: Int64s, queries: Int64s, reverse: Int64s) -> Hsps:
-    """Turn an extender's rows into records."""
-    hsps = np.empty(len(rows), HSP)
-    hsps["query"], hsps["reverse"] = queries, reverse
-    hsps["query_start"], hsps["target_start"], hsps["length"], hsps["score"] = rows.T
-    return hsps
 
 
 @inner

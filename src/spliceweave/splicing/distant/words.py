@@ -18,9 +18,9 @@ from spliceweave.core.integers import wide
 from spliceweave.core.jit import inner, kernel
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.simd import prefetch
-from spliceweave.seeding.hsps import Hsps
+from spliceweave.seeding.hsps import Hsps, as_hsps
 from spliceweave.seeding.index import Positions, word_bucket
-from spliceweave.splicing.distant.extension import UnitExtender, as_hsps, extend_hit, new_extender
+from spliceweave.splicing.distant.extension import UnitExtender, extend_hit, new_extender
 from spliceweave.splicing.distant.tunables import (
     CODON_HSP_BITS,
     CODON_X_DROP_BITS,

@@ -9,8 +9,7 @@ from spliceweave.core.annotation import merge_spans
 from spliceweave.core.arrays import Int64s
 from spliceweave.core.scoring import Scoring
 from spliceweave.core.sequences import Sequences
-from spliceweave.seeding.hsps import Hsps
-from spliceweave.splicing.distant.extension import as_hsps
+from spliceweave.seeding.hsps import Hsps, as_hsps
 from spliceweave.splicing.distant.reseeding import reach_of, reseed
 from spliceweave.splicing.distant.units import Units, UnitScores
 from spliceweave.splicing.dp.model import Strand, one_bit

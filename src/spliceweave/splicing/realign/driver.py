@@ -8,7 +8,7 @@ import numpy as np
 from spliceweave.core.alignment import INTRON, MATCH, OP_MASK
 from spliceweave.core.arrays import Flags, Floats, Int64s, Records
 from spliceweave.core.scoring import Scoring
-from spliceweave.core.sequences import Sequences, offsets_of
+from spliceweave.core.sequences import Sequences, offsets_of, ranges
 from spliceweave.core.threads import Progress, map_in_order, no_progress
 from spliceweave.reads.trimmed import Reads
 from spliceweave.splicing.coverage import Depth
@@ -164,8 +164,8 @@ def join_realigned(parts: Iterable[Realigned]) -> Realigned:
 
 def _favour_own(paths: StretchPaths, stretches: Records) -> None:
     """Count what codons said for a stretch's own introns, which its bases alone do not show."""
-    owners = np.repeat(np.arange(len(stretches)), np.diff(paths.offsets))
-    is_rival = np.arange(len(owners)) > paths.offsets[owners]
+    owners, rows = ranges(paths.offsets[:-1], paths.offsets[1:])
+    is_rival = rows > paths.offsets[owners]
 
     is_rival &= stretches["introns"][owners] > 0
     paths.table["likelihood"][is_rival] *= 2.0**-CODON_CHOICE_BITS
